@@ -1,0 +1,1 @@
+"""What is computed from a structure: thermodynamics, sweeps, scattering, fits and plots."""

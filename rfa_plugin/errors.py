@@ -1,0 +1,48 @@
+"""The exceptions and the one warning class of the package."""
+
+import difflib
+import importlib
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType, ModuleType
+
+
+class InputError(ValueError):
+    """An argument or a file is not valid. The message names it and the remedy."""
+
+
+class NoSolutionError(RuntimeError):
+    """The theory has no physical solution for this state."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result is returned, but it may be far from that of the real fluid."""
+
+
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
+    """Warn at the first line outside this package, which is the user's."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("rfa_plugin."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, suggesting the nearest one."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {what} {name!r}.{hint} Known: {', '.join(names) or 'none'}.")
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs {module}, which did not import ({error}). "
+            f'In your clone of rfa-plugin run: pip install ".[{extra}]"'
+        ) from error

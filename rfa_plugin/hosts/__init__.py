@@ -1,0 +1,1 @@
+"""Adapters that load our providers inside other tools."""

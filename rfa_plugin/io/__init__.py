@@ -1,0 +1,1 @@
+"""Files: states, measured data and exported results."""

@@ -1,0 +1,16 @@
+"""The equations, in reduced units and with the paper's symbols.
+
+Nothing here knows of pint, xarray or `Mixture`. Lengths are in units of the smallest diameter,
+and `rho` is always the vector of partial densities ρ x_i. Names in backquotes, such as `23b`,
+are the labels of the equations in the paper's source; docs/theory.md lists them.
+"""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+class Unsolvable(Exception):
+    """The equations have no acceptable solution. The message says how the search ended."""

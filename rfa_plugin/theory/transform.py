@@ -1,0 +1,105 @@
+"""The form that the RFA, PY-SHS and PY-AHS share (`16a` and `6`)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from . import Array
+
+FACTORIAL = np.cumprod(np.r_[1.0, np.arange(1.0, 160)])
+_TERMS = np.arange(18)
+# Row k holds the series of [e^{-z} - its first k terms] / z^k in powers of y, for z = iy.
+_SERIES = np.array([(-1) ** k * (-1j) ** _TERMS / FACTORIAL[k + _TERMS] for k in range(7)])
+
+
+def pair_mean(a: Array) -> Array:
+    """The additive rule a_ij = (a_i + a_j) / 2, over the last axis."""
+    return (a[..., :, None] + a[..., None, :]) / 2
+
+
+def symmetrise(a: Array) -> Array:
+    """The mean of the elements ij and ji, over the first two axes."""
+    return (a + a.swapaxes(0, 1)) / 2
+
+
+def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Array:
+    """φ_{k-1}(as) / s^k at s = iq for k = 0 ... order, with axes [k, *a, q].
+
+    This is e^{-as} less its first k terms, over s^k. It keeps all its digits down to q = 0.
+    `exp` is e^{-as}, if the caller has it already.
+    """
+    y = a[..., None] * q
+    out = np.empty((order + 1, *y.shape), complex)
+    out[0] = np.exp(-1j * y) if exp is None else exp
+    over_s = -1j / np.maximum(q, 1e-30)
+    term = np.ones((*a.shape, 1))
+    for k in range(1, order + 1):
+        np.subtract(out[k - 1], term, out=out[k])
+        out[k] *= over_s
+        term = term * (a[..., None] / -k)
+    small = np.flatnonzero(y < 1)
+    if small.size:
+        series = _SERIES[: order + 1] @ np.vander(y.flat[small], _TERMS.size, increasing=True).T
+        series *= a.flat[small // q.size] ** _TERMS[: order + 1, None]
+        out.reshape(order + 1, -1)[:, small] = series
+    return out
+
+
+@dataclass(frozen=True)
+class Transform:
+    """G_ij(s) = s⁻² Σ_t exp(-a_tij s) (P_t(s) [I + A(s)]⁻¹)_ij, the Laplace transform of r g_ij.
+
+    A_ij(s) = 2πρ_i Σ_t Σ_m P_tmij φ_{2-m}(a_ti s) / s^{3-m}. The RFA has two terms t, with
+    a = σ, λ and P = L, L̄. The Percus-Yevick solutions have one, with a = σ and P = N.
+    """
+
+    rho: Array  # [i]
+    a: Array  # [t, i]
+    P: Array  # [t, m, i, j]: the coefficient of s^m
+
+    @cached_property
+    def _weights(self) -> Array:
+        """2πρ_i P_tmij with axes [i, j, (m, t)]."""
+        n = self.rho.size
+        return (2 * np.pi * self.rho[:, None] * self.P).transpose(2, 3, 1, 0).reshape(n, n, -1)
+
+    def A(self, phi: Array, drop: int = 0) -> Array:
+        """A(s) less its first `drop` powers of s, over s^drop, with axes [i, j, q].
+
+        `phi` is `remainders(self.a, q, 3 + drop)`, or a longer one.
+        """
+        basis = phi[3 + drop : 3 + drop - self.P.shape[1] : -1].transpose(2, 0, 1, 3)
+        basis = np.ascontiguousarray(basis).reshape(self.rho.size, -1, phi.shape[-1])
+        return (self._weights @ basis.view(float)).view(complex)
+
+    def M(self, phi: Array) -> Array:
+        """I + A(s), with axes [i, j, q]."""
+        n = self.rho.size
+        M = self.A(phi)
+        M.reshape(n * n, -1)[:: n + 1] += 1
+        return M
+
+    @cached_property
+    def X(self) -> Array:
+        """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`), with axes [k, t, i, j]."""
+        terms, degrees, n, _ = self.P.shape
+        k = (3 - np.arange(degrees))[:, None, None] + np.arange(4)
+        basis = (-self.a.T[:, None, :, None]) ** k / FACTORIAL[k]
+        A = (self._weights @ basis.reshape(n, -1, 4)).transpose(2, 0, 1)
+        inverse = np.linalg.inv(np.eye(n) + A[0])
+        X = np.zeros((4, terms, n, n))
+        X[:degrees] = self.P.swapaxes(0, 1)
+        for order in range(4):
+            X[order] = X[order] @ inverse
+            X[order + 1 :] -= X[order] @ A[1 : 4 - order, None]
+        return X
+
+    @cached_property
+    def A_hat(self) -> Array:
+        """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s) (`8hat`)."""
+        A_hat = np.zeros((3, *self.P.shape[2:]))
+        for m in range(self.P.shape[1]):
+            for k in range(3 - m):
+                A_hat[m + k] -= ((-self.a[..., None]) ** k / FACTORIAL[k] * self.P[:, m]).sum(0)
+        return 2 * np.pi * self.rho[:, None] * A_hat
