@@ -72,9 +72,12 @@ def build(mixture: Mixture, result: Result, grids: Grids, attrs: Mapping[str, An
     small = sum(len(grid) for _, grid in points) <= 8 * _CACHED_POINTS
     layout = _layout if small else _layout.__wrapped__
     template = layout(mixture.species, units_of(mixture), tuple(data), points)
-    dataset = template.copy(data=data)
-    dataset.attrs = attrs
-    return dataset
+    variables = {
+        name: old._replace(data=data[name]) if name in data else old._replace()
+        for name, old in template.variables.items()
+    }
+    # The public constructors would spend longer on aligning these than the theory on solving.
+    return template._replace(variables=variables, attrs=attrs)
 
 
 @lru_cache(maxsize=32)

@@ -2,6 +2,7 @@
 
 import importlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pluggy
@@ -23,9 +24,12 @@ class Builtin:
     description: str
     version: str = __version__
 
-    @property
+    @cached_property
     def module(self) -> Any:
         return importlib.import_module(f"rfa_plugin.builtin.{self.name.replace('-', '_')}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Builtin, (self.name, self.description)  # a module cannot be pickled
 
     def why_not(self, mixture: "Mixture") -> str | None:
         return self.module.why_not(mixture)

@@ -17,6 +17,7 @@ LARGEST_Q = 1e7  # over the smallest diameter
 DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
 WIDEST_RFA = 0.25  # shell width over the smallest diameter
 WIDEST_STICKY = 0.1
+LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 
 NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
 NOT_ADDITIVE = 'its contact distances are not additive. Use provider="rfa" or "oz"'
@@ -47,9 +48,11 @@ def relative_width(mixture: Mixture, sigma: Array, width: Array) -> float:
 def start(mixture: Mixture) -> Result:
     """An empty result, with the warning that holds for every theory."""
     result = Result()
-    if mixture.packing_fraction > DENSEST + 1e-9 and is_additive(mixture):
+    cores = mixture.contact_distances.diagonal() ** 3
+    packing = np.pi / 6 * mixture.number_density * float(mixture.mole_fractions @ cores)
+    if packing > DENSEST + 1e-9 and is_additive(mixture):
         result.warnings.append(
-            f"The packing fraction, {mixture.packing_fraction:.3g}, is above {DENSEST}, where the "
+            f"The hard cores fill {packing:.3g} of the volume. Above {DENSEST} the "
             "real fluid may have frozen and the theory is untested."
         )
     return result

@@ -40,11 +40,7 @@ def evaluate(
     _add_contact(result, mixture, shell, shell_correction)
 
     def h_tilde(q: Array) -> Array:
-        h = reciprocal.h_tilde(G, q)
-        if shell_correction:
-            shell.add_correction(h, q)
-            _judge_correction(result, shell)
-        return h
+        return reciprocal.h_tilde(G, q, shell.correction if shell_correction else None)
 
     if r is not None:
         g = common.march(result, G, r / length)
@@ -55,6 +51,8 @@ def evaluate(
         common.add_real_space(result, mixture, r, g)
     if q is not None:
         common.add_reciprocal_space(result, mixture, q, length, h_tilde)
+        if shell_correction:
+            _judge_correction(result, shell)
     return result
 
 
@@ -65,7 +63,7 @@ def _add_contact(result: Result, mixture: Mixture, shell: Shell, corrected: bool
     result.diagnostics["barrier_leak"] = 0.0
     if shell.boltzmann.min() < 0.36 or not shell.width.all():
         outside = shell.g_outside()
-        _judge_leak(result, mixture, shell, g, outside)
+        _judge_leak(result, shell, g, outside)
         at_range = (shell.width == 0) | (mixture.reduced_energies == np.inf)
         if mixture.kind == "nonadditive":
             at_range |= shell.boltzmann == 0
@@ -80,7 +78,7 @@ def _add_contact(result: Result, mixture: Mixture, shell: Shell, corrected: bool
         result.warnings.append(f"A contact value is negative, {g.min():.2g}: the theory fails there.")
 
 
-def _judge_leak(result: Result, mixture: Mixture, shell: Shell, inner: Array, outer: Array) -> None:
+def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> None:
     """Compare g at the inner edge of a barrier above kT with the extrapolation of y from λ."""
     high = (shell.boltzmann < 0.36) & (shell.width > 0)
     if not high.any():
@@ -89,12 +87,21 @@ def _judge_leak(result: Result, mixture: Mixture, shell: Shell, inner: Array, ou
     expected = symmetrise(shell.boltzmann * outer * np.exp(growth.clip(-3, 3)))
     leak = np.abs(symmetrise(inner) - expected)
     result.diagnostics["barrier_leak"] = float(leak[high].max())
-    leaks = high & (leak > 0.5 * expected + 1e-300) & (leak > 1e-12)
-    leaks &= np.isfinite(mixture.reduced_energies) & (mixture.kind == "shells")
-    if leaks.any():
+    closed = high & (shell.boltzmann == 0)
+    if closed.all() and leak.max() > 1e-6:
+        raise Unsolvable(
+            "at this density its root does not reach the hard spheres of diameters σ + Δ that "
+            "infinite barriers make, and which you can give as such"
+        )
+    if (leaks := high & ~closed & (leak > 0.5 * expected)).any():
         result.warnings.append(
             f"A high barrier leaks: g is off by about {leak[leaks].max():.2g} at its inner edge, and "
             "y means nothing inside it. Give an impassable barrier the energy inf."
+        )
+    if (leaks := closed & (leak > common.LARGEST_LEAK * outer)).any():
+        result.warnings.append(
+            f"The RFA lets g reach {leak[leaks].max():.2g} inside a hard core. That is reported as "
+            '0, but it spoils S(q). Use provider="oz".'
         )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from . import Array
+from .linear import divide
 from .transform import FACTORIAL, Transform, pair_mean
 
 _K = np.arange(8)
@@ -29,7 +30,7 @@ def h_tilde(rho: Array, sigma: Array, q: Array) -> Array:
 
     The direct correlation function has rank four: c̃ = -ωᵀΦω, where ω are the scalar weights of
     Kierlik and Rosinberg and Φ is the Hessian of the scaled-particle free energy. The
-    Ornstein-Zernike relation then gives h̃ = -ωᵀ [I + Φ ωρωᵀ]⁻¹ Φ ω, with no 1/q in it.
+    Ornstein-Zernike relation then gives h̃ = -ωᵀ Φ [I + ωρωᵀ Φ]⁻¹ ω, with no 1/q in it.
     """
     R = sigma / 2
     measures = np.array([np.ones_like(R), R, 4 * np.pi * R**2, 4 * np.pi / 3 * R**3])
@@ -46,19 +47,21 @@ def h_tilde(rho: Array, sigma: Array, q: Array) -> Array:
     out = np.empty((q.size, rho.size, rho.size))
     size = max(1, 25_000 // rho.size)
     for start in range(0, q.size, size):
-        omega = _shapes(q[start : start + size, None] * R) * measures
-        transposed = np.ascontiguousarray(omega.swapaxes(1, 2))
-        core = np.linalg.solve(np.eye(4) + Phi @ ((omega * rho) @ transposed), -Phi)
-        np.matmul(transposed, core @ omega, out=out[start : start + size])
+        omega = _shapes(R[:, None] * q[start : start + size]) * measures[..., None]
+        weighted = (Phi @ omega.reshape(4, -1)).reshape(omega.shape)
+        M = np.einsum("aiq,biq->abq", omega * rho[:, None], weighted) + np.eye(4)[..., None]
+        core = divide(np.broadcast_to(-Phi[..., None], M.shape), M).transpose(2, 0, 1).copy()
+        right = omega.transpose(2, 0, 1).copy()
+        np.matmul(omega.T.copy(), core @ right, out=out[start : start + size])
     return out.transpose(1, 2, 0)
 
 
 def _shapes(x: Array) -> Array:
-    """The four weights over their values at q = 0, with axes [q, weight, i], for x = qR_i."""
+    """The four weights over their values at q = 0, with axes [weight, i, q], for x = qR_i."""
     x = np.maximum(x, 1e-30)
     sin, cos = np.sin(x), np.cos(x)
     sinc = sin / x
     ball = (sinc - cos) / (x * x)
     small = x < 0.5
     ball[small] = np.vander(x[small] ** 2, _K.size, increasing=True) @ _J1_SERIES
-    return np.stack([cos + x * sin / 2, (sinc + cos) / 2, sinc, 3 * ball], axis=1)
+    return np.array([cos + 0.5 * x * sin, 0.5 * (sinc + cos), sinc, 3 * ball])

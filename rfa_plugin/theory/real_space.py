@@ -19,12 +19,13 @@ ROUNDING = 1e-12  # an r this close below a jump, relatively, is at the jump
 _MEMORY = 6_000_000  # numbers kept at once; the rows of v are independent, and go in blocks
 _MOST_KINKS = 500
 _DEEPEST_SPLIT = 6
+_ORDERS = np.arange(3.0)[:, None]
 
 
 def g(G: Transform, r: Array) -> tuple[Array, float]:
     """g⁰_ij(r) for r ≥ σ_ij, not symmetrised, and an estimate of its largest error."""
     terms, n = G.a.shape
-    nodes, tolerance = (12, 1e-7) if n <= 3 else (8, 3e-6)
+    nodes, tolerance = (10, 1e-7) if n <= 3 else (8, 3e-6)
     a = pair_mean(G.a)
     edges = _mesh(G, float(r.max()) - G.a.min(), nodes, tolerance)
     out, error = np.zeros((n, n, r.size)), 0.0
@@ -60,12 +61,12 @@ def _mesh(G: Transform, end: float, nodes: int, tolerance: float) -> Array:
     if G.P.shape[1] == 3:
         strength += np.abs(G.P[:, 2]).max() / resolution
     kinks, strengths = [x], [np.array([np.inf])]
-    for _ in range(12):
+    while x.size and len(kinks) < 12:
         born = (x[:, None] + G.a.ravel()).ravel()
         _, first, which = np.unique(born.round(11), return_index=True, return_inverse=True)
         x, strength = born[first], np.bincount(which, (strength[:, None] * gain).ravel())
         keep = np.argsort(-strength)[:_MOST_KINKS]
-        keep = keep[strength[keep] > tolerance]
+        keep = keep[strength[keep] > 10 * tolerance]
         x, strength = x[keep], strength[keep]
         kinks.append(x)
         strengths.append(strength)
@@ -91,6 +92,7 @@ class _Basis:
         )
         at_nodes = polynomial.polyvander(self.x, self.size - 1) @ self.derivative[:3]
         self.integrals = at_nodes @ self.third_integral  # [m]: values -> the (3 - m)-fold integral
+        self.first_three = np.hstack(list(self.derivative[:3]))
         self.at_end = self.derivative[:3].sum(1)
         self.from_start = np.zeros((self.size, 3))  # 1, (x + 1) and (x + 1)² / 2
         self.from_start[:3] = [[1, 1, 0.5], [0, 1, 1], [0, 0, 0.5]]
@@ -102,6 +104,7 @@ class _March:
 
     def __init__(self, G: Transform, rows: list[tuple[int, int]], nodes: int) -> None:
         self.basis, self.n = _Basis(nodes), G.rho.size
+        self.species = np.arange(self.n)[:, None]
         t, i = np.transpose(rows)
         self.delays = np.concatenate([G.a, np.zeros((1, self.n))])[..., None]
         weights = np.zeros((len(G.a) + 1, 3, self.n, self.n))
@@ -143,20 +146,23 @@ class _March:
 
     def _collocate(self, end: float) -> Array:
         """v at the nodes of the next panel, with axes [j, node, row]."""
-        basis, new, orders = self.basis, self.count, np.arange(3)[:, None]
+        basis, new = self.basis, self.count
         if new == len(self.poly):
             self.panels = np.pad(self.panels, ((0, 0), (0, new // 2)))
             self.poly = np.concatenate([self.poly, np.empty_like(self.poly[: new // 2])])
         half = (end - self.end) / 2
         self.panels[:, new] = self.end, self.end + half, half
-        self.poly[new] = basis.from_start @ (self.state * half**orders)  # as if v were 0 in it
+        self.poly[new] = basis.from_start @ (self.state * half**_ORDERS)  # as if v were 0 in it
         x = self.end + half * (1 + basis.x) - self.delays  # [t, k, node]
         panel = self.panels[0, : new + 1].searchsorted(x, "right") - 1
         _, centre, length = self.panels[:, panel]
-        powers = np.vander(((x - centre) / length).ravel(), basis.size, increasing=True)
-        rows = (powers @ basis.derivative[:3]).swapaxes(0, 1) / length.reshape(-1, 1, 1) ** orders
-        past = self.poly[panel, np.arange(self.n)[:, None]]
+        powers = np.empty((basis.size, *x.shape))
+        powers[0], powers[1:] = 1, (x - centre) / length
+        rows = np.multiply.accumulate(powers).reshape(basis.size, -1).T @ basis.first_three
+        past = self.poly[panel, self.species]
         integrals = rows.reshape(*x.shape, 3, -1) @ past  # [t, k, node, m, row]
+        integrals[..., 1:, :] /= length[..., None, None]
+        integrals[..., 2, :] /= length[..., None]
         source = self.weights @ integrals.swapaxes(2, 3).reshape(self.weights.shape[1], -1)
         values = self._solver(half) @ source.reshape(self.n * basis.x.size, -1)
         return values.reshape(self.n, basis.x.size, -1)
@@ -176,7 +182,7 @@ class _March:
     def _accept(self, values: Array, end: float) -> None:
         half = self.panels[2, self.count]
         self.poly[self.count] += self.basis.third_integral @ (half**3 * values)
-        self.state = self.basis.at_end @ self.poly[self.count] / half ** np.arange(3)[:, None]
+        self.state = self.basis.at_end @ self.poly[self.count] / half**_ORDERS
         self.count, self.end = self.count + 1, end
 
     def v(self, row: int, x: Array, slack: Array) -> Array:
@@ -186,5 +192,5 @@ class _March:
         local = (np.minimum(x, self.end) - centre) / half
         local = np.where(panel > 0, local.clip(-1, 1), local)
         poly = self.poly[: self.count, :, :, row] @ self.basis.derivative[3, :-3].T
-        poly = poly.reshape(-1, poly.shape[-1]).T[:, panel * self.n + np.arange(self.n)[:, None]]
+        poly = poly.reshape(-1, poly.shape[-1]).T[:, panel * self.n + self.species]
         return polynomial.polyval(local, poly, tensor=False) / half**3 * (x < self.end)

@@ -1,11 +1,14 @@
 """The RFA inside the first shell, σ_ij ≤ r < λ_ij, and its correction Q (`3.4`)."""
 
+from functools import cached_property
+
 import numpy as np
 
 from . import Array
-from .reciprocal import blocks
-from .rfa import xi_derivatives
-from .transform import FACTORIAL, Transform, pair_mean, remainders, symmetrise
+from .rfa import taylor_weights, xi_derivatives
+from .transform import Transform, pair_mean, remainders, symmetrise
+
+_LAMBDA_POWERS, _FACTORS = np.array([[2.0, 1, 0], [1, 4, 6]])
 
 
 class Shell:
@@ -16,8 +19,8 @@ class Shell:
         self.sigma, self.lam = pair_mean(G.a)
         self.width = pair_mean(G.a[1] - G.a[0])
         (L0, L1), (Lbar0, Lbar1) = G.P
-        A_hat = G.A_hat.reshape(-1, G.rho.size)
-        self._xi = xi_derivatives(L0, L1, A_hat, self.width.max())
+        self._xi = xi_derivatives(L0, L1, -G.A_hat.reshape(-1, G.rho.size), self.width.max())
+        self._weights = taylor_weights(self.width, len(self._xi))
         self.xi_bar_slope = Lbar0 - Lbar1 @ G.A_hat[2]
         # `3.18` times e^{-βε}/λ, so that e^{-βε} Q = amplitude · r (r - λ).
         slopes = boltzmann * self.xi_bar_slope + (boltzmann - 1) * self.xi(1)
@@ -25,8 +28,8 @@ class Shell:
 
     def xi(self, derivative: int) -> Array:
         """ξ_ij(Δ_ij) of `3.10`, or its derivative."""
-        k = np.arange(self._xi.shape[1] - derivative)[:, None]
-        return (self._xi[:, derivative:] * self.width[:, None] ** k / FACTORIAL[k]).sum(1)
+        xi = self._xi[derivative:]
+        return (xi * self._weights[: len(xi)]).sum(0).T
 
     def g_contact(self, corrected: bool) -> Array:
         """g_ij(σ_ij⁺)."""
@@ -47,29 +50,29 @@ class Shell:
         moment = lam**3 / 2 - w * (lam**2 - w * (0.75 * lam - w / 5))
         return -4 * np.pi * symmetrise(self.amplitude) * w**2 * moment
 
-    def add_correction(self, h_tilde: Array, q: Array) -> None:
-        """Add the Fourier transform of e^{-βε} Q to `h_tilde` [i, j, q], in place.
+    def correction(self, q: Array) -> Array:
+        """What Q adds to s² e^{σs} G(s) at s = iq, with axes [i, j, q].
 
-        With r = σ + u the integrand is a cubic p(u) times sin qr, and
+        With r = σ + u, r e^{-βε} Q is a cubic p(u) that vanishes at Δ, and
         ∫₀^Δ p(u) e^{-su} du = -Σ_k p⁽ᵏ⁾(Δ) φ_k(Δs) / s^{k+1}, in which nothing cancels.
         """
-        n, lam = len(self.lam), self.lam
-        p = 4 * np.pi * symmetrise(self.amplitude)[..., None]
-        p = p * np.stack([lam**2, 4 * lam, np.full_like(lam, 6)], axis=-1)
-        if self.width.max() - self.width.min() < 1e-14:
-            widths, index = self.width[0, :1], np.zeros((1, 1), int)
+        n = len(self.lam)
+        widths, index = self._distinct_widths
+        phi = remainders(widths, q, 4)[2:] * (q * q)
+        if index is None:
+            integral = self._derivatives.reshape(-1, 3) @ phi[:, 0].view(float)
         else:
-            widths, index = np.unique(self.width, return_inverse=True)
-            index = index.reshape(n, n)
-        for block in blocks(q.size, n):
-            k = np.maximum(q[block], 1e-20)  # the limit q → 0, since Im keeps its own digits
-            phi = remainders(widths, k, 4)[2:].swapaxes(0, 1)[index]
-            if widths.size == 1:
-                integral = (p.reshape(-1, 3) @ phi[0, 0].view(float)).reshape(n, n, -1)
-            else:
-                integral = (p[:, :, None] @ phi.view(float))[:, :, 0]
-            integral = integral.view(complex)
-            half = np.exp(self.G.a[0, :, None] * (-0.5j * k))
-            integral *= half[:, None]
-            integral *= half / k
-            h_tilde[..., block] += integral.imag
+            integral = self._derivatives[:, :, None] @ phi.swapaxes(0, 1)[index].view(float)
+        return integral.view(complex).reshape(n, n, -1)
+
+    @cached_property
+    def _derivatives(self) -> Array:
+        """p⁽¹⁾(Δ), p⁽²⁾(Δ), p⁽³⁾(Δ), with axes [i, j, k]."""
+        return self.amplitude[..., None] * self.lam[..., None] ** _LAMBDA_POWERS * _FACTORS
+
+    @cached_property
+    def _distinct_widths(self) -> tuple[Array, Array | None]:
+        if self.width.max() - self.width.min() < 1e-14:
+            return self.width[0, :1], None
+        widths, index = np.unique(self.width, return_inverse=True)
+        return widths, index.reshape(self.width.shape)

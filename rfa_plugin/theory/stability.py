@@ -1,12 +1,13 @@
 """Whether a root is physical: det[I + A(s)] must have no zero with Re s ≥ 0."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from . import Array, Unsolvable
-from .reciprocal import blocks
+from .linear import blocks
 from .transform import Transform, remainders
-
-_FAR = 1.6 ** np.arange(1, 13)
 
 
 def check_stable(G: Transform) -> None:
@@ -16,8 +17,7 @@ def check_stable(G: Transform) -> None:
     pair of zeros between two points would turn the phase by an invisible 2π.
     """
     longest = G.a.max()
-    q = 12 / longest * np.sinh(np.arange(0, np.arcsinh(4 * longest / G.a.min()), 0.04))
-    q = np.concatenate([q, q[-1] * _FAR])
+    q = _grid(math.ceil(longest / G.a.min())) / longest
     det = _determinant(G, q)
     if det[0].real > 0:
         for _ in range(50):
@@ -34,6 +34,13 @@ def check_stable(G: Transform) -> None:
             if q.size > 20_000:
                 break
     raise Unsolvable("its root is unstable (correlations grow with distance), as past a spinodal")
+
+
+@lru_cache
+def _grid(size_ratio: int) -> Array:
+    """q times the longest range: even while A(iq) oscillates strongly, then ever sparser."""
+    q = 12 * np.sinh(np.arange(0, np.arcsinh(2.5 * size_ratio), 0.05))
+    return np.concatenate([q, q[-1] * 1.8 ** np.arange(1, 11)])
 
 
 def _determinant(G: Transform, q: Array) -> Array:

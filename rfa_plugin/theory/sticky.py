@@ -6,7 +6,7 @@ The paper prints `20SHS`, `21SHS` and `26SHS` without the factor 2π of each sum
 import numpy as np
 
 from . import Array, hard_spheres
-from .continuation import Equations, Root, follow
+from .roots import Map, Root, follow, iterate
 from .stability import check_stable
 from .transform import Transform, symmetrise
 
@@ -17,15 +17,15 @@ def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root]:
     N0, N1 = hard_spheres.solve(rho, sigma).P[0]
     weight = 2 * np.pi * rho
 
-    def equations_at(strength: float) -> Equations:
-        def residual(Y: Array) -> Array:
+    def image_at(strength: float) -> Map:
+        def image(Y: Array) -> Array:
             N2 = strength * alpha * Y
-            linear = c1 / 2 * sigma[:, None] * ((weight * sigma) @ N2)[:, None]
-            return Y - N1 + linear + linear.swapaxes(1, 2) - (N2.swapaxes(1, 2) * weight) @ N2
+            linear = c1 / 2 * sigma[:, None] * ((weight * sigma) @ N2)[..., None, :]
+            return N1 - linear - linear.mT + (N2.mT * weight) @ N2
 
-        return residual
+        return image
 
-    root = follow(equations_at, N1, N1)
+    root = iterate(image_at(1), N1, N1) or follow(image_at, N1, N1)
     root = root._replace(z=symmetrise(root.z))
     N2 = alpha * root.z
     shift = c1 * (weight * sigma) @ N2

@@ -8,19 +8,23 @@ import numpy as np
 from . import Array
 
 FACTORIAL = np.cumprod(np.r_[1.0, np.arange(1.0, 160)])
-_TERMS = np.arange(18)
+_TERMS = np.arange(17)
 # Row k holds the series of [e^{-z} - its first k terms] / z^k in powers of y, for z = iy.
 _SERIES = np.array([(-1) ** k * (-1j) ** _TERMS / FACTORIAL[k + _TERMS] for k in range(7)])
+# A⁽⁰⁾ ... A⁽³⁾ and Â⁽⁰⁾ ... Â⁽²⁾ are sums of 2πρ_i P⁽ᵐ⁾_ij a_i^power times a number: [m, matrix].
+POWERS = np.array([[3, 4, 5, 6, 0, 1, 2], [2, 3, 4, 5, 0, 0, 1], [1, 2, 3, 4, 0, 0, 0]])
+NUMBERS = (-1.0) ** POWERS / FACTORIAL[POWERS]
+NUMBERS[:, 4:] *= -np.triu(np.ones((3, 3)))
 
 
 def pair_mean(a: Array) -> Array:
     """The additive rule a_ij = (a_i + a_j) / 2, over the last axis."""
-    return (a[..., :, None] + a[..., None, :]) / 2
+    return (a[..., :, None] + a[..., None, :]) * 0.5
 
 
 def symmetrise(a: Array) -> Array:
     """The mean of the elements ij and ji, over the first two axes."""
-    return (a + a.swapaxes(0, 1)) / 2
+    return (a + a.swapaxes(0, 1)) * 0.5
 
 
 def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Array:
@@ -29,21 +33,22 @@ def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Arra
     This is e^{-as} less its first k terms, over s^k. It keeps all its digits down to q = 0.
     `exp` is e^{-as}, if the caller has it already.
     """
-    y = a[..., None] * q
+    lengths = a.reshape(-1, 1)
+    y = lengths * q
+    powers = lengths ** _TERMS[: order + 1, None, None]
     out = np.empty((order + 1, *y.shape), complex)
-    out[0] = np.exp(-1j * y) if exp is None else exp
+    out[0] = np.exp(-1j * y) if exp is None else exp.reshape(y.shape)
     over_s = -1j / np.maximum(q, 1e-30)
-    term = np.ones((*a.shape, 1))
-    for k in range(1, order + 1):
-        np.subtract(out[k - 1], term, out=out[k])
-        out[k] *= over_s
-        term = term * (a[..., None] / -k)
-    small = np.flatnonzero(y < 1)
-    if small.size:
-        series = _SERIES[: order + 1] @ np.vander(y.flat[small], _TERMS.size, increasing=True).T
-        series *= a.flat[small // q.size] ** _TERMS[: order + 1, None]
-        out.reshape(order + 1, -1)[:, small] = series
-    return out
+    terms = powers * _SERIES[: order + 1, :1, None]
+    for k in range(order):
+        np.multiply(out[k] - terms[k], over_s, out=out[k + 1])
+    row, column = (y < 1).nonzero()
+    if row.size:
+        series = np.empty((_TERMS.size, row.size))
+        series[0], series[1:] = 1, y[row, column]
+        series = _SERIES[: order + 1].dot(np.multiply.accumulate(series))
+        out[:, row, column] = series * powers[:, row, 0]
+    return out.reshape(order + 1, *a.shape, -1)
 
 
 @dataclass(frozen=True)
@@ -81,25 +86,25 @@ class Transform:
         return M
 
     @cached_property
+    def _moments(self) -> Array:
+        """The Taylor coefficients A⁽⁰⁾ ... A⁽³⁾ of A(s), then Â⁽⁰⁾ ... Â⁽²⁾."""
+        degrees = self.P.shape[1]
+        basis = self.a.T[:, None, :, None] ** POWERS[:degrees, None] * NUMBERS[:degrees, None]
+        return (self._weights @ basis.reshape(self.rho.size, -1, 7)).transpose(2, 0, 1).copy()
+
+    @property
+    def A_hat(self) -> Array:
+        """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s) (`8hat`)."""
+        return self._moments[4:]
+
+    @cached_property
     def X(self) -> Array:
         """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`), with axes [k, t, i, j]."""
         terms, degrees, n, _ = self.P.shape
-        k = (3 - np.arange(degrees))[:, None, None] + np.arange(4)
-        basis = (-self.a.T[:, None, :, None]) ** k / FACTORIAL[k]
-        A = (self._weights @ basis.reshape(n, -1, 4)).transpose(2, 0, 1)
-        inverse = np.linalg.inv(np.eye(n) + A[0])
-        X = np.zeros((4, terms, n, n))
-        X[:degrees] = self.P.swapaxes(0, 1)
-        for order in range(4):
-            X[order] = X[order] @ inverse
-            X[order + 1 :] -= X[order] @ A[1 : 4 - order, None]
-        return X
-
-    @cached_property
-    def A_hat(self) -> Array:
-        """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s) (`8hat`)."""
-        A_hat = np.zeros((3, *self.P.shape[2:]))
-        for m in range(self.P.shape[1]):
-            for k in range(3 - m):
-                A_hat[m + k] -= ((-self.a[..., None]) ** k / FACTORIAL[k] * self.P[:, m]).sum(0)
-        return 2 * np.pi * self.rho[:, None] * A_hat
+        inverse = np.linalg.inv(np.eye(n) + self._moments[0])
+        A = self._moments[1:4] @ inverse
+        X = np.zeros((4, terms * n, n))
+        X[:degrees] = self.P.swapaxes(0, 1).reshape(degrees, -1, n) @ inverse
+        for k in range(3):
+            X[k + 1 :] -= X[k] @ A[: 3 - k]
+        return X.reshape(4, terms, n, n)

@@ -1,0 +1,42 @@
+"""Many small linear systems at once, one for each wavenumber."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import Array
+
+
+def blocks(count: int, n: int) -> Iterator[slice]:
+    """Split `count` wavenumbers so that an [i, j, q] work array stays in the cache."""
+    size = max(4, min(4096, 25_000 // n**2))
+    return (slice(start, start + size) for start in range(0, count, size))
+
+
+def divide(P: Array, M: Array) -> Array:
+    """P M⁻¹ over the first two axes.
+
+    For small matrices Gauss-Jordan steps over all q at once beat a LAPACK call for each. They
+    cannot pivot, so LAPACK redoes any matrix that met a small pivot.
+    """
+    n = len(M)
+    if n > 14:
+        return _divide_with_pivots(P, M)
+    work = np.concatenate([M, P])
+    update, pivots = np.empty_like(work[1:]), np.empty_like(M[0])
+    with np.errstate(all="ignore"):
+        np.setbufsize(256)  # or numpy copies the operands of each broadcast; errstate restores it
+        for k in range(n):
+            below = work[k + 1 :]
+            column = below[:, k] * np.reciprocal(work[k, k], out=pivots[k])
+            below -= np.multiply(column[:, None], work[k], out=update[k:])
+            below[:, k] = column
+    size = np.abs(pivots)
+    if not size.max() < 20:
+        redo = (~(size.max(0) < 20)).nonzero()[0]
+        work[n:, :, redo] = _divide_with_pivots(P[..., redo], M[..., redo])
+    return work[n:]
+
+
+def _divide_with_pivots(P: Array, M: Array) -> Array:
+    return np.linalg.solve(M.T, P.T).T

@@ -1,0 +1,1 @@
+"""Independent, slow ways to the same numbers."""
