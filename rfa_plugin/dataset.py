@@ -39,6 +39,8 @@ def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
         attrs["units"] = units.power(length, entry["x-length-power"]) or "1"
     elif "x-thermal-unit" in entry:
         attrs["units"] = entry["x-thermal-unit"] if in_kelvin else "1"
+    elif "x-absolute-unit" in entry:
+        attrs["units"] = entry["x-absolute-unit"] if length else "1"
     if "x-route" in entry:
         attrs["route"] = entry["x-route"]
     shape = schema.load("dataset")["$defs"][entry["$ref"].rpartition("/")[2]]

@@ -62,6 +62,8 @@ def march(result: Result, G: Transform, r: Array) -> Array:
     """The symmetrised g⁰_ij at reduced r, which means nothing inside the cores."""
     if r.max() > FARTHEST_R:
         raise InputError(f"r reaches {r.max():.3g} smallest diameters; the limit is {FARTHEST_R:g}.")
+    if r.max() < 0.5:
+        return np.zeros((*G.P.shape[2:], r.size))
     g, error = real_space.g(G, r)
     for i in range(len(g)):
         g[i, i:] = g[i:, i] = (g[i, i:] + g[i:, i]) / 2

@@ -49,6 +49,10 @@ def evaluate(
             x = r[k] / length
             g[i, j, k] += symmetrise(shell.amplitude)[i, j] * x * (x - shell.lam[i, j])
         common.add_real_space(result, mixture, r, g)
+        if shell.width.max() <= 1:  # or `3.10` does not hold throughout the shell
+            volume = symmetrise(shell.integral(shell_correction)) * (boltzmann > 0) * length**3
+            result.variables["g_shell_outer"] = symmetrise(shell.g_outside())
+            result.variables["shell_integral"] = volume * (mixture.kind == "shells")
     if q is not None:
         common.add_reciprocal_space(result, mixture, q, length, h_tilde)
         if shell_correction:

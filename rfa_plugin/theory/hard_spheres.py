@@ -56,12 +56,18 @@ def h_tilde(rho: Array, sigma: Array, q: Array) -> Array:
     return out.transpose(1, 2, 0)
 
 
+def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
+    """3 j₁(x) / x, the transform of a ball over its volume. `known` is sin(x)/x and cos(x)."""
+    sinc, cos = known or (np.sinc(x / np.pi), np.cos(x))
+    shape = (sinc - cos) / np.maximum(x * x, 0.25)
+    small = x < 0.5
+    shape[small] = np.vander(x[small] ** 2, _K.size, increasing=True) @ _J1_SERIES
+    return 3 * shape
+
+
 def _shapes(x: Array) -> Array:
     """The four weights over their values at q = 0, with axes [weight, i, q], for x = qR_i."""
     x = np.maximum(x, 1e-30)
     sin, cos = np.sin(x), np.cos(x)
     sinc = sin / x
-    ball = (sinc - cos) / (x * x)
-    small = x < 0.5
-    ball[small] = np.vander(x[small] ** 2, _K.size, increasing=True) @ _J1_SERIES
-    return np.array([cos + 0.5 * x * sin, 0.5 * (sinc + cos), sinc, 3 * ball])
+    return np.array([cos + 0.5 * x * sin, 0.5 * (sinc + cos), sinc, ball_shape(x, (sinc, cos))])

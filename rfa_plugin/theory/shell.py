@@ -44,6 +44,12 @@ class Shell:
         """g'_ij(λ_ij⁺), by `42b`."""
         return (self.xi(1) + self.xi_bar_slope - self.g_outside()) / self.lam
 
+    def integral(self, corrected: bool) -> Array:
+        """∫ g_ij dV over the shell, from ∫ (σ + x) ξ(x) dx."""
+        k = np.arange(len(self._xi))[:, None, None]
+        moments = self._weights * self.width * (self.sigma / (k + 1) + self.width / (k + 2))
+        return 4 * np.pi * (self._xi * moments).sum(0).T + corrected * self.correction_at_zero()
+
     def correction_at_zero(self) -> Array:
         """What Q adds to h̃_ij(0): 4π ∫ r² e^{-βε} Q dr."""
         lam, w = self.lam, self.width

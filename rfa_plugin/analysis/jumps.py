@@ -1,0 +1,57 @@
+"""Where g jumps, and interpolation that stays on one side."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ..errors import InputError
+from ..theory import Array
+from ..theory.real_space import ROUNDING
+
+
+def positions(contact: Array, ranges: Array, sticky_diameters: Array | None) -> Array:
+    """The jumps of each pair, [..., k]. Sticky spheres have one for each chain of two bonds."""
+    jumps = np.stack([contact, ranges], axis=-1)
+    if sticky_diameters is None:
+        return jumps
+    return np.concatenate([jumps, contact[..., None] + sticky_diameters], axis=-1)
+
+
+def side(r: Array, jumps: Array) -> Array:
+    """How many of the sorted jumps each r has reached, within rounding."""
+    return np.searchsorted(jumps, r * (1 + ROUNDING), "right")
+
+
+def pieces(r: Array, values: Array, jumps: Array) -> Iterator[tuple[float, float, Array, Array]]:
+    """The limits and the sorted points of each stretch between jumps. The first is the core."""
+    r, first = np.unique(r, return_index=True)
+    jumps = np.unique(jumps)
+    sides = side(r, jumps)
+    for k, (start, stop) in enumerate(pairwise([0.0, *jumps, np.inf])):
+        yield start, stop, r[sides == k], values[first][sides == k]
+
+
+def spline(x: Array, values: Array, at: Array) -> Array:
+    """A cubic through the finite points, or NaN if there are fewer than two."""
+    good = np.isfinite(values)
+    if good.sum() < 2:
+        return np.full(at.shape, np.nan)
+    return make_interp_spline(x[good], values[good], k=min(3, good.sum() - 1))(at)
+
+
+def interpolate(values: Array, jumps: Array, grid: Array, at: Array, core: float) -> Array:
+    """Values at `at`, each from the points of its own stretch alone, and `core` inside the core."""
+    if not np.isfinite(jumps).all() or np.isnan(values).all():  # a state without a solution
+        return np.full(at.shape, np.nan)
+    out, sides = np.full(at.shape, core), side(at, np.unique(jumps))
+    for k, (start, stop, x, known) in enumerate(pieces(grid, values, jumps)):
+        if (k or not jumps.size) and (sides == k).any():
+            if x.size < 2:
+                raise InputError(
+                    f"The grid has fewer than two points from {start:g} to {stop:g}, and "
+                    "interpolation may not cross a jump. Compute the structure at the points you need."
+                )
+            out[sides == k] = spline(x, known, at[sides == k])
+    return out

@@ -1,0 +1,221 @@
+"""One Dataset for a grid of states, computed at once or lazily with dask."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from tqdm.auto import tqdm
+
+from .. import checks, dataset, host
+from ..errors import InputError, NoSolutionError, require, warn
+from ..mixture import Mixture, Overpacked
+from ..plugin import Builtin
+from ..result import state_variables
+from ..theory import Array
+from ..units import Measure, measure
+from . import parameters
+from . import thermodynamics as thermo
+from .parameters import Parameter
+
+MOST_STATES = 10_000_000
+SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
+
+
+def sweep(
+    mixture: Mixture,
+    over: Mapping[str, Any],
+    provider: str = "auto",
+    *,
+    r: Any = None,
+    q: Any = None,
+    thermodynamics: bool = False,
+    chunks: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> xr.Dataset:
+    """The structure at every combination of the values in `over`, which become dimensions.
+
+        sweep(mixture, {"packing_fraction": [0.1, 0.2], "energies[a,b]": ["-1 kT", "0 kT"]}, q=q)
+
+    A state without a solution is NaN, and `status` says why. With `thermodynamics` and neither
+    `r` nor `q`, no grid is computed. `chunks`, a number of states, makes the result lazy.
+    """
+    host.choose(mixture, provider)
+    axes = _axes(mixture, over)
+    shape = tuple(len(values.values) for values in axes.values())
+    if math.prod(shape) > MOST_STATES:
+        raise InputError(f"over makes {math.prod(shape):,} states; the limit is {MOST_STATES:,}.")
+    example = _example(mixture, axes)
+    chosen = host.choose(example, provider)
+    grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
+    layout = _layout(example, chosen, *grids, thermodynamics)
+    job = _Job(mixture, axes, provider, options, *grids, thermodynamics, layout)
+    attrs = dataset.provenance(example, chosen, host.settle(chosen, options)) | {"provider": provider}
+    if chunks is None:
+        packed = _at_once(job, shape, progress, attrs)
+    else:
+        packed = _lazily(job, shape, checks.whole("chunks", chunks, 1, MOST_STATES))
+    return _label(job, example, packed, attrs)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """How to compute any one state into a flat row of numbers. It travels to the workers."""
+
+    mixture: Mixture
+    axes: dict[Parameter, Measure]
+    provider: str
+    options: dict[str, Any]
+    r: Array | None
+    q: Array | None
+    thermodynamics: bool
+    layout: dict[str, tuple[slice, tuple[int, ...]]]  # the place in the row, and the shape
+
+    @property
+    def width(self) -> int:
+        return max(place.stop for place, _ in self.layout.values())
+
+    def fill(self, index: Iterable[int], row: Array) -> list[str]:
+        """Compute a state, on its own so that order cannot matter, and return its warnings."""
+        found: dict[str, Any] = {"status": SOLVED}
+        messages: list[str] = []
+        try:
+            values = {p: axis[k] for (p, axis), k in zip(self.axes.items(), index, strict=True)}
+            mixture = parameters.apply(self.mixture, values)
+            found |= state_variables(mixture)
+            provider = host.choose(mixture, self.provider)
+            result = host.evaluate(provider, mixture, self.r, self.q, host.settle(provider, self.options))
+            results = [result, thermo.evaluate(provider, mixture, self.options)] if self.thermodynamics else [result]
+            for result in reversed(results):
+                found |= result.variables
+                messages += result.warnings
+        except NoSolutionError:
+            found["status"] = NO_SOLUTION
+        except Overpacked:
+            found["status"] = OVERPACKED
+        found["warned"] = bool(messages)
+        for name, (place, _) in self.layout.items():
+            value = found.get(name, np.nan)
+            row[place] = value.ravel() if isinstance(value, np.ndarray) else value
+        return messages
+
+    def block(self, *indices: Array) -> Array:
+        shape = tuple(map(len, indices))
+        packed = np.empty((*shape, self.width))
+        for local in np.ndindex(shape):
+            self.fill([axis[k] for axis, k in zip(indices, local, strict=True)], packed[local])
+        return packed
+
+
+def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]:
+    if not isinstance(over, Mapping) or not over:
+        raise InputError('over must map parameters to values, as in {"packing_fraction": [0.1, 0.2]}.')
+    axes = {}
+    for name, given in over.items():
+        parameter, values = Parameter.parse(name, mixture), measure(name, given)
+        if not values.values.ndim or not values.values.size:
+            raise InputError(f"over[{name!r}] must be a list of values.")
+        if name == "mole_fractions" and values.values.ndim == 1 and len(mixture.species) == 2:
+            parameter = Parameter(name, name, (0,))  # plain numbers are those of the first species
+        if any((p.argument, sorted(p.index)) == (parameter.argument, sorted(parameter.index)) for p in axes):
+            raise InputError(f"over has {name!r} twice.")
+        axes[parameter] = values
+    return axes
+
+
+def _example(mixture: Mixture, axes: dict[Parameter, Measure]) -> Mixture:
+    """A mixture like those of the sweep, with the widest shells. Bad values fail here, at once."""
+    found = []
+    for pick in np.argmin, np.argmax:
+        values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
+        try:
+            found.append(parameters.apply(mixture, values))
+        except Overpacked:
+            dilute = {p: v for p, v in values.items() if p.argument not in ("packing_fraction", "number_density")}
+            found.append(parameters.apply(mixture.replace(packing_fraction=0), dilute))
+    return found[-1]
+
+
+def _layout(mixture: Mixture, provider: Any, r: Array | None, q: Array | None, thermodynamics: bool) -> dict[str, tuple[slice, tuple[int, ...]]]:
+    extras = getattr(provider.module, "EXTRAS", ()) if isinstance(provider, Builtin) else ()
+    names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact", *extras]
+    names += ["delta_weight"] * (mixture.kind == "sticky") + thermo.names(mixture) * thermodynamics
+    n = len(mixture.species)
+    sizes = {"species_i": n, "species_j": n, "r": np.size(r) * (r is not None), "q": np.size(q) * (q is not None)}
+    layout, start = {}, 0
+    for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):
+        shape = tuple(sizes[dim] for dim in dataset.describe(name, (None, False))[0])
+        if size := math.prod(shape):
+            layout[name], start = (slice(start, start + size), shape), start + size
+    return layout
+
+
+def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str, Any]) -> Array:
+    count = math.prod(shape)
+    if count * job.width > 2 * checks.MOST_VALUES:
+        raise InputError(
+            f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it to "
+            "disk, or use smaller grids."
+        )
+    packed, warned, kinds = np.empty((*shape, job.width)), 0, dict[str, str]()
+    states = tqdm(np.ndindex(shape), "sweep", count, unit="state", delay=2, disable=not progress)
+    for index in states:
+        messages = job.fill(index, packed[index])
+        warned += bool(messages)
+        for message in messages:
+            kinds.setdefault(re.sub(r"[-+\d.e]+", "", message), message)
+    lines = []
+    if failed := np.count_nonzero(packed[..., job.layout["status"][0]]):
+        lines.append(f"{failed} of {count} states have no solution and are NaN: see `status`.")
+    if warned:
+        lines += [f"{warned} of {count} states have warnings: see `warned`. For example:", *kinds.values()]
+    if lines:
+        attrs["accuracy_warning"] = "\n".join(lines)
+        warn(" ".join(lines))
+    return packed
+
+
+def _lazily(job: _Job, shape: tuple[int, ...], states: int) -> Any:
+    array = require("dask.array", "dask")
+    arguments: list[Any] = []
+    for axis in reversed(range(len(shape))):
+        size = max(1, min(states, shape[axis]))
+        states //= size
+        arguments[:0] = array.arange(shape[axis], chunks=size), (axis,)
+    return array.blockwise(
+        job.block,
+        tuple(range(len(shape) + 1)),
+        *arguments,
+        new_axes={len(shape): job.width},
+        meta=np.empty((0,) * (len(shape) + 1)),
+    )
+
+
+def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr.Dataset:
+    unit = dataset.units_of(mixture)
+    coords = dataset.coordinates(mixture.species, unit, {"r": job.r, "q": job.q})
+    dims: list[str] = []
+    for parameter, axis in job.axes.items():
+        # netCDF allows few characters in a name, so "energies[a,b]" becomes energies_a_b.
+        dim = re.sub(r"[^A-Za-z0-9]+", "_", parameter.name).strip("_")
+        if dim in dims or dim == "stickiness" or dim == parameter.argument != parameter.name:
+            dim += f"_{len(dims) + 1}"
+        dims.append(dim)
+        label = {"long_name": parameter.name.replace("$", r"\$"), "units": axis.unit or "1"}
+        if axis.unit == "kT":  # which pint would read as kilotesla
+            label = {"long_name": f"{label['long_name']} / kT", "units": "1"}
+        coords[dim] = (dim, axis.values, label) if axis.values.ndim == 1 else (dim, np.arange(len(axis.values)))
+    variables = {}
+    for name, (place, shape) in job.layout.items():
+        own_dims, own_attrs = dataset.describe(name, unit)
+        values = packed[..., place].reshape(packed.shape[:-1] + shape)
+        if name == "status":
+            own_attrs["legend"] = "0 solved, 1 no solution, 2 packing fraction of 1 or more"
+        if name not in coords:
+            is_flag = name in ("status", "warned")
+            variables[name] = (*dims, *own_dims), values.astype("int8") if is_flag else values, own_attrs
+    return xr.Dataset(variables, coords, attrs)

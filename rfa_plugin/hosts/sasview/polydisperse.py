@@ -1,0 +1,49 @@
+"""Intensity of polydisperse spheres with a square well or shoulder, with all partial S(q).
+
+*radius* is the number mean of the scattering radius, and *polydispersity* its relative standard
+deviation. The hard cores are *core_ratio* times larger than the scatterers, and fill *volfraction*.
+Raise *classes* until the curve stops changing.
+"""
+
+from math import inf
+
+from ...analysis.scattering import Scatterers
+from ...distributions import DISTRIBUTIONS
+from ...errors import InputError
+from ...mixture import Mixture
+from ...theory import Array
+from .common import intensity, kernel
+
+name = "rfa_polydisperse"
+title = "Polydisperse square-well or square-shoulder spheres"
+description = __doc__
+category = "shape:sphere"
+parameters = [
+    ["radius", "Ang", 50, [0, inf], "", "mean scattering radius"],
+    ["polydispersity", "", 0.1, [0, 0.6], "", "standard deviation of the radius over its mean"],
+    ["volfraction", "", 0.2, [0, 0.6], "", "volume fraction of the hard cores"],
+    ["core_ratio", "", 1, [0, inf], "", "hard-core radius over scattering radius"],
+    ["shell_width", "Ang", 5, [0, inf], "", "width of the well or shoulder"],
+    ["welldepth", "kT", 0, [-inf, inf], "", "depth of the well; negative for a shoulder"],
+    ["sld", "1e-6/Ang^2", 1, [-inf, inf], "", "scattering length density of the spheres"],
+    ["sld_solvent", "1e-6/Ang^2", 6, [-inf, inf], "", "scattering length density of the solvent"],
+    ["distribution", "", 0, [list(DISTRIBUTIONS)], "", "0 Schulz, 1 lognormal, 2 Gaussian"],
+    ["classes", "", 12, [1, 100], "", "number of size classes"],
+]
+
+
+@kernel
+def Iq(q: Array, *values: float) -> Array:
+    radius, polydispersity, volfraction, ratio, width, depth, sld, solvent, shape, classes = values
+    if shape not in (0, 1, 2) or not (ratio > 0 and 0 < classes < inf):
+        raise InputError
+    mixture = Mixture.polydisperse(
+        mean_diameter=2 * radius * ratio,
+        polydispersity=polydispersity,
+        distribution=DISTRIBUTIONS[int(shape)],
+        classes=round(classes),
+        packing_fraction=volfraction,
+        shell_widths=width,
+        reduced_energies=-depth,
+    )
+    return intensity(mixture, q, Scatterers(sld=sld, solvent_sld=solvent, size_ratio=1 / ratio))

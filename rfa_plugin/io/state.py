@@ -1,0 +1,122 @@
+"""State files: a mixture and what to compute for it, in TOML or JSON."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from .. import checks, schema
+from ..errors import InputError
+from ..host import structure
+from ..mixture import Mixture, from_arguments
+from ..units import Measure, measure
+from . import authors
+from .files import atomic, existing, naming, read_text
+
+
+@dataclass(frozen=True)
+class State:
+    """A checked state file."""
+
+    document: dict[str, Any]
+    mixture: Mixture
+    grids: dict[str, Measure]
+    over: dict[str, Measure]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The provider and its options, as keyword arguments."""
+        return {**self.document.get("options", {}), "provider": self.document.get("provider", "auto")}
+
+    def run(self, **overrides: Any) -> Any:
+        """The structure, or the sweep, that the file describes."""
+        arguments: dict[str, Any] = self.grids | self.settings | overrides
+        if not self.over:
+            return structure(self.mixture, **arguments)
+        from ..analysis.sweeps import sweep
+
+        arguments.setdefault("thermodynamics", self.document["sweep"].get("thermodynamics", False))
+        return sweep(self.mixture, self.over, **arguments)
+
+
+def read_state(path: Any) -> State:
+    file = existing(path)
+    with naming(file):
+        text, guessed = read_text(file)
+        document = _parse(text, file.suffix.lower())
+        if isinstance(document, dict):
+            schema.check_version(document.get("schema_version"))
+        schema.validate("state", document)
+        if guessed and not "".join(document["mixture"].get("species", [])).isascii():
+            raise InputError("The species names are in an unknown code page. Save the file as UTF-8.")
+        for name in document.get("options", {}).keys() & {"mixture", "provider", "r", "q", "over"}:
+            raise InputError(f"{name} does not belong under options.")
+        grids, over = document.get("grid", {}), document.get("sweep", {}).get("over", {})
+        return State(
+            document,
+            from_arguments(document["mixture"]),
+            {name: _axis(name, axis) for name, axis in grids.items()},
+            {name: _axis(name, axis) for name, axis in over.items()},
+        )
+
+
+def _parse(text: str, suffix: str) -> Any:
+    if authors.recognise(text):
+        return authors.to_document(text)
+    is_json = text.lstrip().startswith("{") or suffix == ".json"
+    try:
+        return json.loads(text, object_pairs_hook=_no_duplicates) if is_json else tomllib.loads(text)
+    except (json.JSONDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = 'Put quantities in quotes, as in "10 nm", and use decimal points.'
+        if re.search("[“”‘’]", text):
+            hint = 'Replace its curly quotes by straight ones (").'
+        raise InputError(f"It is not valid {'JSON' if is_json else 'TOML'}: {error}. {hint}") from None
+
+
+def _no_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"The key {key!r} is given twice.")
+        found[key] = value
+    return found
+
+
+def _axis(name: str, axis: Any) -> Measure:
+    if isinstance(axis, list):
+        return measure(name, axis)
+    ends = measure(name, [axis["start"], axis["stop"]])
+    points = checks.whole(f"{name}.points", axis["points"], 1, checks.MOST_POINTS)
+    if not np.isfinite(ends.values).all():
+        raise InputError(f"{name} must start and stop at finite values.")
+    if axis.get("spacing") == "log":
+        checks.positive(f"{name}, with log spacing,", ends.values)
+        return Measure(np.geomspace(ends.values[0], ends.values[1], points), ends.unit)
+    return Measure(np.linspace(ends.values[0], ends.values[1], points), ends.unit)
+
+
+def as_text(value: Any) -> Any:
+    """A value as a state file holds it: numbers, "10 nm" strings, and lists and tables of these."""
+    if isinstance(value, Mapping):
+        return {key: as_text(item) for key, item in value.items()}
+    if not isinstance(value, Measure):
+        return value
+    if value.values.ndim:
+        return [as_text(value[k]) for k in range(len(value.values))]
+    number = float(value.values)
+    return number if value.unit is None and np.isfinite(number) else f"{number!r} {value.unit or ''}".strip()
+
+
+def write_state(path: Path, document: Mapping[str, Any]) -> None:
+    document = json.loads(json.dumps({"schema_version": schema.VERSION, **as_text(document)}))
+    schema.validate("state", document)
+    is_json = path.suffix.lower() == ".json"
+    text = json.dumps(document, indent=2) + "\n" if is_json else tomli_w.dumps(document)
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
