@@ -34,8 +34,19 @@ def number(name: str, value: Any, unit: str | None = None, zero: bool = False) -
     return scalar(name, positive(name, measure(name, value).to(unit, name), zero))
 
 
+def between(name: str, value: Any, least: float, most: float) -> float:
+    found = number(name, value)
+    if not least <= found <= most:
+        raise InputError(f"{name} must be from {least:g} to {most:g}, not {found:g}.")
+    return found
+
+
 def whole(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not least <= value <= most
+    ):
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
 

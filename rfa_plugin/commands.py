@@ -41,7 +41,10 @@ def compare(arguments: Namespace) -> None:
     result = compare(state.mixture, data, **settings)
     print(f"provider               {result.attrs['provider']}")
     print(f"points                 {result['residual'].count().item()}")
-    print(f"χ²                     {result['chi_squared'].item():.6g}" + " (no uncertainties)" * ("uncertainty" not in result))
+    print(
+        f"χ²                     {result['chi_squared'].item():.6g}"
+        + " (no uncertainties)" * ("uncertainty" not in result)
+    )
     print(f"χ² per point           {result['reduced_chi_squared'].item():.6g}")
     print(f"rms relative residual  {result['rms_relative_residual'].item():.2%}")
     outputs.write(result)
@@ -54,12 +57,17 @@ def fit(arguments: Namespace) -> None:
     outputs = _Outputs(arguments)
     state, data, settings = _state_and_data(arguments)
     if "fit" not in state.document:
-        raise InputError(f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = [0.1, 0.4].")
+        raise InputError(
+            f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = [0.1, 0.4]."
+        )
     found = fit(state.mixture, data, **state.document["fit"], **settings)
     print(found)
     outputs.write(found.comparison)
     if outputs.state:
-        document = state.document | {"mixture": found.mixture._arguments, "provider": settings["provider"]}
+        document = state.document | {
+            "mixture": found.mixture._arguments,
+            "provider": settings["provider"],
+        }
         if scattering := {k: v for k, v in found._arguments.items() if k in SCATTERING}:
             document["scattering"] = scattering
         write_state(outputs.state, document)
@@ -69,7 +77,9 @@ def fit(arguments: Namespace) -> None:
 def install_sasview(arguments: Namespace) -> None:
     from .hosts.sasview.install import default_folder, install
 
-    for path in install(Path(arguments.folder).expanduser() if arguments.folder else default_folder()):
+    for path in install(
+        Path(arguments.folder).expanduser() if arguments.folder else default_folder()
+    ):
         print(f"wrote {path}")
 
 
@@ -79,10 +89,15 @@ def examples(arguments: Namespace) -> None:
             print(f"{name:24}  {catalogue.document(name)['title']}")
         return
     folder = Path(arguments.output or ".").expanduser()
-    documents = {folder / f"{name}.toml": catalogue.document(name) for name in arguments.names or catalogue.NAMES}
+    documents = {
+        folder / f"{name}.toml": catalogue.document(name)
+        for name in arguments.names or catalogue.NAMES
+    }
     for path in documents:
         if path.exists():
-            raise InputError(f"{path} exists, so nothing was written. Move it, or name another folder with -o.")
+            raise InputError(
+                f"{path} exists, so nothing was written. Move it, or name another folder with -o."
+            )
     folder.mkdir(parents=True, exist_ok=True)
     for path, document in documents.items():
         write_state(path, document)
@@ -92,7 +107,13 @@ def examples(arguments: Namespace) -> None:
 def reproduce(arguments: Namespace) -> None:
     from .examples.reproduce import reproduce
 
-    print(reproduce(Path(arguments.folder).expanduser(), arguments.names or catalogue.NAMES, arguments.simulate))
+    print(
+        reproduce(
+            Path(arguments.folder).expanduser(),
+            arguments.names or catalogue.NAMES,
+            arguments.simulate,
+        )
+    )
 
 
 class _Outputs:
@@ -103,9 +124,15 @@ class _Outputs:
         self.table = arguments.output and writable(arguments.output, export.TABLES)
         self.picture = arguments.plot and writable(arguments.plot, export.PICTURES)
         self.state = state and writable(state, (".toml", ".json"))
-        inputs = [Path(name).expanduser() for name in (arguments.state, getattr(arguments, "data", None)) if name]
+        inputs = [
+            Path(name).expanduser()
+            for name in (arguments.state, getattr(arguments, "data", None))
+            if name
+        ]
         for path in filter(None, (self.table, self.picture, self.state)):
-            if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            if path.exists() and any(
+                source.exists() and path.samefile(source) for source in inputs
+            ):
                 raise InputError(f"{path} is an input of this command. Write to another file.")
 
     def write(self, result: Any) -> None:

@@ -84,7 +84,10 @@ def build(mixture: Mixture, result: Result, grids: Grids, attrs: Mapping[str, An
 
 @lru_cache(maxsize=32)
 def _layout(
-    species: tuple[str, ...], unit: Units, names: tuple[str, ...], points: tuple[tuple[str, bytes], ...]
+    species: tuple[str, ...],
+    unit: Units,
+    names: tuple[str, ...],
+    points: tuple[tuple[str, bytes], ...],
 ) -> xr.Dataset:
     coords = coordinates(species, unit, {name: np.frombuffer(grid) for name, grid in points})
     variables = {}
@@ -127,7 +130,10 @@ def adopt(found: Any, mixture: Mixture, grids: Grids, attrs: Mapping[str, Any]) 
             if name in found.dims and not _same(found[name].values, ours[name].values):
                 raise InputError(f"Its coordinate {name} is not the one that was asked for.")
         for name in known_variables().keys() & found.variables.keys():
-            expected, unit = describe(name, units_of(mixture))[1].get("units"), found[name].attrs.get("units")
+            expected, unit = (
+                describe(name, units_of(mixture))[1].get("units"),
+                found[name].attrs.get("units"),
+            )
             if expected and unit and not np.isclose(units.factor(unit, expected) or 0, 1, 1e-12, 0):
                 raise InputError(f"Its {name} is in {unit}, and must be in {expected}.")
         dataset = found.assign_coords({k: v for k, v in ours.coords.items() if k in found.dims})

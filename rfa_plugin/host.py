@@ -59,7 +59,9 @@ def choose(mixture: Mixture, name: str) -> Provider:
     return found[name]
 
 
-def compute(provider: Provider, mixture: Mixture, r: Any, q: Any, options: Options) -> "xarray.Dataset":
+def compute(
+    provider: Provider, mixture: Mixture, r: Any, q: Any, options: Options
+) -> "xarray.Dataset":
     """Run a provider on the user's grids, and label its answer."""
     from . import dataset
 
@@ -128,7 +130,9 @@ def settle(provider: Provider, options: Options) -> dict[str, Any]:
 def _signature(function: Callable[..., Any]) -> tuple[dict[str, Any], bool]:
     parameters = inspect.signature(function).parameters.values()
     defaults = {
-        p.name: p.default for p in parameters if p.default is not p.empty and p.name not in ("r", "q")
+        p.name: p.default
+        for p in parameters
+        if p.default is not p.empty and p.name not in ("r", "q")
     }
     return defaults, any(p.kind is p.VAR_KEYWORD for p in parameters)
 

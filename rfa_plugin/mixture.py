@@ -327,7 +327,9 @@ def _stickiness(given: dict[str, Any], contact: Array, unit: str | None) -> Arra
     for name in given.keys() & {"shell_widths", "energies", "reduced_energies"}:
         raise InputError(f"Sticky spheres have no shell: leave out {name}.")
     if "stickiness" in given:
-        alpha = checks.per_pair("stickiness", given["stickiness"].to(unit, "stickiness"), len(contact))
+        alpha = checks.per_pair(
+            "stickiness", given["stickiness"].to(unit, "stickiness"), len(contact)
+        )
         return checks.positive("stickiness", alpha, zero=True)
     tau = checks.per_pair("baxter_tau", given["baxter_tau"].to(None, "baxter_tau"), len(contact))
     checks.positive("baxter_tau", tau[tau != np.inf])
@@ -340,7 +342,9 @@ def _shells(
     """The widths Δ_i and the reduced energies βε_ij."""
     delta = np.zeros(n)
     if "shell_widths" in given:
-        delta = checks.per_species("shell_widths", given["shell_widths"].to(unit, "shell_widths"), n)
+        delta = checks.per_species(
+            "shell_widths", given["shell_widths"].to(unit, "shell_widths"), n
+        )
         checks.positive("shell_widths", delta, zero=True)
     name = "energies" if "energies" in given else "reduced_energies"
     energy = given.get(name)
@@ -355,7 +359,9 @@ def _shells(
     elif given["temperature"].unit:
         values = units.energy_in_kelvin(energy) / temperature
     elif energy.unit:
-        raise InputError(f"temperature = {temperature:g} is a bare number, but energies has a unit.")
+        raise InputError(
+            f"temperature = {temperature:g} is a bare number, but energies has a unit."
+        )
     else:
         values = energy.values / temperature
     values = checks.per_pair(name, values, n)

@@ -31,7 +31,10 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
     if mixture.temperature is not None:
         variables["temperature"] = mixture.temperature
     if mixture.kind == "shells":
-        variables |= {"shell_width": mixture.shell_widths, "reduced_energy": mixture.reduced_energies}
+        variables |= {
+            "shell_width": mixture.shell_widths,
+            "reduced_energy": mixture.reduced_energies,
+        }
     elif mixture.kind == "sticky":
         variables["stickiness"] = mixture.stickiness
     return variables | {

@@ -15,7 +15,9 @@ BOLTZMANN = 1.380649e-23  # J/K
 AVOGADRO = 6.02214076e23  # 1/mol
 THERMAL = "kT"  # k_B T, which pint would read as kilotesla
 
-_QUANTITY = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan))(.*)", re.I)
+_QUANTITY = re.compile(
+    r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan))(.*)", re.I
+)
 _FACTOR = r"\(*(?:1|[^\W\d]+|°[CF]|%)\)*(?:\*\*-?\d)?\)*"
 _UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/ ]\s*{_FACTOR})*")
 
@@ -128,7 +130,9 @@ def _short_name(text: str) -> str | None:
     """The symbol of a unit if that is ASCII and means the same, or else its full name."""
     unit = _registry().Unit(text)
     short, full = format(unit, "~C"), format(unit, "C")
-    return (short if short.isascii() and _registry().Unit(short) == unit else full) if short else None
+    return (
+        (short if short.isascii() and _registry().Unit(short) == unit else full) if short else None
+    )
 
 
 @lru_cache(maxsize=256)
@@ -139,7 +143,9 @@ def parse_unit(text: str, name: str) -> str | None:
         return None
     if re.fullmatch(r"k_?B?[ *·]?T", clean):
         return THERMAL
-    clean = re.sub(r"(?<![^\W\d])(?:A|AA|Å|(?i:[aå]ng(?:str(?:o|ö|oe)ms?)?))(?![^\W\d])", "angstrom", clean)
+    clean = re.sub(
+        r"(?<![^\W\d])(?:A|AA|Å|(?i:[aå]ng(?:str(?:o|ö|oe)ms?)?))(?![^\W\d])", "angstrom", clean
+    )
     clean = re.sub(r"(?<=[^\W\d])\s*(?:\^|\*\*)?\s*(?:\((-?\d)\)|(-?\d))", r"**\1\2", clean)
     clean = re.sub(r"^/", "1/", clean.replace("·", "*"))
     try:

@@ -54,7 +54,10 @@ def assert_same(a, b, tolerance, names=("g", "S", "g_contact")):
 def run_python(code, *arguments, **options):
     """The output of a fresh Python process."""
     done = subprocess.run(
-        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, **options
+        [sys.executable, "-c", code, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        **options,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout

@@ -14,7 +14,16 @@ from rfa_plugin.theory import hard_spheres, linear, sticky
 from rfa_plugin.theory import rfa as rfa_theory
 
 CASES = json.loads((DATA / "reference.json").read_text())
-OUTPUTS = ("name", "provider", "r", "q", "g", "h_tilde", "h_tilde_without_shell_correction", "y_contact")
+OUTPUTS = (
+    "name",
+    "provider",
+    "r",
+    "q",
+    "g",
+    "h_tilde",
+    "h_tilde_without_shell_correction",
+    "y_contact",
+)
 Q = np.r_[0, 1e-300, 1e-100, np.geomspace(1e-8, 1e4, 49)]
 
 
@@ -69,7 +78,9 @@ def test_h_tilde_at_every_q(provider, mixture):
 def test_h_tilde_near_a_spinodal(provider):
     def state(strength):
         if provider == "rfa":
-            return rfa.Mixture(diameters=1, packing_fraction=0.25, shell_widths=0.1, reduced_energies=-strength)
+            return rfa.Mixture(
+                diameters=1, packing_fraction=0.25, shell_widths=0.1, reduced_energies=-strength
+            )
         return rfa.Mixture.sticky(diameters=1, packing_fraction=0.25, stickiness=strength)
 
     def excess(strength):
@@ -105,7 +116,11 @@ def assert_exact_g(mixture, provider, r, step, tolerance):
     np.testing.assert_allclose(found, march.g(G, r, step) * outside, rtol=0, atol=tolerance)
 
 
-UNEVEN = {"diameters": [1, 1.372, 1.916], "mole_fractions": [0.5, 0.3, 0.2], "packing_fraction": 0.42}
+UNEVEN = {
+    "diameters": [1, 1.372, 1.916],
+    "mole_fractions": [0.5, 0.3, 0.2],
+    "packing_fraction": 0.42,
+}
 MIXED = np.array([[-1, -0.3, -0.5], [-0.3, np.inf, 1], [-0.5, 1, 0.5]])
 
 
@@ -129,7 +144,10 @@ def test_g_at_kinks_and_jumps(provider, mixture):
 @pytest.mark.parametrize("provider", ["rfa", "py-shs"])
 def test_g_of_many_species(provider):
     rng = np.random.default_rng(1)
-    state = {"diameters": 1 + 0.02 * rng.permutation(40)[:7], "mole_fractions": rng.dirichlet(np.ones(7))}
+    state = {
+        "diameters": 1 + 0.02 * rng.permutation(40)[:7],
+        "mole_fractions": rng.dirichlet(np.ones(7)),
+    }
     state["diameters"][0], state["packing_fraction"] = 1, 0.4
     if provider == "rfa":
         mixture = rfa.Mixture(**state, shell_widths=0.06, reduced_energies=-1.5)
@@ -143,7 +161,10 @@ def test_g_of_many_species(provider):
     [
         ("py-ahs", rfa.Mixture(diameters=1, packing_fraction=0.62)),
         ("py-shs", rfa.Mixture.sticky(diameters=1, packing_fraction=0.125, baxter_tau=0.098)),
-        ("rfa", rfa.Mixture(diameters=1, packing_fraction=0.5, shell_widths=0.1, reduced_energies=3)),
+        (
+            "rfa",
+            rfa.Mixture(diameters=1, packing_fraction=0.5, shell_widths=0.1, reduced_energies=3),
+        ),
     ],
 )
 def test_g_out_to_200_diameters(provider, mixture):
@@ -154,7 +175,9 @@ def test_g_does_not_depend_on_the_grid():
     r = np.random.default_rng(0).uniform(0, 30, 50)
     together = rfa.structure(binary(), r=r).g
     for k in range(0, 50, 7):
-        np.testing.assert_allclose(rfa.structure(binary(), r=r[k]).g[..., 0], together[..., k], atol=1e-12)
+        np.testing.assert_allclose(
+            rfa.structure(binary(), r=r[k]).g[..., 0], together[..., k], atol=1e-12
+        )
 
 
 def test_a_small_pivot_is_handed_to_lapack():

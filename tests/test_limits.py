@@ -23,11 +23,15 @@ def test_zero_density_gives_the_boltzmann_factor():
     def ball(a):
         return 4 * np.pi * (np.sin(q * a) - q * a * np.cos(q * a)) / q**3
 
-    np.testing.assert_allclose(ds.h_tilde[..., 1:], (b - 1) * ball(lam) - b * ball(sigma), atol=1e-11)
+    np.testing.assert_allclose(
+        ds.h_tilde[..., 1:], (b - 1) * ball(lam) - b * ball(sigma), atol=1e-11
+    )
     assert (np.eye(2)[..., None] == ds.S).all()
 
 
-@pytest.mark.parametrize("change", [{"reduced_energies": 0}, {"reduced_energies": 1e-10}, {"shell_widths": 0}])
+@pytest.mark.parametrize(
+    "change", [{"reduced_energies": 0}, {"reduced_energies": 1e-10}, {"shell_widths": 0}]
+)
 def test_no_shell_gives_hard_spheres(change):
     assert_same(rfa.structure(binary(**change), "rfa", **GRIDS), rfa.structure(HARD, **GRIDS), 1e-7)
 
@@ -46,9 +50,13 @@ def test_infinite_barriers_give_larger_hard_spheres():
 def test_narrow_deep_wells_approach_sticky_spheres():
     errors = []
     for width in 1e-2, 1e-3, 1e-4:
-        wells = binary(shell_widths=width, reduced_energies=-np.log1p(sticky_binary().stickiness / width))
+        wells = binary(
+            shell_widths=width, reduced_energies=-np.log1p(sticky_binary().stickiness / width)
+        )
         ours, limit = (rfa.structure(wells, name, **GRIDS) for name in ("rfa", "py-shs"))
-        errors.append([abs(ours.S - limit.S).max(), abs(ours.g - limit.g).sel(r=slice(1.6, None)).max()])
+        errors.append(
+            [abs(ours.S - limit.S).max(), abs(ours.g - limit.g).sel(r=slice(1.6, None)).max()]
+        )
     assert np.all(np.array(errors[:-1]) > 5 * np.array(errors[1:]))
     assert max(errors[-1]) < 1e-3
 
@@ -67,7 +75,8 @@ def test_y_and_its_slope_are_continuous_at_the_edge_of_the_shell():
 
 
 @pytest.mark.parametrize(
-    ("provider", "mixture"), [("rfa", binary(shell_widths=[0.1, 0.2])), ("py-shs", sticky_binary()), ("py-ahs", HARD)]
+    ("provider", "mixture"),
+    [("rfa", binary(shell_widths=[0.1, 0.2])), ("py-shs", sticky_binary()), ("py-ahs", HARD)],
 )
 def test_g_and_h_tilde_are_a_fourier_pair(provider, mixture):
     x, weights = np.polynomial.legendre.leggauss(4)
@@ -89,14 +98,18 @@ def test_sticky_spheres_match_sasmodels(eta, tau):
     q, perturb = np.linspace(0.5, 30, 100), 0.05
     kernel = load_model("stickyhardsphere", dtype="double!").make_kernel([q])
     parameters = {"radius_effective": (1 - perturb) / 2, "volfraction": eta * (1 - perturb) ** 3}
-    peer = call_kernel(kernel, parameters | {"perturb": perturb, "stickiness": tau, "background": 0})
+    peer = call_kernel(
+        kernel, parameters | {"perturb": perturb, "stickiness": tau, "background": 0}
+    )
     ds = rfa.structure(rfa.Mixture.sticky(diameters=1, packing_fraction=eta, baxter_tau=tau), q=q)
     np.testing.assert_allclose(ds.S[0, 0], peer, rtol=0, atol=1e-9)
 
 
 def test_hard_spheres_match_mixscatter():
     q, sizes, x = np.linspace(0.3, 40, 200), np.array([1, 1.3, 2.9]), [0.6, 0.3, 0.1]
-    peer = mixscatter.PercusYevick(q, mixscatter.Mixture(sizes / 2, x), 0.4).partial_structure_factor
+    peer = mixscatter.PercusYevick(
+        q, mixscatter.Mixture(sizes / 2, x), 0.4
+    ).partial_structure_factor
     ds = rfa.structure(rfa.Mixture(diameters=sizes, mole_fractions=x, packing_fraction=0.4), q=q)
     np.testing.assert_allclose(ds.S, peer, rtol=0, atol=1e-9)
 
@@ -112,7 +125,9 @@ def test_nonadditive_binaries_follow_the_table(d12, shoulders):
     state = {"mole_fractions": [0.3, 0.7], "number_density": 0.4}
     d = np.array([[1, d12], [d12, 1.2]])
     ds = rfa.structure(rfa.Mixture.nonadditive(contact_distances=d, **state), **GRIDS)
-    assert_same(ds, rfa.structure(rfa.Mixture(shell_widths=0.1, **shoulders, **state), **GRIDS), 1e-9)
+    assert_same(
+        ds, rfa.structure(rfa.Mixture(shell_widths=0.1, **shoulders, **state), **GRIDS), 1e-9
+    )
     assert (ds.g.values[GRIDS["r"] < d[..., None]] == 0).all()
     assert np.array_equal(np.isnan(ds.y), GRIDS["r"] < d[..., None])
     at_contact = rfa.structure(rfa.Mixture.from_dataset(ds), r=d.ravel()).g.values.reshape(4, 4)
@@ -122,10 +137,14 @@ def test_nonadditive_binaries_follow_the_table(d12, shoulders):
 def test_nonadditive_ternaries_are_mapped_if_they_can_be():
     state = {"mole_fractions": [0.3, 0.3, 0.4], "number_density": 0.3}
     energies = np.array([[np.inf, np.inf, 0], [np.inf, 0, np.inf], [0, np.inf, np.inf]])
-    shoulders = rfa.Mixture(diameters=[1, 1.2, 1.4], shell_widths=0.1, reduced_energies=energies, **state)
+    shoulders = rfa.Mixture(
+        diameters=[1, 1.2, 1.4], shell_widths=0.1, reduced_energies=energies, **state
+    )
     mixture = rfa.Mixture.nonadditive(contact_distances=shoulders.contact_distances, **state)
     assert_same(rfa.structure(mixture, "rfa", **GRIDS), rfa.structure(shoulders, **GRIDS), 1e-7)
-    impossible = mixture.replace(contact_distances=[[1, 1.01, 1.01], [1.01, 1, 1.3], [1.01, 1.3, 1]])
+    impossible = mixture.replace(
+        contact_distances=[[1, 1.01, 1.01], [1.01, 1, 1.3], [1.01, 1.3, 1]]
+    )
     with pytest.raises(rfa.InputError, match="no additive shells"):
         rfa.structure(impossible, "rfa")
 
@@ -160,14 +179,18 @@ def test_permuting_splitting_and_rescaling_change_nothing(seed):
     for share in 0.3, 0:  # a share of 0 makes a tracer
         split = np.r_[np.arange(n), 0]
         found = run(split, np.r_[1 - share, np.ones(n - 1), share])
-        assert_same(found, base.isel(species_i=split, species_j=split), 1e-6 if n < 3 else 1e-4, names)
+        assert_same(
+            found, base.isel(species_i=split, species_j=split), 1e-6 if n < 3 else 1e-4, names
+        )
 
 
 @pytest.mark.parametrize("n", [2, 4, 9, 20])
 @pytest.mark.parametrize(("energy", "eta"), [(-1, 0.2), (-2.5, 0.4), (np.inf, 0.3)])
 def test_identical_species_give_the_one_component_fluid(n, energy, eta):
     one = rfa.Mixture(diameters=1, packing_fraction=eta, shell_widths=0.1, reduced_energies=energy)
-    many = one.replace(diameters=np.ones(n), mole_fractions=np.random.default_rng(n).dirichlet(np.ones(n)))
+    many = one.replace(
+        diameters=np.ones(n), mole_fractions=np.random.default_rng(n).dirichlet(np.ones(n))
+    )
     expected = rfa.structure(one, **GRIDS).isel(species_i=[0] * n, species_j=[0] * n)
     assert_same(rfa.structure(many, **GRIDS), expected, 1e-6 if n < 4 else 1e-4, ["g"])
     assert_same(rfa.structure(many, q=GRIDS["q"]), expected, 1e-8, ["h_tilde", "g_contact"])

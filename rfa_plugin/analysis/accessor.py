@@ -23,15 +23,23 @@ class Accessor:
 
     def faber_ziman(self) -> xr.DataArray:
         """a_ij = 1 + ρ h̃_ij, which tends to 1."""
-        return _named(1 + self._get("h_tilde") * self._density(), "faber_ziman", "Faber-Ziman structure factor")
+        return _named(
+            1 + self._get("h_tilde") * self._density(),
+            "faber_ziman",
+            "Faber-Ziman structure factor",
+        )
 
     def bhatia_thornton(self) -> xr.Dataset:
         """S_NN, S_NC and S_CC of a binary, which tend to 1, 0 and x₁x₂. C is that of species 1."""
         x = self._fractions()
         if x.sizes["species_i"] != 2:
-            raise InputError(f"Bhatia-Thornton factors need two species, not {x.sizes['species_i']}.")
+            raise InputError(
+                f"Bhatia-Thornton factors need two species, not {x.sizes['species_i']}."
+            )
         number = x**0.5
-        concentration = number * (xr.DataArray([1, 0], dims="species_i") - x.isel(species_i=0, drop=True))
+        concentration = number * (
+            xr.DataArray([1, 0], dims="species_i") - x.isel(species_i=0, drop=True)
+        )
         weights = {"N": number, "C": concentration}
         factors = [
             _named(self._contract(weights[a], weights[b]), f"S_{a}{b}", f"Bhatia-Thornton S_{a}{b}")
@@ -58,12 +66,18 @@ class Accessor:
         h, rho = self._get("h_tilde"), self._fractions() * self._density()
         dims = {"input_core_dims": [PAIR, PAIR[:1]], "output_core_dims": [PAIR]}
         c = xr.apply_ufunc(invert, h, rho, dask="parallelized", output_dtypes=[float], **dims)  # type: ignore[arg-type]
-        return _named(c.transpose(*h.dims), "c_tilde", "direct correlation function", h.attrs["units"])
+        return _named(
+            c.transpose(*h.dims), "c_tilde", "direct correlation function", h.attrs["units"]
+        )
 
     def potential_of_mean_force(self) -> xr.DataArray:
         """w_ij(r) / kT = -ln g_ij(r), which is infinite inside the core."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return _named(-self._get("g").pipe(np.log), "potential_of_mean_force", "potential of mean force / kT")
+            return _named(
+                -self._get("g").pipe(np.log),
+                "potential_of_mean_force",
+                "potential of mean force / kT",
+            )
 
     def pairs(self) -> xr.Dataset:
         """A view with one dimension `pair`, labelled "a-b", that holds each pair once."""
@@ -72,13 +86,19 @@ class Accessor:
         labels = [f"{a}-{b}" for a, b in zip(names[i], names[j], strict=True)]
         if len(set(labels)) < len(labels):
             raise InputError("The species names give two pairs the same label. Avoid '-' in them.")
-        single = [k for k, v in self._ds.items() if "species_i" in v.dims and "species_j" not in v.dims]
+        single = [
+            k for k, v in self._ds.items() if "species_i" in v.dims and "species_j" not in v.dims
+        ]
         view = self._ds.drop_vars(single).isel(species_i=i, species_j=j).assign_coords(pair=labels)
         return view.assign({k: self._ds[k].rename(species_i="species") for k in single})
 
     def to_length_unit(self, unit: Any) -> xr.Dataset:
         """The same result with every length, volume and wavenumber in another unit."""
-        new = units.parse_unit(unit, "unit") if isinstance(unit, str) else measure("unit", 1 * unit).unit
+        new = (
+            units.parse_unit(unit, "unit")
+            if isinstance(unit, str)
+            else measure("unit", 1 * unit).unit
+        )
         if new is None or units.factor(new, "m") is None:
             raise InputError(f"unit must be a unit of length, not {unit!r}.")
         if self._get("diameter").attrs["units"] == "1":
@@ -90,7 +110,11 @@ class Accessor:
                 continue
             for target in filter(None, (units.power(new, k) for k in (1, -1, 3, -3))):
                 if scale := units.factor(old, target):
-                    ds[name] = variable.dims, variable.data * scale, variable.attrs | {"units": target}
+                    ds[name] = (
+                        variable.dims,
+                        variable.data * scale,
+                        variable.attrs | {"units": target},
+                    )
         return ds
 
     def sel(self, **indexers: Any) -> xr.Dataset:
@@ -107,7 +131,9 @@ class Accessor:
             elif isinstance(value, slice):
                 low = -np.inf if value.start is None else own._plain(name, value.start)
                 high = np.inf if value.stop is None else own._plain(name, value.stop)
-                ds = ds.isel({name: (grid >= low - 1e-12 * abs(low)) & (grid <= high + 1e-12 * abs(high))})
+                ds = ds.isel(
+                    {name: (grid >= low - 1e-12 * abs(low)) & (grid <= high + 1e-12 * abs(high))}
+                )
             else:
                 ds = ds.isel({name: own._nearest(name, own._within(name, value))})
         return ds
@@ -125,7 +151,11 @@ class Accessor:
                     jumps.interpolate,
                     variable.compute(),
                     breaks,
-                    kwargs={"grid": grid.values, "at": at.ravel(), "core": np.nan if key == "y" else 0.0},
+                    kwargs={
+                        "grid": grid.values,
+                        "at": at.ravel(),
+                        "core": np.nan if key == "y" else 0.0,
+                    },
                     input_core_dims=[[name], ["jump"]],
                     output_core_dims=[[name]],
                     exclude_dims={name},
@@ -136,7 +166,11 @@ class Accessor:
                 for key, variable in ds.items()
                 if name in variable.dims and key not in ("bin_start", "bin_end", "q_box")
             }
-            ds = ds.drop_dims(name).assign(found).assign_coords({name: (name, at.ravel(), grid.attrs)})
+            ds = (
+                ds.drop_dims(name)
+                .assign(found)
+                .assign_coords({name: (name, at.ravel(), grid.attrs)})
+            )
             ds = ds if at.ndim else ds.squeeze(name)
         return ds
 
@@ -151,20 +185,33 @@ class Accessor:
 
     def _get(self, name: str) -> xr.DataArray:
         if name not in self._ds.variables:
-            hint = " Compute the structure with r=... or q=... as needed." * (name in known_variables())
+            hint = " Compute the structure with r=... or q=... as needed." * (
+                name in known_variables()
+            )
             raise InputError(f"This Dataset has no {name}.{hint}")
         return self._ds[name]
 
     def _density(self) -> xr.DataArray:
         """ρ in the Dataset's length unit: as the axis of a sweep it may be in any."""
         rho, length = self._get("number_density"), self._get("diameter").attrs["units"]
-        values = units.number_density(measure("number_density", rho.fillna(0).assign_attrs(rho.attrs)), units.parse_unit(length, "diameter"))
-        return rho.copy(data=values) if rho.name not in rho.dims else xr.DataArray(values, rho.coords, rho.dims)
+        values = units.number_density(
+            measure("number_density", rho.fillna(0).assign_attrs(rho.attrs)),
+            units.parse_unit(length, "diameter"),
+        )
+        return (
+            rho.copy(data=values)
+            if rho.name not in rho.dims
+            else xr.DataArray(values, rho.coords, rho.dims)
+        )
 
     def _fractions(self) -> xr.DataArray:
         x = self._get("mole_fraction")
         same = np.array_equal(self._get("species_i"), self._get("species_j"))
-        if "species_i" not in x.dims or not same or (abs(x.sum("species_i", skipna=False) - 1) > 1e-9).any():
+        if (
+            "species_i" not in x.dims
+            or not same
+            or (abs(x.sum("species_i", skipna=False) - 1) > 1e-9).any()
+        ):
             raise InputError("This needs all the species. Call it first, and select species after.")
         return x
 
@@ -173,7 +220,10 @@ class Accessor:
 
     def _jumps(self) -> xr.DataArray:
         """The jumps of g, along a dimension `jump`."""
-        ends = [self._get(name).compute().expand_dims("jump") for name in ("contact_distance", "shell_range")]
+        ends = [
+            self._get(name).compute().expand_dims("jump")
+            for name in ("contact_distance", "shell_range")
+        ]
         if "delta_weight" in self._ds:
             self._fractions()
             sigma = self._get("diameter").compute().drop_vars("species_i").rename(species_i="jump")
@@ -182,10 +232,17 @@ class Accessor:
 
     def _plain(self, name: str, value: Any) -> Array:
         """A quantity in the unit of a coordinate."""
-        given, unit = measure(name, value), units.parse_unit(self._get(name).attrs.get("units", ""), name)
+        given, unit = (
+            measure(name, value),
+            units.parse_unit(self._get(name).attrs.get("units", ""), name),
+        )
         if name == "temperature" and unit:
             return np.asarray(units.quantity(units.kelvin(given), "K").m_as(unit))
-        return given.values if given.unit == units.THERMAL and "energies" in name and not unit else given.to(unit, name)
+        return (
+            given.values
+            if given.unit == units.THERMAL and "energies" in name and not unit
+            else given.to(unit, name)
+        )
 
     def _within(self, name: str, value: Any) -> Array:
         at, grid = self._plain(name, value), self._get(name).values
@@ -205,8 +262,16 @@ class Accessor:
         for point in at.ravel():
             allowed = np.flatnonzero(sides == jumps.side(point, breaks))
             if not allowed.size:
-                raise InputError(f"No grid point is on the same side of the jumps as r = {point:g}. Compute g there.")
-            index.append(allowed[np.argmax(grid[allowed]) if point == np.inf else np.abs(grid[allowed] - point).argmin()])
+                raise InputError(
+                    f"No grid point is on the same side of the jumps as r = {point:g}. Compute g there."
+                )
+            index.append(
+                allowed[
+                    np.argmax(grid[allowed])
+                    if point == np.inf
+                    else np.abs(grid[allowed] - point).argmin()
+                ]
+            )
         return index if at.ndim else index[0]
 
 

@@ -19,7 +19,12 @@ OBSERVABLES = {"intensity": "q", "S": "q", "g": "r"}
 
 
 def compare(
-    mixture: Mixture, data: xr.Dataset, *, provider: str = "auto", pairs: Any = None, **arguments: Any
+    mixture: Mixture,
+    data: xr.Dataset,
+    *,
+    provider: str = "auto",
+    pairs: Any = None,
+    **arguments: Any,
 ) -> xr.Dataset:
     """The model, the residuals and χ² of a mixture against data from `read_data`.
 
@@ -39,15 +44,26 @@ class Comparison:
     def __init__(self, data: xr.Dataset, provider: str, pairs: Any) -> None:
         kinds = [name for name in OBSERVABLES if name in getattr(data, "data_vars", ())]
         if len(kinds) != 1:
-            raise InputError("data must be a Dataset with one of intensity, S and g, as read_data returns.")
+            raise InputError(
+                "data must be a Dataset with one of intensity, S and g, as read_data returns."
+            )
         self.kind, self.axis, self.provider = kinds[0], OBSERVABLES[kinds[0]], provider
-        if data[self.kind].dims not in ((self.axis,), ("pair", self.axis)) or not data[self.kind].size:
-            raise InputError(f"data.{self.kind} must hold points along {self.axis}, or pair and {self.axis}.")
+        if (
+            data[self.kind].dims not in ((self.axis,), ("pair", self.axis))
+            or not data[self.kind].size
+        ):
+            raise InputError(
+                f"data.{self.kind} must hold points along {self.axis}, or pair and {self.axis}."
+            )
         if "units" not in data[self.axis].attrs:
-            raise InputError(f'data.{self.axis} has no attribute `units`. Set it, to "1" for reduced units.')
+            raise InputError(
+                f'data.{self.axis} has no attribute `units`. Set it, to "1" for reduced units.'
+            )
         for name in ("slit_length", "slit_width"):
             if name in data and data[name].any():
-                raise InputError(f"The data are slit-smeared ({name}), which is not supported. Use pinhole data, or desmear them and drop that variable.")
+                raise InputError(
+                    f"The data are slit-smeared ({name}), which is not supported. Use pinhole data, or desmear them and drop that variable."
+                )
         self.data = data
         self.measured = measure(self.kind, data[self.kind].values).values
         self.unit = _unit(data[self.kind])
@@ -55,14 +71,22 @@ class Comparison:
         self.notes: list[str] = []
         if "uncertainty" in data:
             sigma = self._beside("uncertainty", self.kind).to(self.unit, "uncertainty")
-            self.sigma = checks.positive("uncertainty", np.broadcast_to(sigma, self.measured.shape), zero=True)
+            self.sigma = checks.positive(
+                "uncertainty", np.broadcast_to(sigma, self.measured.shape), zero=True
+            )
             if zeros := np.count_nonzero(self.sigma == 0):
-                self.notes.append(f"{zeros} points have an uncertainty of zero, and are left out of χ².")
+                self.notes.append(
+                    f"{zeros} points have an uncertainty of zero, and are left out of χ²."
+                )
         self.used = self.sigma > 0
         if not self.used.any():
-            raise InputError("Every uncertainty is zero. Drop that variable to weigh all points alike.")
+            raise InputError(
+                "Every uncertainty is zero. Drop that variable to weigh all points alike."
+            )
         own = np.atleast_1d(data["pair"].values).tolist() if "pair" in data.coords else [None]
-        self.labels = own if pairs is None else [pairs] if isinstance(pairs, str | tuple) else list(pairs)
+        self.labels = (
+            own if pairs is None else [pairs] if isinstance(pairs, str | tuple) else list(pairs)
+        )
         if len(self.labels) != len(own):
             raise InputError(f"pairs must name each of the {len(own)} columns of the data.")
         names = self.axis, "q_resolution", "bin_start", "bin_end"
@@ -77,14 +101,21 @@ class Comparison:
         """(measured - model) / uncertainty at the points that count."""
         return (self.measured - model)[self.used] / self.sigma[self.used]
 
-    def model(self, mixture: Mixture, arguments: dict[str, Any]) -> tuple[Array, Result, dict[str, Any]]:
+    def model(
+        self, mixture: Mixture, arguments: dict[str, Any]
+    ) -> tuple[Array, Result, dict[str, Any]]:
         """The model in the data's shape and unit, the provider's last result, and its provenance."""
         scatterers = Scatterers(**{k: v for k, v in arguments.items() if k in SCATTERING})
         options = {k: v for k, v in arguments.items() if k not in SCATTERING}
         provider = host.choose(mixture, self.provider)
-        options = host.settle(provider, options if self.kind == "g" else {"shell_correction": False, **options})
+        options = host.settle(
+            provider, options if self.kind == "g" else {"shell_correction": False, **options}
+        )
         unit = units.power(mixture.length_unit, 1 if self.kind == "g" else -1)
-        points = {k: checks.grid(f"data.{k}", v, unit, len(mixture.species)) for k, v in self.points.items()}
+        points = {
+            k: checks.grid(f"data.{k}", v, unit, len(mixture.species))
+            for k, v in self.points.items()
+        }
         results: list[Result] = []
 
         def run(r: Array | None, q: Array | None, name: str) -> Array:
@@ -96,14 +127,24 @@ class Comparison:
             if "q_resolution" in points:
                 sizes = np.maximum(mixture.shell_ranges.diagonal(), scatterers.diameters(mixture))
                 weights = mixture.mole_fractions * sizes**6
-                model = averaging.smear(curve, points["q"], points["q_resolution"], weights @ sizes / weights.sum())
+                model = averaging.smear(
+                    curve, points["q"], points["q_resolution"], weights @ sizes / weights.sum()
+                )
             else:
                 model = curve(points["q"])
         else:
-            model = self._project(mixture, _g(mixture, points, lambda r: run(r, None, "g"), results))
-        return model.reshape(self.measured.shape), results[0], dataset.provenance(mixture, provider, options)
+            model = self._project(
+                mixture, _g(mixture, points, lambda r: run(r, None, "g"), results)
+            )
+        return (
+            model.reshape(self.measured.shape),
+            results[0],
+            dataset.provenance(mixture, provider, options),
+        )
 
-    def _of_q(self, mixture: Mixture, scatterers: Scatterers, S: averaging.Curve) -> averaging.Curve:
+    def _of_q(
+        self, mixture: Mixture, scatterers: Scatterers, S: averaging.Curve
+    ) -> averaging.Curve:
         if self.kind == "S":
             if scatterers.sld is None and scatterers.amplitudes is None:
                 return lambda q: self._project(mixture, S(q))
@@ -113,9 +154,13 @@ class Comparison:
                 "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
                 "to say how many of their units make 1/cm."
             )
-        background = measure("background", 0 if scatterers.background is None else scatterers.background)
+        background = measure(
+            "background", 0 if scatterers.background is None else scatterers.background
+        )
         offset = checks.scalar("background", background.to(self.unit, "background"))
-        per_cm = Measure(np.ones(()), mixture.length_unit and self.unit and "1/cm").to(self.unit, "intensity")
+        per_cm = Measure(np.ones(()), mixture.length_unit and self.unit and "1/cm").to(
+            self.unit, "intensity"
+        )
         bare = replace(scatterers, background=None)
         return lambda q: per_cm * bare.curves(mixture, q, S(q))["intensity"] + offset
 
@@ -144,18 +189,32 @@ class Comparison:
             return {"long_name": long_name, "units": unit}
 
         unit = measured.attrs.get("units", "1")
-        state = dataset.build(mixture, Result({}, {}, messages), {}, attrs | {"observable": self.kind})
+        state = dataset.build(
+            mixture, Result({}, {}, messages), {}, attrs | {"observable": self.kind}
+        )
         out = self.data.rename({self.kind: "measured"}).assign(
             model=(measured.dims, model, about("model", unit)),
-            residual=(measured.dims, residual, about("(measured - model) / uncertainty") if weighted else about("measured - model", unit)),
+            residual=(
+                measured.dims,
+                residual,
+                about("(measured - model) / uncertainty")
+                if weighted
+                else about("measured - model", unit),
+            ),
             chi_squared=((), chi_squared, about("sum of squared residuals")),
             reduced_chi_squared=((), chi_squared / self.used.sum(), about("mean squared residual")),
-            rms_relative_residual=((), np.sqrt(np.mean(relative**2)) if relative.size else np.nan, about("rms of model / measured - 1")),
+            rms_relative_residual=(
+                (),
+                np.sqrt(np.mean(relative**2)) if relative.size else np.nan,
+                about("rms of model / measured - 1"),
+            ),
         )
         return out.merge(state).assign_attrs(state.attrs)
 
 
-def _g(mixture: Mixture, points: dict[str, Array], g: averaging.Curve, results: list[Result]) -> Array:
+def _g(
+    mixture: Mixture, points: dict[str, Array], g: averaging.Curve, results: list[Result]
+) -> Array:
     """g at the points, or its average over their bins with any sticky delta."""
     if "bin_start" not in points:
         return g(points["r"])
@@ -163,7 +222,10 @@ def _g(mixture: Mixture, points: dict[str, Array], g: averaging.Curve, results: 
     if not (end > start).all():
         raise InputError("data.bin_end must lie above data.bin_start.")
     sigma = (mixture.diameters[:, None] + mixture.diameters) / 2
-    breaks = np.r_[mixture.contact_distances.ravel(), jumps.positions(sigma, mixture.shell_ranges, mixture.diameters).ravel()]
+    breaks = np.r_[
+        mixture.contact_distances.ravel(),
+        jumps.positions(sigma, mixture.shell_ranges, mixture.diameters).ravel(),
+    ]
     average = averaging.bin_average(g, start, end, breaks, 0.1 * mixture.diameters.min())
     found = state_variables(mixture) | results[0].variables
     if "delta_weight" in found:

@@ -47,7 +47,9 @@ class Fit:
         width = max(9, *map(len, self._found))
         lines = [f"{'parameter':{width}}  {'value':>12}  {'std. error':>10}  unit"]
         for name, (value, error) in self._found.items():
-            notes = ["degenerate"] * (name in self.degenerate) + ["on a bound"] * (name in self.at_bound)
+            notes = ["degenerate"] * (name in self.degenerate) + ["on a bound"] * (
+                name in self.at_bound
+            )
             row = f"{name:{width}}  {value.values:12.6g}  {error:10.2g}  {value.unit or '':12}  {', '.join(notes)}"
             lines.append(row.rstrip())
         lines.append(
@@ -82,13 +84,17 @@ def fit(
     size = len(problem.free)
     if problem.comparison.used.sum() <= size:
         raise InputError(f"data has too few points for {size} free parameters.")
-    spread = qmc.Halton(size, seed=checks.whole("seed", seed, 0, 2**32)).random(50 * checks.whole("starts", starts, 1, 1000))
+    spread = qmc.Halton(size, seed=checks.whole("seed", seed, 0, 2**32)).random(
+        50 * checks.whole("starts", starts, 1, 1000)
+    )
     first = np.array([free.start for free in problem.free])
     # A start without a solution is replaced, and the first by its nearest solvable neighbour.
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]
     candidates = [iter([first, *nearby, *spread]), *[iter(spread)] * (starts - 1)]
     runs = []
-    with tqdm(total=starts, desc="fit", unit="start", delay=2, disable=not progress, miniters=0) as bar:
+    with tqdm(
+        total=starts, desc="fit", unit="start", delay=2, disable=not progress, miniters=0
+    ) as bar:
 
         def jacobian(u: Array) -> Array:
             bar.update(0)
@@ -97,10 +103,23 @@ def fit(
         for points in candidates:
             start = next((u for u in points if np.isfinite(problem.residuals(u)).all()), None)
             if start is not None:
-                runs.append(least_squares(problem.residuals, start, jacobian, (0, 1), max_nfev=60 * size, xtol=1e-9, ftol=1e-9, gtol=None))
+                runs.append(
+                    least_squares(
+                        problem.residuals,
+                        start,
+                        jacobian,
+                        (0, 1),
+                        max_nfev=60 * size,
+                        xtol=1e-9,
+                        ftol=1e-9,
+                        gtol=None,
+                    )
+                )
             bar.update()
     if not runs:
-        raise problem.last_failure or NoSolutionError("The model is not finite anywhere within the bounds.")
+        raise problem.last_failure or NoSolutionError(
+            "The model is not finite anywhere within the bounds."
+        )
     return _report(problem, min(runs, key=lambda run: run.cost))
 
 
@@ -111,7 +130,9 @@ class _Free:
         self.parameter = Parameter.parse(name, mixture, parameters.RANKS | _SCATTERING_RANKS)
         ends = measure(f"vary[{name!r}]", bounds)
         if ends.values.shape != (2,) or not -np.inf < ends.values[0] < ends.values[1] < np.inf:
-            raise InputError(f"vary[{name!r}] = {ends} must be a finite lower and a higher upper bound.")
+            raise InputError(
+                f"vary[{name!r}] = {ends} must be a finite lower and a higher upper bound."
+            )
         self.unit, (low, high) = ends.unit, ends.values
         self.log = low > 0 and high > 100 * low
         self.low, self.high = np.log(ends.values) if self.log else ends.values
@@ -125,12 +146,22 @@ class _Free:
         else:
             default = {"scale": 1, "size_ratio": 1, "background": 0}.get(argument, (low + high) / 2)
             whole = np.clip(default, low, high)
-        self.whole = np.broadcast_to(whole, (len(mixture.species),) * len(self.parameter.index) or np.shape(whole))
+        self.whole = np.broadcast_to(
+            whole, (len(mixture.species),) * len(self.parameter.index) or np.shape(whole)
+        )
         now = np.ravel(self.whole[self.parameter.index])
         if not np.allclose(now, now[0], rtol=1e-9, atol=0) or name == "mole_fractions":
-            raise InputError(f"{name} differs between species. Vary one element, as in {name}[{mixture.species[0]}...].")
+            raise InputError(
+                f"{name} differs between species. Vary one element, as in {name}[{mixture.species[0]}...]."
+            )
         value = np.clip(now[0], low, high)
-        self.start = float(np.clip(((np.log(value) if self.log else value) - self.low) / (self.high - self.low), 1e-3, 1 - 1e-3))
+        self.start = float(
+            np.clip(
+                ((np.log(value) if self.log else value) - self.low) / (self.high - self.low),
+                1e-3,
+                1 - 1e-3,
+            )
+        )
 
     def value(self, u: float) -> Measure:
         x = self.low + u * (self.high - self.low)
@@ -143,9 +174,17 @@ class _Free:
 class _Problem:
     """Residuals on the unit cube. They are NaN where there is no solution, so the optimiser backs off."""
 
-    def __init__(self, mixture: Mixture, comparison: Comparison, vary: Mapping[str, Any], arguments: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        mixture: Mixture,
+        comparison: Comparison,
+        vary: Mapping[str, Any],
+        arguments: dict[str, Any],
+    ) -> None:
         if not isinstance(vary, Mapping) or not vary:
-            raise InputError('vary must map parameters to bounds, as in {"packing_fraction": (0.1, 0.4)}.')
+            raise InputError(
+                'vary must map parameters to bounds, as in {"packing_fraction": (0.1, 0.4)}.'
+            )
         self.mixture, self.comparison, self.arguments = mixture, comparison, arguments
         self.free = [_Free(name, bounds, mixture, arguments) for name, bounds in vary.items()]
         self.last_failure: Exception | None = None
@@ -158,8 +197,12 @@ class _Problem:
             if parameter.argument not in _SCATTERING_RANKS:
                 changes[parameter] = value
             elif parameter.index:
-                whole = measure(parameter.argument, arguments[parameter.argument]).to(free.unit, parameter.name)
-                arguments[parameter.argument] = Measure(parameter.set(np.broadcast_to(whole, free.whole.shape), value.values), free.unit)
+                whole = measure(parameter.argument, arguments[parameter.argument]).to(
+                    free.unit, parameter.name
+                )
+                arguments[parameter.argument] = Measure(
+                    parameter.set(np.broadcast_to(whole, free.whole.shape), value.values), free.unit
+                )
             else:
                 arguments[parameter.argument] = value
         return parameters.apply(self.mixture, changes), arguments
@@ -179,7 +222,10 @@ class _Problem:
         columns = np.zeros((u.size, here.size))
         for k, direction in enumerate(np.eye(u.size)):
             for nudge in _NUDGE, -_NUDGE:
-                if 0 <= u[k] + nudge <= 1 and np.isfinite(there := self.residuals(u + nudge * direction)).all():
+                if (
+                    0 <= u[k] + nudge <= 1
+                    and np.isfinite(there := self.residuals(u + nudge * direction)).all()
+                ):
                     columns[k] = (there - here) / nudge
                     break
         return columns.T
@@ -191,8 +237,12 @@ def _report(problem: _Problem, best: Any) -> Fit:
     # A poor fit widens the errors. Without uncertainties the scatter itself is the estimate.
     variance = max(reduced, 1) if "uncertainty" in problem.comparison.data else reduced
     norms = np.linalg.norm(best.jac, axis=0)
-    idle = norms <= 1e-9 * np.linalg.norm(problem.comparison.residuals(0 * problem.comparison.measured))
-    _, singular, directions = np.linalg.svd(best.jac * ~idle / np.where(idle, 1, norms), full_matrices=False)
+    idle = norms <= 1e-9 * np.linalg.norm(
+        problem.comparison.residuals(0 * problem.comparison.measured)
+    )
+    _, singular, directions = np.linalg.svd(
+        best.jac * ~idle / np.where(idle, 1, norms), full_matrices=False
+    )
     covariance = (directions.T / np.maximum(singular, 1e-8) ** 2) @ directions
     inflation = np.sqrt(covariance.diagonal())
     correlation = covariance / inflation / inflation[:, None]
@@ -203,12 +253,19 @@ def _report(problem: _Problem, best: Any) -> Fit:
     at_bound = tuple(np.compress(margin < np.clip(0.02 * spread, 1e-6, 1e-4), names).tolist())
     messages = []
     if degenerate:
-        messages.append(f"The data do not fix {', '.join(degenerate)} independently: degenerate. Hold one fixed.")
+        messages.append(
+            f"The data do not fix {', '.join(degenerate)} independently: degenerate. Hold one fixed."
+        )
     if at_bound:
-        messages.append(f"On a bound, so that the standard error does not apply: {', '.join(at_bound)}.")
+        messages.append(
+            f"On a bound, so that the standard error does not apply: {', '.join(at_bound)}."
+        )
     if not best.success:
         messages.append("The fit ran out of steps before it converged.")
-    if any(not np.isfinite(problem.residuals((best.x + step).clip(0, 1))).all() for step in 1e-4 * np.r_[np.eye(len(names)), -np.eye(len(names))]):
+    if any(
+        not np.isfinite(problem.residuals((best.x + step).clip(0, 1))).all()
+        for step in 1e-4 * np.r_[np.eye(len(names)), -np.eye(len(names))]
+    ):
         messages.append("The fit ended at the edge of the states that have a solution.")
     for message in messages:
         warn(message)
@@ -224,9 +281,13 @@ def _report(problem: _Problem, best: Any) -> Fit:
         return units.quantity(number, unit)
 
     return Fit(
-        values={name: public(float(value.values), value.unit) for name, (value, _) in found.items()},
+        values={
+            name: public(float(value.values), value.unit) for name, (value, _) in found.items()
+        },
         errors={name: public(error, value.unit) for name, (value, error) in found.items()},
-        correlation=xr.DataArray(correlation, {"parameter_i": names, "parameter_j": names}, name="correlation"),
+        correlation=xr.DataArray(
+            correlation, {"parameter_i": names, "parameter_j": names}, name="correlation"
+        ),
         degenerate=degenerate,
         at_bound=at_bound,
         reduced_chi_squared=float(reduced),

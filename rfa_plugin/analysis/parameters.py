@@ -71,7 +71,9 @@ def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
         one = Measure(np.ones(()), unit).to(mixture.length_unit, argument)
         return getattr(mixture, argument) / one
     if argument == "number_density":
-        return mixture.number_density / units.number_density(Measure(np.ones(()), unit), mixture.length_unit)
+        return mixture.number_density / units.number_density(
+            Measure(np.ones(()), unit), mixture.length_unit
+        )
     if argument == "baxter_tau":
         with np.errstate(divide="ignore"):
             return pair_mean(mixture.diameters) / (12 * mixture.stickiness)

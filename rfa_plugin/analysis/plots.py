@@ -9,7 +9,15 @@ from ..errors import InputError, unknown
 from . import jumps
 from .accessor import Accessor
 
-_SYMBOLS = {"g": "$g_{ij}(r)$", "y": "$y_{ij}(r)$", "S": "$S_{ij}(q)$", "r": "$r$", "q": "$q$", "intensity": "$I(q)$", "h_tilde": r"$\tilde h_{ij}(q)$"}
+_SYMBOLS = {
+    "g": "$g_{ij}(r)$",
+    "y": "$y_{ij}(r)$",
+    "S": "$S_{ij}(q)$",
+    "r": "$r$",
+    "q": "$q$",
+    "intensity": "$I(q)$",
+    "h_tilde": r"$\tilde h_{ij}(q)$",
+}
 _MOST_LABELS = 15
 
 
@@ -41,7 +49,9 @@ def text(name: Any) -> str:
 
 def label(variable: xr.DataArray, symbol: str | None = None) -> str:
     unit = variable.attrs.get("units", "1")
-    symbol = symbol or _SYMBOLS.get(str(variable.name), variable.attrs.get("long_name", variable.name))
+    symbol = symbol or _SYMBOLS.get(
+        str(variable.name), variable.attrs.get("long_name", variable.name)
+    )
     if unit == "1":
         return f"{symbol} (reduced units)" if variable.name in ("r", "q") else str(symbol)
     return f"{symbol} ({unit.replace('angstrom', 'Å').replace('**3', '³')})"
@@ -54,7 +64,9 @@ def _curves(ds: xr.Dataset, name: str, ax: Any) -> None:
     symmetric = len(by) == 2 and np.array_equal(ds.species_i, ds.species_j)
     along = [dim for dim in ds[name].dims if dim not in by]
     if along not in (["r"], ["q"]):
-        raise InputError(f"{name} must run along r or q alone, not {along}. Select one state first.")
+        raise InputError(
+            f"{name} must run along r or q alone, not {along}. Select one state first."
+        )
     x = ds[along[0]]
     breaks = Accessor(ds)._jumps() if x.name == "r" else None
     lines, labels = [], []
@@ -65,11 +77,19 @@ def _curves(ds: xr.Dataset, name: str, ax: Any) -> None:
         one = ds.isel(where)
         edges = np.empty(0) if breaks is None else breaks.isel(where).values
         lines.append(broken_line(ax, x.values, one[name].values, edges))
-        labels.append("–".join(text(one[dim].item()) for dim in ("species_i", "species_j") if dim in one[name].coords))
+        labels.append(
+            "–".join(
+                text(one[dim].item())
+                for dim in ("species_i", "species_j")
+                if dim in one[name].coords
+            )
+        )
         if name == "g" and "delta_weight" in one and one.delta_weight.item() > 0:
             arrow = {"arrowstyle": "->", "color": lines[-1].get_color()}
             start = (edges[0], one.g_contact.item())
-            ax.annotate("", (edges[0], 1), start, ("data", "axes fraction"), "data", arrowprops=arrow)
+            ax.annotate(
+                "", (edges[0], 1), start, ("data", "axes fraction"), "data", arrowprops=arrow
+            )
     ax.set(xlabel=label(x), ylabel=label(ds[name]))
     if name == "intensity":
         ax.set(xscale="log", yscale="log")
@@ -104,8 +124,26 @@ def _comparison(ds: xr.Dataset, figure: Any) -> Any:
     columns = [ds.isel(pair=k) for k in range(ds.sizes["pair"])] if "pair" in ds.dims else [ds]
     for k, one in enumerate(columns):
         name, colour = (f" {text(one.pair.item())}" if "pair" in one.coords else ""), f"C{k % 10}"
-        top.errorbar(x, one.measured, one.get("uncertainty"), fmt="o", ms=2.5, mfc="none", lw=0.6, color=colour, label=f"data{name}")
-        top.plot(x, one.model, color=colour if name else "k", lw=1.1, label=None if name else "model", zorder=3, drawstyle="steps-mid" if "bin_start" in ds else "default")
+        top.errorbar(
+            x,
+            one.measured,
+            one.get("uncertainty"),
+            fmt="o",
+            ms=2.5,
+            mfc="none",
+            lw=0.6,
+            color=colour,
+            label=f"data{name}",
+        )
+        top.plot(
+            x,
+            one.model,
+            color=colour if name else "k",
+            lw=1.1,
+            label=None if name else "model",
+            zorder=3,
+            drawstyle="steps-mid" if "bin_start" in ds else "default",
+        )
         bottom.plot(x, one.residual, "o", ms=2.5, color=colour)
     bottom.axhline(0, color="k", lw=0.6)
     top.set(ylabel=label(ds.measured, {"g": "$g(r)$", "S": "$S(q)$", "intensity": "$I(q)$"}[kind]))
@@ -123,17 +161,27 @@ def sweep_figure(ds: xr.Dataset, figure: Any) -> None:
     if not names:
         if len(dims) > 2:
             raise InputError("--plot can map a sweep over two parameters at most.")
-        np.log10(ds["reduced_compressibility"]).assign_attrs(long_name="log₁₀ of ρkT times the compressibility", units="").plot(ax=figure.subplots())  # type: ignore[attr-defined]
+        np.log10(ds["reduced_compressibility"]).assign_attrs(
+            long_name="log₁₀ of ρkT times the compressibility", units=""
+        ).plot(ax=figure.subplots())  # type: ignore[attr-defined]
         return
     figure.set_size_inches(5.2 * len(names), 3.9)
     solved = np.argwhere(ds["status"].values == 0)
-    shown = solved[np.unique(np.linspace(0, len(solved) - 1, 8).round().astype(int))] if len(solved) else []
+    shown = (
+        solved[np.unique(np.linspace(0, len(solved) - 1, 8).round().astype(int))]
+        if len(solved)
+        else []
+    )
     first = text(ds.species_i[0].item())
     for name, ax in zip(names, figure.subplots(1, len(names), squeeze=False)[0], strict=True):
         x = ds[ds[name].dims[-1]]
         for index in shown:
             one = ds.isel(dict(zip(dims, index, strict=True)))
-            edges = Accessor(one)._jumps().isel(species_i=0, species_j=0).values if name == "g" else np.empty(0)
+            edges = (
+                Accessor(one)._jumps().isel(species_i=0, species_j=0).values
+                if name == "g"
+                else np.empty(0)
+            )
             words = ", ".join(f"{one[dim].item():.4g}" for dim in dims)
             broken_line(ax, x.values, one[name].values[0, 0], edges, label=words)
         ax.set(xlabel=label(x), ylabel=f"{label(ds[name])} of {first}–{first}")

@@ -52,7 +52,11 @@ def intensity(
             raise InputError("A Dataset must hold S, and takes no q, provider or options.")
         state, attrs = Mixture.from_dataset(found), found.attrs
         grid = checks.grid("q", found["q"], units.power(state.length_unit, -1), len(state.species))
-        S = found["S"].sel(species_j=found["species_i"].values).transpose("species_i", "species_j", "q")
+        S = (
+            found["S"]
+            .sel(species_j=found["species_i"].values)
+            .transpose("species_i", "species_j", "q")
+        )
         structure = Result({"S": S.values}, {}, attrs["accuracy_warning"].splitlines())
     else:
         state = mixture
@@ -96,13 +100,17 @@ class Scatterers:
         return {
             "intensity": prefactor * full + background,
             "dilute_intensity": prefactor * dilute + background,
-            "measurable_structure_factor": np.divide(full, dilute, out=np.full_like(full, np.nan), where=dilute > 0),
+            "measurable_structure_factor": np.divide(
+                full, dilute, out=np.full_like(full, np.nan), where=dilute > 0
+            ),
         }
 
     def diameters(self, mixture: Mixture) -> Array:
         """The outer diameters of the scatterers."""
         if self.scattering_diameters is None:
-            return mixture.diameters * (1 if self.size_ratio is None else checks.number("size_ratio", self.size_ratio))
+            return mixture.diameters * (
+                1 if self.size_ratio is None else checks.number("size_ratio", self.size_ratio)
+            )
         if self.size_ratio is not None:
             raise InputError("Give scattering_diameters or size_ratio, not both.")
         sizes = self._vector("scattering_diameters", mixture.length_unit, len(mixture.species))
@@ -114,7 +122,9 @@ class Scatterers:
         if self.amplitudes is not None:
             return self._own_amplitudes(n, length, q)
         if self.sld is None:
-            raise InputError('Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them with kind="S".')
+            raise InputError(
+                'Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them with kind="S".'
+            )
         if (self.shell_sld is None) != (self.shell_thickness is None):
             raise InputError("Give shell_sld and shell_thickness together.")
         per_area = units.power(length, -2)
@@ -123,11 +133,17 @@ class Scatterers:
         if self.shell_sld is None:
             return _ball(core - solvent, radius, q)
         shell = self._vector("shell_sld", per_area, n)
-        thickness = checks.positive("shell_thickness", self._vector("shell_thickness", length, n), zero=True)
+        thickness = checks.positive(
+            "shell_thickness", self._vector("shell_thickness", length, n), zero=True
+        )
         # The smallest classes of a size distribution may be all shell.
         if mixture.mole_fractions[thickness > radius].sum() > 0.01:
-            raise InputError("shell_thickness exceeds the radius. The shell lies within scattering_diameters.")
-        return _ball(shell - solvent, radius, q) + _ball(core - shell, np.maximum(radius - thickness, 0), q)
+            raise InputError(
+                "shell_thickness exceeds the radius. The shell lies within scattering_diameters."
+            )
+        return _ball(shell - solvent, radius, q) + _ball(
+            core - shell, np.maximum(radius - thickness, 0), q
+        )
 
     def _own_amplitudes(self, n: int, length: str | None, q: Array) -> Array:
         for name in SCATTERING[: SCATTERING.index("amplitudes")]:

@@ -54,7 +54,9 @@ def sweep(
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
     layout = _layout(example, chosen, *grids, thermodynamics)
     job = _Job(mixture, axes, provider, options, *grids, thermodynamics, layout)
-    attrs = dataset.provenance(example, chosen, host.settle(chosen, options)) | {"provider": provider}
+    attrs = dataset.provenance(example, chosen, host.settle(chosen, options)) | {
+        "provider": provider
+    }
     if chunks is None:
         packed = _at_once(job, shape, progress, attrs)
     else:
@@ -88,8 +90,14 @@ class _Job:
             mixture = parameters.apply(self.mixture, values)
             found |= state_variables(mixture)
             provider = host.choose(mixture, self.provider)
-            result = host.evaluate(provider, mixture, self.r, self.q, host.settle(provider, self.options))
-            results = [result, thermo.evaluate(provider, mixture, self.options)] if self.thermodynamics else [result]
+            result = host.evaluate(
+                provider, mixture, self.r, self.q, host.settle(provider, self.options)
+            )
+            results = (
+                [result, thermo.evaluate(provider, mixture, self.options)]
+                if self.thermodynamics
+                else [result]
+            )
             for result in reversed(results):
                 found |= result.variables
                 messages += result.warnings
@@ -113,7 +121,9 @@ class _Job:
 
 def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]:
     if not isinstance(over, Mapping) or not over:
-        raise InputError('over must map parameters to values, as in {"packing_fraction": [0.1, 0.2]}.')
+        raise InputError(
+            'over must map parameters to values, as in {"packing_fraction": [0.1, 0.2]}.'
+        )
     axes = {}
     for name, given in over.items():
         parameter, values = Parameter.parse(name, mixture), measure(name, given)
@@ -121,7 +131,10 @@ def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]
             raise InputError(f"over[{name!r}] must be a list of values.")
         if name == "mole_fractions" and values.values.ndim == 1 and len(mixture.species) == 2:
             parameter = Parameter(name, name, (0,))  # plain numbers are those of the first species
-        if any((p.argument, sorted(p.index)) == (parameter.argument, sorted(parameter.index)) for p in axes):
+        if any(
+            (p.argument, sorted(p.index)) == (parameter.argument, sorted(parameter.index))
+            for p in axes
+        ):
             raise InputError(f"over has {name!r} twice.")
         axes[parameter] = values
     return axes
@@ -135,17 +148,28 @@ def _example(mixture: Mixture, axes: dict[Parameter, Measure]) -> Mixture:
         try:
             found.append(parameters.apply(mixture, values))
         except Overpacked:
-            dilute = {p: v for p, v in values.items() if p.argument not in ("packing_fraction", "number_density")}
+            dilute = {
+                p: v
+                for p, v in values.items()
+                if p.argument not in ("packing_fraction", "number_density")
+            }
             found.append(parameters.apply(mixture.replace(packing_fraction=0), dilute))
     return found[-1]
 
 
-def _layout(mixture: Mixture, provider: Any, r: Array | None, q: Array | None, thermodynamics: bool) -> dict[str, tuple[slice, tuple[int, ...]]]:
+def _layout(
+    mixture: Mixture, provider: Any, r: Array | None, q: Array | None, thermodynamics: bool
+) -> dict[str, tuple[slice, tuple[int, ...]]]:
     extras = getattr(provider.module, "EXTRAS", ()) if isinstance(provider, Builtin) else ()
     names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact", *extras]
     names += ["delta_weight"] * (mixture.kind == "sticky") + thermo.names(mixture) * thermodynamics
     n = len(mixture.species)
-    sizes = {"species_i": n, "species_j": n, "r": np.size(r) * (r is not None), "q": np.size(q) * (q is not None)}
+    sizes = {
+        "species_i": n,
+        "species_j": n,
+        "r": np.size(r) * (r is not None),
+        "q": np.size(q) * (q is not None),
+    }
     layout, start = {}, 0
     for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):
         shape = tuple(sizes[dim] for dim in dataset.describe(name, (None, False))[0])
@@ -172,7 +196,10 @@ def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str,
     if failed := np.count_nonzero(packed[..., job.layout["status"][0]]):
         lines.append(f"{failed} of {count} states have no solution and are NaN: see `status`.")
     if warned:
-        lines += [f"{warned} of {count} states have warnings: see `warned`. For example:", *kinds.values()]
+        lines += [
+            f"{warned} of {count} states have warnings: see `warned`. For example:",
+            *kinds.values(),
+        ]
     if lines:
         attrs["accuracy_warning"] = "\n".join(lines)
         warn(" ".join(lines))
@@ -208,7 +235,11 @@ def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> x
         label = {"long_name": parameter.name.replace("$", r"\$"), "units": axis.unit or "1"}
         if axis.unit == "kT":  # which pint would read as kilotesla
             label = {"long_name": f"{label['long_name']} / kT", "units": "1"}
-        coords[dim] = (dim, axis.values, label) if axis.values.ndim == 1 else (dim, np.arange(len(axis.values)))
+        coords[dim] = (
+            (dim, axis.values, label)
+            if axis.values.ndim == 1
+            else (dim, np.arange(len(axis.values)))
+        )
     variables = {}
     for name, (place, shape) in job.layout.items():
         own_dims, own_attrs = dataset.describe(name, unit)
@@ -217,5 +248,9 @@ def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> x
             own_attrs["legend"] = "0 solved, 1 no solution, 2 packing fraction of 1 or more"
         if name not in coords:
             is_flag = name in ("status", "warned")
-            variables[name] = (*dims, *own_dims), values.astype("int8") if is_flag else values, own_attrs
+            variables[name] = (
+                (*dims, *own_dims),
+                values.astype("int8") if is_flag else values,
+                own_attrs,
+            )
     return xr.Dataset(variables, coords, attrs)

@@ -18,7 +18,9 @@ from ..theory import Array
 Sampler = Callable[[Array], Array]  # r [i, j, k] -> g_ij at those r
 
 
-def thermodynamics(mixture: Mixture | xr.Dataset, provider: str = "auto", **options: Any) -> xr.Dataset:
+def thermodynamics(
+    mixture: Mixture | xr.Dataset, provider: str = "auto", **options: Any
+) -> xr.Dataset:
     """Compressibility, pressure, energy, virial coefficients and coordination numbers.
 
     Each variable names its route in the attribute `route`; docs/analysis.md has the formulas.
@@ -39,11 +41,18 @@ def thermodynamics(mixture: Mixture | xr.Dataset, provider: str = "auto", **opti
 
 def names(mixture: Mixture) -> list[str]:
     """The variables that this mixture can have: some need a temperature with a matching unit."""
-    found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor", "reduced_pressure"]
+    found = [
+        "kirkwood_buff",
+        "reduced_compressibility",
+        "compressibility_factor",
+        "reduced_pressure",
+    ]
     found += ["second_virial", "second_virial_mixture", "coordination_number"]
     if mixture.kind != "sticky":  # an infinitely deep well has no finite energy
         found += ["reduced_excess_energy"] + ["excess_energy"] * (mixture.temperature is not None)
-    return found + ["pressure", "isothermal_compressibility"] * (_pressure_unit(mixture) is not None)
+    return found + ["pressure", "isothermal_compressibility"] * (
+        _pressure_unit(mixture) is not None
+    )
 
 
 def evaluate(provider: Provider, mixture: Mixture, options: host.Options) -> Result:
@@ -91,7 +100,12 @@ def _compressibility(mixture: Mixture, h_tilde: Array) -> dict[str, Any]:
 
 def _from_g(mixture: Mixture, given: dict[str, Any], sample: Sampler) -> dict[str, Any]:
     """The virial and energy routes, for the potential that the provider really treated."""
-    core, lam, x, rho = given["contact_distance"], given["shell_range"], mixture.mole_fractions, mixture.number_density
+    core, lam, x, rho = (
+        given["contact_distance"],
+        given["shell_range"],
+        mixture.mole_fractions,
+        mixture.number_density,
+    )
     energy = np.where(lam > core, mixture.reduced_energies, 0)
     outer, volume = _shell(given, sample) if (lam > core).any() else (0, np.zeros_like(core))
     virial = core**3 * given["g_contact"] - np.expm1(-energy) * lam**3 * outer
@@ -119,7 +133,9 @@ def _shell(given: dict[str, Any], sample: Sampler) -> tuple[Array, Array]:
     return g[..., -1], (2 * np.pi * (lam - core) * r**2 * g[..., :-1]) @ weights
 
 
-def _sticky_virial(mixture: Mixture, sigma: Array, y: Array, delta: Array, sample: Sampler) -> Array:
+def _sticky_virial(
+    mixture: Mixture, sigma: Array, y: Array, delta: Array, sample: Sampler
+) -> Array:
     """α d(r³y)/dr at contact, in the limit of a narrow well.
 
     In that limit y has a kink at σ, made by chains of three bonds, and the well sees the mean of
@@ -154,5 +170,7 @@ def _with_units(mixture: Mixture, reduced: dict[str, Any]) -> dict[str, Any]:
             found["pressure"] = reduced["reduced_pressure"] * unit
         if "reduced_compressibility" in reduced:
             ideal = mixture.number_density * unit
-            found["isothermal_compressibility"] = reduced["reduced_compressibility"] / ideal if ideal else np.inf
+            found["isothermal_compressibility"] = (
+                reduced["reduced_compressibility"] / ideal if ideal else np.inf
+            )
     return found

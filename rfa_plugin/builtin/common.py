@@ -40,6 +40,12 @@ def beyond(r: Array, distance: Array) -> Array:
     return r * (1 + real_space.ROUNDING) >= distance[..., None]
 
 
+def shell_boltzmann(mixture: Mixture) -> Array:
+    """e^{-βε} just outside the true core, which is 1 for a pair without a shell there."""
+    has_shell = mixture.shell_ranges > mixture.contact_distances
+    return np.where(has_shell, np.exp(-mixture.reduced_energies), 1)
+
+
 def relative_width(mixture: Mixture, sigma: Array, width: Array) -> float:
     """The widest shell over the smallest core that is not a mere trace."""
     return float(width.max() / sigma[mixture.mole_fractions > 1e-3].min())
@@ -61,7 +67,9 @@ def start(mixture: Mixture) -> Result:
 def march(result: Result, G: Transform, r: Array) -> Array:
     """The symmetrised g⁰_ij at reduced r, which means nothing inside the cores."""
     if r.max() > FARTHEST_R:
-        raise InputError(f"r reaches {r.max():.3g} smallest diameters; the limit is {FARTHEST_R:g}.")
+        raise InputError(
+            f"r reaches {r.max():.3g} smallest diameters; the limit is {FARTHEST_R:g}."
+        )
     if r.max() < 0.5:
         return np.zeros((*G.P.shape[2:], r.size))
     g, error = real_space.g(G, r)

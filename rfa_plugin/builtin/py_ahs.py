@@ -15,7 +15,10 @@ def why_not(mixture: Mixture) -> str | None:
 
 def evaluate(mixture: Mixture, r: Array | None, q: Array | None) -> Result:
     result = common.start(mixture)
-    if mixture.stickiness.any() or mixture.reduced_energies[pair_mean(mixture.shell_widths) > 0].any():
+    if (
+        mixture.stickiness.any()
+        or mixture.reduced_energies[pair_mean(mixture.shell_widths) > 0].any()
+    ):
         result.warnings.append(
             "py-ahs ignores the wells, shoulders and stickiness of this mixture, and treats its "
             'hard cores alone. Use provider="auto" to include them.'
@@ -27,5 +30,7 @@ def evaluate(mixture: Mixture, r: Array | None, q: Array | None) -> Result:
     if r is not None:
         common.add_real_space(result, mixture, r, common.march(result, G, r / length))
     if q is not None:
-        common.add_reciprocal_space(result, mixture, q, length, partial(hard_spheres.h_tilde, rho, sigma))
+        common.add_reciprocal_space(
+            result, mixture, q, length, partial(hard_spheres.h_tilde, rho, sigma)
+        )
     return result

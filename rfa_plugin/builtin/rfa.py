@@ -45,7 +45,9 @@ def evaluate(
     if r is not None:
         g = common.march(result, G, r / length)
         if shell_correction:
-            i, j, k = np.nonzero(common.beyond(r / length, shell.sigma) & ~common.beyond(r / length, shell.lam))
+            i, j, k = np.nonzero(
+                common.beyond(r / length, shell.sigma) & ~common.beyond(r / length, shell.lam)
+            )
             x = r[k] / length
             g[i, j, k] += symmetrise(shell.amplitude)[i, j] * x * (x - shell.lam[i, j])
         common.add_real_space(result, mixture, r, g)
@@ -79,7 +81,9 @@ def _add_contact(result: Result, mixture: Mixture, shell: Shell, corrected: bool
     g = symmetrise(g)
     result.variables |= {"g_contact": g, "y_contact": g * y_over_g}
     if g.min() < 0:
-        result.warnings.append(f"A contact value is negative, {g.min():.2g}: the theory fails there.")
+        result.warnings.append(
+            f"A contact value is negative, {g.min():.2g}: the theory fails there."
+        )
 
 
 def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> None:

@@ -40,7 +40,9 @@ class LiquidStructure(_mixscatter.LiquidStructure):
         physics = {name: arguments.pop(name) for name in list(arguments) if name in known}
         if isinstance(mixture, Mixture):
             if physics or volume_fraction_total is not None or length_unit:
-                raise InputError("An rfa_plugin.Mixture is complete: give only the provider and its options.")
+                raise InputError(
+                    "An rfa_plugin.Mixture is complete: give only the provider and its options."
+                )
             state, q = mixture, wavevector
         else:
             unit = parse_unit(length_unit or "", "length_unit")
@@ -50,7 +52,11 @@ class LiquidStructure(_mixscatter.LiquidStructure):
                 "packing_fraction": volume_fraction_total,
                 **physics,
             })  # fmt: skip
-            q = wavevector if hasattr(wavevector, "units") else Measure(np.asarray(wavevector, float), power(unit, -1))
+            q = (
+                wavevector
+                if hasattr(wavevector, "units")
+                else Measure(np.asarray(wavevector, float), power(unit, -1))
+            )
         self._dataset = structure(state, provider, q=q, **{"shell_correction": False, **arguments})
         if state is mixture:
             mixture = _mixscatter.Mixture(state.diameters / 2, state.mole_fractions.copy())
@@ -63,4 +69,6 @@ class LiquidStructure(_mixscatter.LiquidStructure):
     @cached_property
     def partial_direct_correlation_function(self) -> Array:
         """ρ c̃_ij, as mixscatter defines it."""
-        return self._dataset.rfa.direct_correlation().values * self._dataset["number_density"].item()
+        return (
+            self._dataset.rfa.direct_correlation().values * self._dataset["number_density"].item()
+        )

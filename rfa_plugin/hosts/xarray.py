@@ -41,7 +41,11 @@ class StateBackend(BackendEntrypoint):
                 head = file.read(1_000_000).replace(b"\0", b"")
         except OSError:
             return False
-        marks = rb'\[\s*mixture\s*\]|"mixture"\s*:', rb"diameter|contact_distances", rb"packing_fraction|number_density"
+        marks = (
+            rb'\[\s*mixture\s*\]|"mixture"\s*:',
+            rb"diameter|contact_distances",
+            rb"packing_fraction|number_density",
+        )
         return all(re.search(mark, head) for mark in marks)
 
 

@@ -25,7 +25,9 @@ def to_document(text: str) -> dict[str, Any]:
     def one(key: str) -> float:
         values = _numbers(key, entries[key][0]) if key in entries else [_GRID[key]]
         if len(values) != 1:
-            raise InputError(f"{key} must be one number, with a decimal point, not {entries[key][0]!r}.")
+            raise InputError(
+                f"{key} must be one number, with a decimal point, not {entries[key][0]!r}."
+            )
         return values[0]
 
     def axis(start: float, stop: str, step: str) -> dict[str, float]:
@@ -93,4 +95,6 @@ def _check_pairs(text: str, n: int) -> None:
     for word in re.findall(r"[^\s,]+", "" if text == "all" else text):
         match = re.fullmatch(r"(\d+)[-:](\d+)", word)
         if not match or not all(1 <= int(index) <= n for index in match.groups()):
-            raise InputError(f"pairs holds {word!r}. Give `all`, or pairs such as 1-2 of {n} species.")
+            raise InputError(
+                f"pairs holds {word!r}. Give `all`, or pairs such as 1-2 of {n} species."
+            )

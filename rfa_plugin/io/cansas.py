@@ -21,9 +21,14 @@ def read_cansas(path: Path, index: int | None) -> Columns:
     sasdata converts q to Å⁻¹ but also assumes Å⁻¹ where no unit is stated, so we look for ourselves.
     """
     is_xml = path.suffix.lower() == ".xml"
-    reader = require(f"sasdata.dataloader.readers.{'cansas_reader' if is_xml else 'cansas_reader_HDF5'}", "sasdata")
+    reader = require(
+        f"sasdata.dataloader.readers.{'cansas_reader' if is_xml else 'cansas_reader_HDF5'}",
+        "sasdata",
+    )
     try:
-        curves = [curve for curve in reader.Reader().read(str(path)) if np.size(getattr(curve, "x", ()))]
+        curves = [
+            curve for curve in reader.Reader().read(str(path)) if np.size(getattr(curve, "x", ()))
+        ]
         stated, rows = _xml_facts(path) if is_xml else (_hdf_units(path), None)
     except Exception as error:  # sasdata passes on whatever lxml and h5py raise
         raise InputError(f"sasdata cannot read it as canSAS: {error}") from None
@@ -35,14 +40,33 @@ def read_cansas(path: Path, index: int | None) -> Columns:
     if None in spelt and len(spelt) > 1:
         raise InputError("Only some of its values of Q state a unit.")
     unit = spelt.pop() if len(spelt) == 1 else "1/angstrom" if spelt else None
-    scale = 1.0 if unit is None else float(units.Measure(np.ones(()), units.parse_unit(curve.x_unit, "Q")).to(unit, "Q"))
+    scale = (
+        1.0
+        if unit is None
+        else float(units.Measure(np.ones(()), units.parse_unit(curve.x_unit, "Q")).to(unit, "Q"))
+    )
     extras = {
         name: np.asarray(values, float) * (1 if name == "uncertainty" else scale)
-        for name, values in {"uncertainty": curve.dy, "q_resolution": curve.dx, "slit_length": curve.dxl, "slit_width": curve.dxw}.items()
+        for name, values in {
+            "uncertainty": curve.dy,
+            "q_resolution": curve.dx,
+            "slit_length": curve.dxl,
+            "slit_width": curve.dxw,
+        }.items()
         if values is not None and np.size(values) == curve.x.size
     }
-    attrs = {"dropped_rows": rows[index] - curve.x.size} if rows and len(rows) == len(curves) else {}
-    return Columns(np.asarray(curve.x, float) * scale, {None: np.asarray(curve.y, float)}, "intensity", unit, _absolute(curve.y_unit), extras, attrs)
+    attrs = (
+        {"dropped_rows": rows[index] - curve.x.size} if rows and len(rows) == len(curves) else {}
+    )
+    return Columns(
+        np.asarray(curve.x, float) * scale,
+        {None: np.asarray(curve.y, float)},
+        "intensity",
+        unit,
+        _absolute(curve.y_unit),
+        extras,
+        attrs,
+    )
 
 
 def _absolute(text: str) -> str | None:
@@ -58,7 +82,10 @@ def _xml_facts(path: Path) -> tuple[set[str], list[int]]:
     """The units of Q, and the number of rows in each data set."""
     text = read_text(path)[0]
     tags = re.findall(r"<Q\b([^>]*)>", text)
-    stated = {match[1] if (match := re.search(r"""unit\s*=\s*["']([^"']*)""", tag)) else "" for tag in set(tags)}
+    stated = {
+        match[1] if (match := re.search(r"""unit\s*=\s*["']([^"']*)""", tag)) else ""
+        for tag in set(tags)
+    }
     return stated, [part.count("<Idata") for part in text.split("<SASdata")[1:]]
 
 

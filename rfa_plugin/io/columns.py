@@ -54,7 +54,9 @@ def interpret(table: Table, kind: str | None, columns: list[str] | None) -> Colu
             raise InputError(f"columns has {len(columns)} names, but the file has {count} columns.")
         for name in columns:
             if not _role(name):
-                raise unknown("name in columns:", name, ["q", "r", "I", "S", "g", "g12", "dI", "dq", "skip"])
+                raise unknown(
+                    "name in columns:", name, ["q", "r", "I", "S", "g", "g12", "dI", "dq", "skip"]
+                )
         names = columns
     roles = [_role(name) for name in names] if names else _by_position(table, filled, kind, rows)
     found: dict[str, Array] = {}
@@ -69,21 +71,45 @@ def interpret(table: Table, kind: str | None, columns: list[str] | None) -> Colu
         key = label or None if is_value else "x" if role in "qrx" else role
         if role != "skip":
             if key in target:
-                raise InputError(f"Two columns hold {observable}. Pass columns=, with \"skip\" for one.")
+                raise InputError(
+                    f'Two columns hold {observable}. Pass columns=, with "skip" for one.'
+                )
             target[key] = column
     if "x" not in found or not values:
-        raise InputError("No column of q or r, or none of values. Pass columns=, as in [\"q\", \"I\", \"dI\"].")
+        raise InputError(
+            'No column of q or r, or none of values. Pass columns=, as in ["q", "I", "dI"].'
+        )
     if len(values) > 1:
         values = {label or "total": column for label, column in values.items()}
     kinds = {(role or "").partition(":")[0] for role in roles} & {"intensity", "S", "g"}
     if len(kinds) > 1:
-        raise InputError(f"It holds {' and '.join(sorted(kinds))}. Pass columns=, with \"skip\" for one.")
-    text, unit_row = "\n".join([*header, *(columns or [])]), next((c for c in rows if re.fullmatch(rf"[(\[]?{_UNIT}[)\]]?", c[0])), [])
-    x_unit = _stated("[qQk]|r|[dD]istance", text, unit_row[:1]) or (REDUCED if "Hard core distances" in text else None)
-    if names and "q_resolution" in roles and (own := re.search(_UNIT, re.sub(r"^[^(\[/]*", "", names[roles.index("q_resolution")]))):
-        found["q_resolution"] = units.Measure(found["q_resolution"], units.parse_unit(own[0], "dq")).to(x_unit or units.parse_unit(own[0], "dq"), "dq")
+        raise InputError(
+            f'It holds {" and ".join(sorted(kinds))}. Pass columns=, with "skip" for one.'
+        )
+    text, unit_row = (
+        "\n".join([*header, *(columns or [])]),
+        next((c for c in rows if re.fullmatch(rf"[(\[]?{_UNIT}[)\]]?", c[0])), []),
+    )
+    x_unit = _stated("[qQk]|r|[dD]istance", text, unit_row[:1]) or (
+        REDUCED if "Hard core distances" in text else None
+    )
+    if (
+        names
+        and "q_resolution" in roles
+        and (own := re.search(_UNIT, re.sub(r"^[^(\[/]*", "", names[roles.index("q_resolution")])))
+    ):
+        found["q_resolution"] = units.Measure(
+            found["q_resolution"], units.parse_unit(own[0], "dq")
+        ).to(x_unit or units.parse_unit(own[0], "dq"), "dq")
     own_kind = next(iter(kinds), "g" if "r" in roles else None)
-    return Columns(found.pop("x"), values, own_kind, x_unit, _stated(r"I(?:\s*\([qQ]\))?|[iI]ntensity", text, unit_row[1:2]), found)
+    return Columns(
+        found.pop("x"),
+        values,
+        own_kind,
+        x_unit,
+        _stated(r"I(?:\s*\([qQ]\))?|[iI]ntensity", text, unit_row[1:2]),
+        found,
+    )
 
 
 def _plain(line: str) -> str:
@@ -97,37 +123,69 @@ def _role(name: str) -> str | None:
     bare = re.sub(rf"[\s/_,]+(in )?{_UNIT}\s*$", "", bare).strip()
     if match := re.fullmatch(r"([gS])_?(?:(\d)(\d)|([^\s_-]+)[-_](\S+))", bare):
         return f"{match[1]}:{match[2] or match[4]}-{match[3] or match[5]}"
-    return next((role for role, pattern in _ROLES.items() if bare == "skip" == role or re.fullmatch(pattern, bare.lower())), None)
+    return next(
+        (
+            role
+            for role, pattern in _ROLES.items()
+            if bare == "skip" == role or re.fullmatch(pattern, bare.lower())
+        ),
+        None,
+    )
 
 
 def _roles(cells: list[str]) -> bool:
     """Whether a line names the columns."""
     roles = [(_role(cell) or "").partition(":")[0] for cell in cells]
-    return bool({"q", "r", "x"} & set(roles)) and bool({"intensity", "S", "g", "y"} & set(roles)) and all(roles)
+    return (
+        bool({"q", "r", "x"} & set(roles))
+        and bool({"intensity", "S", "g", "y"} & set(roles))
+        and all(roles)
+    )
 
 
-def _by_position(table: Table, filled: list[int], kind: str | None, rows: list[list[str]]) -> list[str | None]:
+def _by_position(
+    table: Table, filled: list[int], kind: str | None, rows: list[list[str]]
+) -> list[str | None]:
     """q, I, dI, dq is the custom of small-angle scattering, and NIST adds two columns. g(r) has none."""
     count = table.values.shape[1]
-    partly = next((cells for cells in rows if any(_role(c) in ("q", "r", "intensity", "S", "g") for c in cells)), None)
+    partly = next(
+        (
+            cells
+            for cells in rows
+            if any(_role(c) in ("q", "r", "intensity", "S", "g") for c in cells)
+        ),
+        None,
+    )
     usual: list[str | None] = ["x", "y", "uncertainty", "q_resolution", "skip", "skip"]
-    nist = len(filled) == 6 and np.allclose(table.values[:, filled[4]], table.values[:, filled[0]], rtol=0.5, equal_nan=True)
+    nist = len(filled) == 6 and np.allclose(
+        table.values[:, filled[4]], table.values[:, filled[0]], rtol=0.5, equal_nan=True
+    )
     if partly:
         roles = [_role(cell) for cell in partly]
         if count == 2 and roles[1] not in ("q", "r"):
             return [roles[0] or "x", roles[1] or "y"]
-        unclear = ", ".join(repr(cell) for cell, role in zip(partly, roles, strict=True) if not role)
-        raise InputError(f"The meaning of the columns {unclear or partly} is not clear. Pass columns=, as in [\"q\", \"I\", \"dI\", \"skip\"].")
+        unclear = ", ".join(
+            repr(cell) for cell, role in zip(partly, roles, strict=True) if not role
+        )
+        raise InputError(
+            f'The meaning of the columns {unclear or partly} is not clear. Pass columns=, as in ["q", "I", "dI", "skip"].'
+        )
     if len(filled) > (2 if kind == "g" else 4) and not nist:
-        raise InputError(f"Its {count} columns have no known names. Pass columns=, as in [\"r\", \"g11\", \"g12\", \"skip\"].")
+        raise InputError(
+            f'Its {count} columns have no known names. Pass columns=, as in ["r", "g11", "g12", "skip"].'
+        )
     return [None] * filled[0] + usual
 
 
 def _stated(symbol: str, text: str, cells: list[str]) -> str | None:
     """The unit that the header gives a symbol, as in "q (1/A)", "q/nm-1" or "q units: Å^-1"."""
     pattern = rf"(?<![\w.(])(?<!dev\. )(?:{symbol})(?:[ _]*(?:units?\s*[:=]?|in\b)\s*[(\[]?|\s*[(\[/_:]|[ \t])\s*({_UNIT})"
-    spelt = re.findall(pattern, text) + [match[0] for cell in cells if (match := re.search(_UNIT, cell))]
+    spelt = re.findall(pattern, text) + [
+        match[0] for cell in cells if (match := re.search(_UNIT, cell))
+    ]
     found = {units.parse_unit(unit, "header") for unit in spelt}
     if len(found) > 1:
-        raise InputError(f"The header gives conflicting units: {', '.join(sorted(map(str, found)))}.")
+        raise InputError(
+            f"The header gives conflicting units: {', '.join(sorted(map(str, found)))}."
+        )
     return next(iter(found), None)

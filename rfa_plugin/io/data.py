@@ -50,8 +50,14 @@ def read_data(
             found = cansas.read_cansas(file, index)
         else:
             is_length = given not in (None, REDUCED) and units.factor(given, "m")
-            found = read_text_data(read_text(file)[0], kind or ("g" if is_length else None), columns, index)
-        x_unit = _agree("unit", given if found.unit != REDUCED else given or REDUCED, None if found.unit == REDUCED else found.unit)
+            found = read_text_data(
+                read_text(file)[0], kind or ("g" if is_length else None), columns, index
+            )
+        x_unit = _agree(
+            "unit",
+            given if found.unit != REDUCED else given or REDUCED,
+            None if found.unit == REDUCED else found.unit,
+        )
         if x_unit is None:
             raise InputError(
                 'It states no unit for q or r, and none is assumed. Pass unit="1/A", "1/nm", "nm" '
@@ -59,10 +65,18 @@ def read_data(
             )
         kind = _kind(kind or found.kind, x_unit)
         if kind == "g" and "q_resolution" in found.extras:
-            raise InputError('Its columns have no known names. Pass columns=, as in ["r", "g11", "g12", "g22"].')
-        value_unit = _agree("intensity_unit", _name("intensity_unit", intensity_unit), found.value_unit) if kind == "intensity" else None
+            raise InputError(
+                'Its columns have no known names. Pass columns=, as in ["r", "g11", "g12", "g22"].'
+            )
+        value_unit = (
+            _agree("intensity_unit", _name("intensity_unit", intensity_unit), found.value_unit)
+            if kind == "intensity"
+            else None
+        )
         if value_unit not in (None, REDUCED) and not units.factor(value_unit, "1/cm"):
-            raise InputError(f"intensity_unit = {value_unit} must be an inverse length, such as 1/cm.")
+            raise InputError(
+                f"intensity_unit = {value_unit} must be an inverse length, such as 1/cm."
+            )
         x_unit, value_unit = (None if name == REDUCED else name for name in (x_unit, value_unit))
         if kind == "g":
             found.extras |= _bins(found.x, bin_width, x_unit)
@@ -81,8 +95,14 @@ def _name(argument: str, unit: Any) -> str | None:
 
 
 def _agree(argument: str, given: str | None, stated: str | None) -> str | None:
-    if given and stated and (given == REDUCED or not np.isclose(units.factor(given, stated) or 0, 1)):
-        raise InputError(f'The file states {stated}, but {argument} is {given}. Leave out {argument}, or pass {argument}="{stated}".')
+    if (
+        given
+        and stated
+        and (given == REDUCED or not np.isclose(units.factor(given, stated) or 0, 1))
+    ):
+        raise InputError(
+            f'The file states {stated}, but {argument} is {given}. Leave out {argument}, or pass {argument}="{stated}".'
+        )
     return stated or given
 
 
@@ -113,8 +133,14 @@ def _bins(r: Array, bin_width: Any, unit: str | None) -> dict[str, Array]:
 def _label(found: Columns, kind: str, x_unit: str | None, value_unit: str | None) -> xr.Dataset:
     axis = "r" if kind == "g" else "q"
     values = np.array(list(found.values.values()))
-    if kind == "intensity" and len(values) > 1 or (len(values) > 1 and "uncertainty" in found.extras):
-        raise InputError('It holds several curves that cannot be told apart. Pass columns=, with "skip" for the others.')
+    if (
+        kind == "intensity"
+        and len(values) > 1
+        or (len(values) > 1 and "uncertainty" in found.extras)
+    ):
+        raise InputError(
+            'It holds several curves that cannot be told apart. Pass columns=, with "skip" for the others.'
+        )
     good = np.isfinite(np.vstack([found.x, values, *found.extras.values()])).all(0)
     dropped = int((~good).sum()) + found.attrs.get("dropped_rows", 0)
     if not good.any():
@@ -132,11 +158,17 @@ def _label(found: Columns, kind: str, x_unit: str | None, value_unit: str | None
     def about(long_name: str, unit: str | None) -> dict[str, str]:
         return {"long_name": long_name, "units": unit or "1"}
 
-    coords: dict[str, Any] = {axis: (axis, found.x[keep], about("distance r" if kind == "g" else "wavenumber q", x_unit))}
+    coords: dict[str, Any] = {
+        axis: (axis, found.x[keep], about("distance r" if kind == "g" else "wavenumber q", x_unit))
+    }
     variables: dict[str, Any] = {kind: (axis, values[0, keep], about(_KINDS[kind], value_unit))}
     if list(found.values) != [None]:
         coords["pair"] = np.array(list(found.values), dtype=object)
         variables[kind] = ("pair", axis), values[:, keep], variables[kind][2]
     for name, column in extras.items():
-        variables[name] = axis, column, about(_EXTRAS[name], value_unit if name == "uncertainty" else x_unit)
+        variables[name] = (
+            axis,
+            column,
+            about(_EXTRAS[name], value_unit if name == "uncertainty" else x_unit),
+        )
     return xr.Dataset(variables, coords, found.attrs | {"dropped_rows": dropped})

@@ -16,7 +16,9 @@ PICTURES = (".png", ".pdf", ".svg")
 def write_dataset(path: Path, dataset: xr.Dataset) -> None:
     with atomic(path) as scratch:
         if path.suffix.lower() == ".csv":
-            _table(dataset).to_csv(scratch, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8-sig")
+            _table(dataset).to_csv(
+                scratch, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8-sig"
+            )
         else:
             dataset.to_netcdf(scratch, engine="scipy")
 
@@ -44,7 +46,9 @@ def _table(dataset: xr.Dataset) -> pd.DataFrame:
     for name in table.select_dtypes(exclude="number"):
         table[name] = table[name].map(_as_text)
     unit = {name: variable.attrs.get("units", "1") for name, variable in dataset.variables.items()}
-    return table.rename(columns=lambda name: name if unit.get(name, "1") == "1" else f"{name} [{unit[name]}]")
+    return table.rename(
+        columns=lambda name: name if unit.get(name, "1") == "1" else f"{name} [{unit[name]}]"
+    )
 
 
 def _as_text(cell: Any) -> Any:

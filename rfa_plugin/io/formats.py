@@ -10,7 +10,9 @@ from .columns import Columns, interpret
 from .table import read_table
 
 
-def read_text_data(text: str, kind: str | None, columns: list[str] | None, index: int | None) -> Columns:
+def read_text_data(
+    text: str, kind: str | None, columns: list[str] | None, index: int | None
+) -> Columns:
     lines = text.split("\n")
     if re.search(r"(?mi)^\s*#\s*TimeStep\s+Number-of-rows", text):
         return _lammps(lines, index)
@@ -18,7 +20,11 @@ def read_text_data(text: str, kind: str | None, columns: list[str] | None, index
         raise InputError(f"index = {index}, but the file holds one data set.")
     if re.search(r"(?m)^\s*@\s*(xaxis|TYPE|title)", text) and columns is None:
         return _xvg(text)
-    if len(lines) > 5 and re.fullmatch(r"(\s+\d+){8}\s*", " " + lines[2]) and len(lines[3].split()) == 5:
+    if (
+        len(lines) > 5
+        and re.fullmatch(r"(\s+\d+){8}\s*", " " + lines[2])
+        and len(lines[3].split()) == 5
+    ):
         return _pdh(lines, text, kind, columns)
     return interpret(read_table(lines), kind, columns)
 
@@ -46,8 +52,16 @@ def _xvg(text: str) -> Columns:
     if re.search(r"@\s*TYPE\s+xydy", text):
         return Columns(x, {None: curves[0]}, kind, unit, extras={"uncertainty": curves[1]})
     labels = [setting(rf"s{k}\s+legend") or f"column {k + 2}" for k in range(len(curves))]
-    labels = [label if labels.count(label) == 1 else f"{label} ({k + 2})" for k, label in enumerate(labels)]
-    return Columns(x, dict(zip(labels, curves, strict=True)) if len(curves) > 1 else {None: curves[0]}, kind, unit)
+    labels = [
+        label if labels.count(label) == 1 else f"{label} ({k + 2})"
+        for k, label in enumerate(labels)
+    ]
+    return Columns(
+        x,
+        dict(zip(labels, curves, strict=True)) if len(curves) > 1 else {None: curves[0]},
+        kind,
+        unit,
+    )
 
 
 def _lammps(lines: list[str], index: int | None) -> Columns:
@@ -59,17 +73,27 @@ def _lammps(lines: list[str], index: int | None) -> Columns:
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         block = read_table([""] * (start + 1) + lines[start + 1 : stop]).values
         if len(block) != int(lines[start].split()[1]) or block.shape[1] % 2 or block.shape[1] < 4:
-            raise InputError(f"The block at line {start + 1} is cut short, or is not the output of compute rdf.")
+            raise InputError(
+                f"The block at line {start + 1} is cut short, or is not the output of compute rdf."
+            )
         blocks.append(block)
     if index is not None:
         blocks = [blocks[choose(len(blocks), index, "time steps")]]
     if any(b.shape != blocks[0].shape or not np.allclose(b[:, 1], blocks[0][:, 1]) for b in blocks):
         raise InputError("Its time steps have different bins. Pass index= to choose one.")
     if len(blocks) > 1:
-        warn(f"g is the mean of {len(blocks)} time steps. Pass index=-1 for the last alone.", UserWarning)
+        warn(
+            f"g is the mean of {len(blocks)} time steps. Pass index=-1 for the last alone.",
+            UserWarning,
+        )
     curves = np.mean(blocks, axis=0).T[2::2]
     labels = [f"column {3 + 2 * k}" for k in range(len(curves))] if len(curves) > 1 else [None]
-    return Columns(blocks[0][:, 1], dict(zip(labels, curves, strict=True)), "g", attrs={"time_steps": len(blocks)})
+    return Columns(
+        blocks[0][:, 1],
+        dict(zip(labels, curves, strict=True)),
+        "g",
+        attrs={"time_steps": len(blocks)},
+    )
 
 
 def _pdh(lines: list[str], text: str, kind: str | None, columns: list[str] | None) -> Columns:

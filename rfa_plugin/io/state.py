@@ -32,7 +32,10 @@ class State:
     @property
     def settings(self) -> dict[str, Any]:
         """The provider and its options, as keyword arguments."""
-        return {**self.document.get("options", {}), "provider": self.document.get("provider", "auto")}
+        return {
+            **self.document.get("options", {}),
+            "provider": self.document.get("provider", "auto"),
+        }
 
     def run(self, **overrides: Any) -> Any:
         """The structure, or the sweep, that the file describes."""
@@ -54,7 +57,9 @@ def read_state(path: Any) -> State:
             schema.check_version(document.get("schema_version"))
         schema.validate("state", document)
         if guessed and not "".join(document["mixture"].get("species", [])).isascii():
-            raise InputError("The species names are in an unknown code page. Save the file as UTF-8.")
+            raise InputError(
+                "The species names are in an unknown code page. Save the file as UTF-8."
+            )
         for name in document.get("options", {}).keys() & {"mixture", "provider", "r", "q", "over"}:
             raise InputError(f"{name} does not belong under options.")
         grids, over = document.get("grid", {}), document.get("sweep", {}).get("over", {})
@@ -71,12 +76,16 @@ def _parse(text: str, suffix: str) -> Any:
         return authors.to_document(text)
     is_json = text.lstrip().startswith("{") or suffix == ".json"
     try:
-        return json.loads(text, object_pairs_hook=_no_duplicates) if is_json else tomllib.loads(text)
+        return (
+            json.loads(text, object_pairs_hook=_no_duplicates) if is_json else tomllib.loads(text)
+        )
     except (json.JSONDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
         hint = 'Put quantities in quotes, as in "10 nm", and use decimal points.'
         if re.search("[“”‘’]", text):
             hint = 'Replace its curly quotes by straight ones (").'
-        raise InputError(f"It is not valid {'JSON' if is_json else 'TOML'}: {error}. {hint}") from None
+        raise InputError(
+            f"It is not valid {'JSON' if is_json else 'TOML'}: {error}. {hint}"
+        ) from None
 
 
 def _no_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -110,7 +119,11 @@ def as_text(value: Any) -> Any:
     if value.values.ndim:
         return [as_text(value[k]) for k in range(len(value.values))]
     number = float(value.values)
-    return number if value.unit is None and np.isfinite(number) else f"{number!r} {value.unit or ''}".strip()
+    return (
+        number
+        if value.unit is None and np.isfinite(number)
+        else f"{number!r} {value.unit or ''}".strip()
+    )
 
 
 def write_state(path: Path, document: Mapping[str, Any]) -> None:

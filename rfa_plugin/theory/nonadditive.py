@@ -39,7 +39,9 @@ def shoulders(d: Array) -> tuple[Array, Array, Array]:
         raise Unsolvable("no additive shells, Δ_ij = (Δ_i + Δ_j)/2, give these contact distances")
     ways = [way for way in ways if way[0].min() > 1e-4]
     if not ways:
-        raise Unsolvable("the nonadditivity is so negative that additive shells would leave no core")
+        raise Unsolvable(
+            "the nonadditivity is so negative that additive shells would leave no core"
+        )
     sigma, delta, at_core = min(ways, key=lambda way: way[1] @ way[1])
     if np.ptp(delta) < _TOLERANCE:
         delta = np.full_like(delta, delta.mean())

@@ -32,4 +32,7 @@ def side_by_side(*jobs, rounds=7, budget=0.15):
 
 def report(name, value, goal, unit, detail="", at_least=False):
     met = value >= goal if at_least else value <= goal
-    print(f"| {name} | {value:.2f} {unit} | {goal:g} | {'yes' if met else 'NO'} | {detail} |", flush=True)
+    print(
+        f"| {name} | {value:.2f} {unit} | {goal:g} | {'yes' if met else 'NO'} | {detail} |",
+        flush=True,
+    )

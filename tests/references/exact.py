@@ -93,7 +93,8 @@ def h_tilde(rho, terms, wavenumbers):
                 A = A + 2 * mp.pi * rho / s**3 * coefficient * s**m * phi[:, None]
         resolvent = inverse(np.eye(len(rho), dtype=int) + A)
         F = sum(
-            exp(-mean(a) * s) * (sum(c * s**m for m, c in enumerate(P)) @ resolvent) for a, P in terms
+            exp(-mean(a) * s) * (sum(c * s**m for m, c in enumerate(P)) @ resolvent)
+            for a, P in terms
         )
         h = (-4 * mp.pi * (F - 1) / s**3).astype(complex).real
         out.append((h + h.T) / 2)

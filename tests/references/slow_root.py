@@ -95,6 +95,8 @@ def verdict(seed):
     if not all(np.isfinite(ds[name]).all() for name in ("g", "S", "g_contact")):
         return "not finite"
     rho = mixture.number_density * mixture.mole_fractions
-    ours = theory.solve(rho, mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies))
+    ours = theory.solve(
+        rho, mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
+    )
     same = slow is not None and np.allclose(ours[1].z, slow, rtol=1e-6, atol=1e-7)
     return "same root" if same else "other root"

@@ -39,7 +39,9 @@ parameters = [
 def Iq(q: Array, *values: float) -> Array:
     radii, fractions, sld = np.reshape(values[:6], (3, 2))
     solvent, width, large, small, cross, nonadditivity = values[6:]
-    if not (radii.min() > 0 and fractions.min() >= 0) or (nonadditivity and width and (large or small or cross)):
+    if not (radii.min() > 0 and fractions.min() >= 0) or (
+        nonadditivity and width and (large or small or cross)
+    ):
         raise InputError
     if not fractions.any():
         return np.zeros_like(q)
@@ -50,5 +52,7 @@ def Iq(q: Array, *values: float) -> Array:
         mixture = Mixture.nonadditive(contact_distances=d, **state)
     else:
         energies = -np.array([[large, cross], [cross, small]])
-        mixture = Mixture(diameters=2 * radii, shell_widths=width, reduced_energies=energies, **state)
+        mixture = Mixture(
+            diameters=2 * radii, shell_widths=width, reduced_energies=energies, **state
+        )
     return intensity(mixture, q, Scatterers(sld=sld, solvent_sld=solvent))

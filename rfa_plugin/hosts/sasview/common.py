@@ -35,7 +35,9 @@ def intensity(mixture: Mixture, q: Array, scatterers: Scatterers) -> Array:
     provider = host.choose(mixture, "auto")
     if provider.name == "oz":  # too slow for a fit, and another theory than at the next step
         raise NoSolutionError
-    result = host.evaluate(provider, mixture, None, q, host.settle(provider, {"shell_correction": False}))
+    result = host.evaluate(
+        provider, mixture, None, q, host.settle(provider, {"shell_correction": False})
+    )
     if result.warnings:
         warn_once()
     return 1e-4 * scatterers.curves(mixture, q, result.variables["S"])["intensity"]
@@ -43,4 +45,6 @@ def intensity(mixture: Mixture, q: Array, scatterers: Scatterers) -> Array:
 
 def warn_once() -> None:
     """One wording, so that Python shows it once and not at every step of a fit."""
-    warn("An rfa model was evaluated outside its tested range: the shell is wide or the fluid dense.")
+    warn(
+        "An rfa model was evaluated outside its tested range: the shell is wide or the fluid dense."
+    )

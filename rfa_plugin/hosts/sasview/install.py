@@ -7,7 +7,9 @@ import platformdirs
 from ...errors import InputError
 from ...io.files import atomic
 
-_MARK = "# Written by `rfa install-sasview`, which replaces this file for as long as this line stays."
+_MARK = (
+    "# Written by `rfa install-sasview`, which replaces this file for as long as this line stays."
+)
 _SHIM = '''{mark}
 """rfa_{model}, from the package rfa-plugin."""
 
@@ -22,11 +24,15 @@ def default_folder() -> Path:
 
 def install(folder: Path) -> list[Path]:
     """Write every shim, or none if another's file has the name of one."""
-    paths = {model: folder / f"rfa_{model}.py" for model in ("squarewell", "binary", "polydisperse")}
+    paths = {
+        model: folder / f"rfa_{model}.py" for model in ("squarewell", "binary", "polydisperse")
+    }
     for path in paths.values():
         taken = path.is_symlink() or path.is_dir()
         if taken or (path.exists() and not path.read_bytes().startswith(_MARK.encode())):
-            raise InputError(f"{path} is not ours, so nothing was written. Move it, or name another folder.")
+            raise InputError(
+                f"{path} is not ours, so nothing was written. Move it, or name another folder."
+            )
     folder.mkdir(parents=True, exist_ok=True)
     for model, path in paths.items():
         with atomic(path) as scratch:

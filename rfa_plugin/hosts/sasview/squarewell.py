@@ -27,13 +27,17 @@ parameters = [
 
 
 @kernel
-def Iq(q: Array, radius_effective: float, volfraction: float, welldepth: float, wellwidth: float) -> Array:
+def Iq(
+    q: Array, radius_effective: float, volfraction: float, welldepth: float, wellwidth: float
+) -> Array:
     """Calls the theory directly, because a `Mixture` would take a third of the time."""
     valid = 0 < radius_effective < inf and 0 <= volfraction < 1 and 1 <= wellwidth < inf
     if not (valid and welldepth < 100):
         raise Unsolvable
     if volfraction > DENSEST or (wellwidth > 1 + WIDEST_RFA and welldepth):
         warn_once()
-    rho, sigma, delta, boltzmann = np.array([[6 / pi * volfraction], [1], [wellwidth - 1], [exp(welldepth)]])
+    rho, sigma, delta, boltzmann = np.array(
+        [[6 / pi * volfraction], [1], [wellwidth - 1], [exp(welldepth)]]
+    )
     G, _ = rfa.solve(rho, sigma, delta, boltzmann[None])
     return 1 + rho * reciprocal.h_tilde(G, 2 * radius_effective * q)[0, 0]

@@ -1,0 +1,74 @@
+"""The periodic box: its particles, a start without overlaps, and its wavevectors."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.spatial import KDTree
+
+from .. import Array, Unsolvable
+
+_MOST_VECTORS = 12  # of one length
+
+
+@dataclass(frozen=True)
+class Box:
+    counts: Array  # [i]
+    core: Array  # [i, j]
+    reach: Array
+    energy: Array  # βε, finite
+
+    @cached_property
+    def kinds(self) -> Array:
+        return np.repeat(np.arange(self.counts.size, dtype=np.uint32), self.counts)
+
+    def scatter(self, rng: np.random.Generator) -> Array:
+        """Random positions, pushed apart as soft spheres that are 1% too large."""
+        soft = 1.01 * self.core
+        clear: list[Array] = []
+
+        def overlap(flat: Array) -> tuple[float, Array]:
+            positions = flat.reshape(-1, 3) * soft.min() % 1 % 1  # -1e-20 % 1 is 1
+            i, j = KDTree(positions, boxsize=1).query_pairs(soft.max(), output_type="ndarray").T
+            apart = positions[i] - positions[j]
+            apart -= np.rint(apart)
+            r, pair = np.linalg.norm(apart, axis=1), (self.kinds[i], self.kinds[j])
+            if (r > 1.0001 * self.core[pair]).all():
+                clear.append(positions)
+                return 0, 0 * flat
+            depth = np.maximum(soft[pair] - r, 0) / soft.min()
+            push, slope = apart * (depth / r)[:, None], np.zeros_like(positions)
+            np.add.at(slope, i, -push)
+            np.add.at(slope, j, push)
+            return float(np.sum(depth**2) / 2), slope.ravel()
+
+        start = rng.random(3 * self.kinds.size) / soft.min()
+        minimize(
+            overlap, start, jac=True, method="L-BFGS-B", options={"maxiter": 1000, "gtol": 1e-9}
+        )
+        if not clear:
+            raise Unsolvable("its particles jam before they are free of overlaps")
+        return clear[-1]
+
+
+def nearest_shells(n: Array) -> Array:
+    """The nearest whole numbers to n² that are sums of three squares, by Legendre's theorem."""
+    candidates = np.maximum(np.rint(n[:, None] ** 2).astype(int) + np.arange(-2, 3), 1)
+    rest = candidates.copy()
+    while (even := rest % 4 == 0).any():
+        rest[even] //= 4
+    miss = np.where(rest % 8 == 7, np.inf, np.abs(np.sqrt(candidates) - n[:, None]))
+    return candidates[np.arange(n.size), miss.argmin(1)]
+
+
+def shell_vectors(square: int) -> Array:
+    """Some integer vectors of that squared length, no two of them opposite."""
+    top = math.isqrt(square)
+    a, b = (axis.ravel() for axis in np.mgrid[0 : top + 1, -top : top + 1])
+    c = np.sqrt(np.maximum(square - a * a - b * b, 0)).round().astype(int)
+    vectors = np.c_[a, b, c][a * a + b * b + c * c == square]
+    vectors = np.unique(np.r_[vectors, vectors * [1, 1, -1]], axis=0)
+    vectors = vectors[np.sign(vectors) @ [4, 2, 1] > 0]
+    return vectors[:: math.ceil(len(vectors) / _MOST_VECTORS)]

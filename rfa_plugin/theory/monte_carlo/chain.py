@@ -1,0 +1,137 @@
+"""One Markov chain, and how its samples become g, S and contact values."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from .. import Array
+from . import moves, sampling
+from .box import Box, shell_vectors
+
+STRIDE = 10  # sweeps between samples
+BLOCKS = 10  # a chain
+_ACCEPTANCE = 0.3
+
+
+class Probe:
+    """What to measure: g in the bins from `start` to `end`, and S on the `shells` n² of the box."""
+
+    def __init__(self, box: Box, start: Array, end: Array, shells: Array, window: float) -> None:
+        self.box, self.window = box, window
+        self.marks = np.stack([box.core, box.reach], axis=-1)
+        edges = np.r_[start, end, self.marks.max() + window].round(14)
+        self.edges, where = np.unique(edges, return_inverse=True)
+        self.bins = where[:-1].reshape(2, -1)
+        self.volumes = 4 * np.pi / 3 * (end**3 - start**3)
+        self.neighbours = moves.neighbour_cells(self.edges[-1], box.kinds.size, depth=2)
+        groups = [shell_vectors(square) for square in shells]
+        self.vectors = np.concatenate([np.empty((0, 3), int), *groups])
+        self.sizes = np.array([len(group) for group in groups], int)
+        # Pairs per volume at g = 1. Giving some particles another name must not change g.
+        N, total = box.counts, box.kinds.size
+        pairs = N[:, None] * (N - np.eye(N.size)) * total / (total - 1)
+        self.pairs = np.where(pairs > 0, pairs, np.nan)[..., None]
+        self.extrapolation = self._extrapolation()
+
+    def _extrapolation(self) -> Array:
+        """Weights [i, j, mark, power] that turn moments into y at the mark.
+
+        They are those of a least-squares polynomial for y. As y is smooth through the end of the
+        shell, a window may be wider than the shell.
+        """
+        box, powers = self.box, np.arange(sampling.DEGREE + 1)
+        nodes, weights = legendre.leggauss(sampling.DEGREE + 2)
+        mark, core, reach = (
+            self.marks[..., None],
+            *(x[..., None, None] for x in (box.core, box.reach)),
+        )
+        gram = 0
+        for low, high, energy in (core, reach, box.energy[..., None, None]), (reach, 1, 0):
+            low, high = (np.clip((x - mark) / self.window, -1, 1) for x in (low, high))
+            x = low + (high - low) * (nodes + 1) / 2
+            volume = (
+                2 * np.pi * (mark + self.window * x) ** 2 * self.window * (high - low) * weights
+            )
+            basis = x[..., None] ** powers
+            gram = gram + basis.mT @ (basis * (np.exp(-energy) * volume)[..., None])
+        return np.linalg.pinv(gram, rtol=1e-13, hermitian=True)[..., 0, :]
+
+    def average(self, advance: Callable[[], tuple[Array, Array]], samples: int) -> dict[str, Array]:
+        """The means over a block of configurations, whose positions and kinds `advance` returns."""
+        n = self.box.counts.size
+        histogram, moments = (
+            np.zeros((n, n, self.edges.size)),
+            np.zeros((n, n, 3, sampling.DEGREE + 1)),
+        )
+        products = np.zeros((n, n, len(self.vectors)))
+        for _ in range(samples):
+            positions, kinds = advance()
+            sampling.count_pairs(
+                positions,
+                kinds,
+                self.neighbours,
+                self.edges,
+                self.marks,
+                self.window,
+                histogram,
+                moments,
+            )
+            if self.sizes.size:
+                by_kind = positions[kinds.argsort(kind="stable")]
+                modes = sampling.density_modes(by_kind, self.box.kinds, n, self.vectors)
+                products += (modes[:, None] * modes.conj()).real
+        within = (histogram + histogram.swapaxes(0, 1)).cumsum(-1) / (samples * self.pairs)
+        moments = (moments + moments.swapaxes(0, 1)) / (samples * self.pairs[..., None])
+        root = np.sqrt(np.maximum(self.box.counts, 1))
+        S = np.add.reduceat(products, self.sizes.cumsum() - self.sizes, -1) / (samples * self.sizes)
+        return {
+            "g": (within[..., self.bins[1]] - within[..., self.bins[0]]) / self.volumes,
+            "y": (moments[:, :, :2] * self.extrapolation).sum(-1),
+            "shell": moments[:, :, 2, 0],
+            "S": S / (root[:, None] * root)[..., None],
+        }
+
+
+class Chain:
+    def __init__(self, box: Box, rng: np.random.Generator, tick: Callable[[int], None]) -> None:
+        """`tick` is told of the sweeps as they are done."""
+        self.box, self.rng, self.tick = box, rng, tick
+        self.positions, self.kinds = box.scatter(rng), box.kinds.copy()
+        self.potential = np.stack([box.core**2, box.reach**2, box.energy], axis=-1)
+        self.neighbours = moves.neighbour_cells(box.reach.max(), box.kinds.size)
+        self.steps = np.full(box.counts.size, 0.2 * box.core.min())
+        self.accepted = np.zeros(box.counts.size)
+
+    def advance(self) -> tuple[Array, Array]:
+        state = self.positions, self.kinds, self.potential, self.neighbours
+        self.accepted += moves.sweep(*state, self.steps, STRIDE, self.rng)
+        moves.swap(*state, self.kinds.size // 2, self.rng)
+        self.tick(STRIDE)
+        return self.positions, self.kinds
+
+    def equilibrate(self, strides: int) -> None:
+        """Run, and tune the step of each species. Afterwards the steps stay as they are."""
+        for _ in range(strides):
+            self.advance()
+            acceptance = self.accepted / (STRIDE * np.maximum(self.box.counts, 1))
+            self.steps = np.clip(self.steps * np.exp(acceptance - _ACCEPTANCE), 1e-9, 1)
+            self.accepted[:] = 0
+
+    def run(self, probe: Probe, samples: int) -> tuple[list[dict[str, Array]], float]:
+        """Blocks of `samples` each, and the median distance travelled, in own diameters."""
+        before = self.positions.copy()
+        blocks = [probe.average(self.advance, samples) for _ in range(BLOCKS)]
+        travelled = np.linalg.norm(self.positions - before, axis=1)
+        return blocks, float(np.median(travelled / self.box.core.diagonal()[self.kinds]))
+
+
+def drift(blocks: Array) -> float:
+    """By how many standard errors the halves of the chains differ. Axes are [chain, block, ...].
+
+    The noise is judged from successive blocks, which a slow drift hardly affects.
+    """
+    halves = blocks.reshape(2 * len(blocks), BLOCKS // 2, -1)
+    noise = (np.diff(halves, axis=1) ** 2).mean((0, 1)) / BLOCKS
+    known = noise > 0
+    return float(np.sqrt(halves.mean(1).var(0, ddof=1)[known] / noise[known]).max(initial=0))

@@ -1,0 +1,1 @@
+"""The Ornstein-Zernike equation with a closure, solved on a grid."""
