@@ -58,7 +58,8 @@ def fit(arguments: Namespace) -> None:
     state, data, settings = _state_and_data(arguments)
     if "fit" not in state.document:
         raise InputError(
-            f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = [0.1, 0.4]."
+            f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = "
+            "[0.1, 0.4]."
         )
     found = fit(state.mixture, data, **state.document["fit"], **settings)
     print(found)
@@ -86,7 +87,7 @@ def install_sasview(arguments: Namespace) -> None:
 def examples(arguments: Namespace) -> None:
     if not arguments.names and not arguments.output:
         for name in catalogue.NAMES:
-            print(f"{name:24}  {catalogue.document(name)['title']}")
+            print(f"{name:8}  {catalogue.document(name)['title']}")
         return
     folder = Path(arguments.output or ".").expanduser()
     documents = {
@@ -171,9 +172,11 @@ def _summary(state: State, result: Any) -> Iterator[str]:
     if title := state.document.get("title"):
         yield title
     count = len(mixture.species)
-    yield f"provider {result.attrs['provider']}, {count} species, lengths in {mixture.length_unit or 'reduced units'}"
+    unit = mixture.length_unit or "reduced units"
+    yield f"provider {result.attrs['provider']}, {count} species, lengths in {unit}"
     for name in (name for name in ("r", "q") if name in result.dims):
-        yield f"{name}: {result[name].size} points from {result[name].min().item():.6g} to {result[name].max().item():.6g}"
+        grid = result[name].values
+        yield f"{name}: {grid.size} points from {grid.min():.6g} to {grid.max():.6g}"
     if "status" in result:
         axes = " × ".join(f"{size} {dim}" for dim, size in result["status"].sizes.items())
         yield f"sweep over {axes}: {(result['status'] == 0).sum().item()} states solved"
@@ -185,6 +188,7 @@ def _summary(state: State, result: Any) -> Iterator[str]:
         width = max(4, *map(len, labels))
         yield f"{'pair':{width}}  {'contact at':>10}  {'g there':>10}"
         for label, pair in zip(labels, pairs, strict=False):
-            yield f"{label:{width}}  {result['contact_distance'].values[pair]:10.6g}  {result['g_contact'].values[pair]:10.6g}"
+            distance, g = (result[k].values[pair] for k in ("contact_distance", "g_contact"))
+            yield f"{label:{width}}  {distance:10.6g}  {g:10.6g}"
         if len(pairs) > _MOST_ROWS:
             yield f"and {len(pairs) - _MOST_ROWS} more pairs"

@@ -79,7 +79,7 @@ def build(mixture: Mixture, result: Result, grids: Grids, attrs: Mapping[str, An
         for name, old in template.variables.items()
     }
     # The public constructors would spend longer on aligning these than the theory on solving.
-    return template._replace(variables=variables, attrs=attrs)
+    return template._replace(variables=variables, attrs=dict(attrs.items()))
 
 
 @lru_cache(maxsize=32)

@@ -28,7 +28,8 @@ def size_classes(distribution: str, polydispersity: float, count: int) -> tuple[
     keep = sizes > 1e-3
     if distribution == "gaussian" and fractions[~keep].sum() > 1e-3:
         raise InputError(
-            f"polydispersity = {polydispersity:g} gives {fractions[~keep].sum():.1%} of a Gaussian's "
+            f"polydispersity = {polydispersity:g} gives {fractions[~keep].sum():.1%} of a "
+            "Gaussian's "
             'spheres a negative diameter. Use distribution="schulz" or "lognormal".'
         )
     return sizes[keep], fractions[keep] / fractions[keep].sum()

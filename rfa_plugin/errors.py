@@ -12,6 +12,10 @@ class InputError(ValueError):
     """An argument or a file is not valid. The message names it and the remedy."""
 
 
+class Overpacked(InputError):
+    """The packing fraction is 1 or more. Sweeps and fits step around such a state."""
+
+
 class NoSolutionError(RuntimeError):
     """The theory has no physical solution for this state."""
 

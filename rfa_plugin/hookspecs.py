@@ -16,8 +16,13 @@ PROJECT = "liquid_structure"  # the pluggy project name and the entry-point grou
 class Provider(Protocol):
     """One way to compute the structure of a mixture."""
 
-    name: str
-    description: str
+    @property
+    def name(self) -> str:
+        """What users pass as `provider`."""
+
+    @property
+    def description(self) -> str:
+        """One line for `rfa providers`."""
 
     def why_not(self, mixture: "Mixture") -> str | None:
         """The reason why this provider cannot treat the mixture, or None if it can."""

@@ -21,7 +21,8 @@ def load(name: str) -> dict[str, Any]:
 def check_version(version: Any) -> None:
     if isinstance(version, int) and version > VERSION:
         raise InputError(
-            f"schema_version is {version}, and this release reads up to {VERSION}. Upgrade rfa-plugin."
+            f"schema_version is {version}, and this release reads up to {VERSION}. Upgrade "
+            "rfa-plugin."
         )
 
 

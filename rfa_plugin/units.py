@@ -38,7 +38,7 @@ class Measure:
 
     @property
     def unit_free(self) -> bool:
-        """Bare zeros and infinities are the same in any unit, so they may stand among quantities."""
+        """Bare zeros and infinities are the same in any unit, and may stand among quantities."""
         return self.unit is None and bool(np.all((self.values == 0) | np.isinf(self.values)))
 
     def to(self, unit: str | None, name: str) -> Array:
@@ -49,7 +49,8 @@ class Measure:
             if self.unit_free:
                 return self.values
             raise InputError(
-                f"{name} = {self} is a bare number among quantities. Give it a unit, such as {unit}."
+                f"{name} = {self} is a bare number among quantities. Give it a unit, such as "
+                f"{unit}."
             )
         scale = factor(self.unit, unit or "1")
         if scale is not None:
@@ -82,7 +83,8 @@ def _measure(name: str, value: Any) -> Measure:
             )
         return Measure(np.array(float(match[1])), parse_unit(match[2], name))
     if hasattr(value, "unit_items"):
-        scale, unit = _own_unit(type(value), tuple(value.unit_items()))
+        kind: Any = type(value)
+        scale, unit = _own_unit(kind, tuple(value.unit_items()))
         return Measure(_floats(name, value.magnitude) * scale, unit)
     if hasattr(value, "dims") and hasattr(value, "attrs"):  # a DataArray
         unit = parse_unit(value.attrs.get("units", ""), name)
@@ -154,6 +156,16 @@ def parse_unit(text: str, name: str) -> str | None:
     except Exception:  # pint's parser has no common error class
         pass
     raise InputError(f"{name}: {text.strip()!r} is not a known unit.")
+
+
+def unit_name(name: str, unit: Any) -> str | None:
+    """The name of a unit that is given as text or as a pint unit."""
+    if isinstance(unit, str):
+        return parse_unit(unit, name)
+    one = measure(name, 1 * unit)
+    if one.values.shape or one.values != 1:
+        raise InputError(f"{name} must be a plain unit, not {one}.")
+    return one.unit
 
 
 @lru_cache(maxsize=1024)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import rfa_plugin as rfa
 
@@ -61,3 +62,25 @@ def run_python(code, *arguments, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def sasmodel(name, q, **parameters):
+    """A model of sasmodels in double precision, by default without background."""
+    from sasmodels.core import load_model
+    from sasmodels.direct_model import call_kernel
+
+    kernel = load_model(str(name), dtype="double").make_kernel([np.asarray(q, float)])
+    return call_kernel(kernel, {"background": 0, **parameters})
+
+
+CONTRAST = {"sld": "3.5e-6 1/A^2", "solvent_sld": "6.4e-6 1/A^2"}
+
+
+def measured(mixture, q, seed, noise=0.01, **arguments):
+    """Synthetic I(q) with Gaussian noise, at q in 1/nm."""
+    q = xr.DataArray(q, dims="q", attrs={"units": "1/nm"})
+    true = rfa.intensity(mixture, q, **CONTRAST | arguments).intensity
+    noisy = true.values * (1 + noise * np.random.default_rng(seed).standard_normal(q.size))
+    return xr.Dataset(
+        {"intensity": true.copy(data=noisy), "uncertainty": true.copy(data=noise * true.values)}
+    )

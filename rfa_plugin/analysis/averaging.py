@@ -62,6 +62,6 @@ def smear(curve: Curve, q: Array, width: Array, size: float) -> Array:
             return out
         longest /= 2
     raise InputError(
-        f"q_resolution, up to {width.max():.3g} in the mixture's unit, is too wide for the detail of "
-        "this model. Check that its column really is the resolution."
+        f"q_resolution, up to {width.max():.3g} in the mixture's unit, is too wide for the detail "
+        "of this model. Check that its column really is the resolution."
     )

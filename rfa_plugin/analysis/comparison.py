@@ -62,7 +62,8 @@ class Comparison:
         for name in ("slit_length", "slit_width"):
             if name in data and data[name].any():
                 raise InputError(
-                    f"The data are slit-smeared ({name}), which is not supported. Use pinhole data, or desmear them and drop that variable."
+                    f"The data are slit-smeared ({name}), which is not supported. Use pinhole "
+                    "data, or desmear them and drop that variable."
                 )
         self.data = data
         self.measured = measure(self.kind, data[self.kind].values).values
@@ -104,7 +105,7 @@ class Comparison:
     def model(
         self, mixture: Mixture, arguments: dict[str, Any]
     ) -> tuple[Array, Result, dict[str, Any]]:
-        """The model in the data's shape and unit, the provider's last result, and its provenance."""
+        """The model in the data's shape and unit, the provider's last result, its provenance."""
         scatterers = Scatterers(**{k: v for k, v in arguments.items() if k in SCATTERING})
         options = {k: v for k, v in arguments.items() if k not in SCATTERING}
         provider = host.choose(mixture, self.provider)
@@ -122,7 +123,11 @@ class Comparison:
             results[:] = [host.evaluate(provider, mixture, r, q, options)]
             return host.need(results[0], mixture, name)
 
-        if self.kind != "g":
+        if "bin_width" in options and "bin_start" in points:  # a simulation fills bins itself
+            width = np.max(points["bin_end"] - points["bin_start"])
+            options["bin_width"] = units.Measure(width, mixture.length_unit)
+            model = self._project(mixture, run(points["bin_end"] - width / 2, None, "g"))
+        elif self.kind != "g":
             curve = self._of_q(mixture, scatterers, lambda q: run(None, q, "S"))
             if "q_resolution" in points:
                 sizes = np.maximum(mixture.shell_ranges.diagonal(), scatterers.diameters(mixture))
@@ -222,10 +227,8 @@ def _g(
     if not (end > start).all():
         raise InputError("data.bin_end must lie above data.bin_start.")
     sigma = (mixture.diameters[:, None] + mixture.diameters) / 2
-    breaks = np.r_[
-        mixture.contact_distances.ravel(),
-        jumps.positions(sigma, mixture.shell_ranges, mixture.diameters).ravel(),
-    ]
+    chains = sigma[..., None] + mixture.diameters  # where sticky spheres jump
+    breaks = np.r_[sigma.ravel(), mixture.shell_ranges.ravel(), chains.ravel()]
     average = averaging.bin_average(g, start, end, breaks, 0.1 * mixture.diameters.min())
     found = state_variables(mixture) | results[0].variables
     if "delta_weight" in found:
@@ -246,7 +249,8 @@ def _pair(label: Any, species: tuple[str, ...]) -> tuple[int, int] | None:
                     return i, j
     raise InputError(
         f"The column {label or 'of the data'!r} names no pair of the species {', '.join(species)}. "
-        f'Pass pairs=, with an entry such as "{species[0]}-{species[-1]}" or "total" for each column.'
+        f'Pass pairs=, with an entry such as "{species[0]}-{species[-1]}" or "total" for each '
+        "column."
     )
 
 

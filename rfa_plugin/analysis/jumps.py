@@ -11,14 +11,6 @@ from ..theory import Array
 from ..theory.real_space import ROUNDING
 
 
-def positions(contact: Array, ranges: Array, sticky_diameters: Array | None) -> Array:
-    """The jumps of each pair, [..., k]. Sticky spheres have one for each chain of two bonds."""
-    jumps = np.stack([contact, ranges], axis=-1)
-    if sticky_diameters is None:
-        return jumps
-    return np.concatenate([jumps, contact[..., None] + sticky_diameters], axis=-1)
-
-
 def side(r: Array, jumps: Array) -> Array:
     """How many of the sorted jumps each r has reached, within rounding."""
     return np.searchsorted(jumps, r * (1 + ROUNDING), "right")
@@ -51,7 +43,8 @@ def interpolate(values: Array, jumps: Array, grid: Array, at: Array, core: float
             if x.size < 2:
                 raise InputError(
                     f"The grid has fewer than two points from {start:g} to {stop:g}, and "
-                    "interpolation may not cross a jump. Compute the structure at the points you need."
+                    "interpolation may not cross a jump. Compute the structure at the points you "
+                    "need."
                 )
             out[sides == k] = spline(x, known, at[sides == k])
     return out

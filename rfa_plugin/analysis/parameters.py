@@ -85,7 +85,7 @@ def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
         raise InputError(f"Varying {argument} needs a mixture with a temperature.")
     if argument == "temperature":
         return units.quantity(mixture.temperature, "K").m_as(unit) if unit else mixture.temperature
-    one = units.energy_in_kelvin(Measure(np.ones(()), unit)) if unit else 1
+    one = units.energy_in_kelvin(Measure(np.ones(()), unit)) if unit else np.ones(())
     return mixture.reduced_energies * mixture.temperature / one
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..errors import InputError, unknown
 from . import jumps
-from .accessor import Accessor
+from .lookup import jumps_of_g
 
 _SYMBOLS = {
     "g": "$g_{ij}(r)$",
@@ -68,7 +68,7 @@ def _curves(ds: xr.Dataset, name: str, ax: Any) -> None:
             f"{name} must run along r or q alone, not {along}. Select one state first."
         )
     x = ds[along[0]]
-    breaks = Accessor(ds)._jumps() if x.name == "r" else None
+    breaks = jumps_of_g(ds) if x.name == "r" else None
     lines, labels = [], []
     for index in np.ndindex(*(ds.sizes[dim] for dim in by)):
         if symmetric and index[0] > index[1]:
@@ -101,7 +101,9 @@ def _curves(ds: xr.Dataset, name: str, ax: Any) -> None:
 
 def broken_line(ax: Any, x: Any, values: Any, edges: Any, **style: Any) -> Any:
     """A curve that runs up to each jump, crosses it as a dotted vertical, and goes on."""
-    xs, ys, risers = [], [], []
+    xs: list[float] = []
+    ys: list[float] = []
+    risers = []
     for start, stop, points, known in jumps.pieces(x, values, edges[np.isfinite(edges)]):
         if not points.size:
             continue
@@ -161,9 +163,9 @@ def sweep_figure(ds: xr.Dataset, figure: Any) -> None:
     if not names:
         if len(dims) > 2:
             raise InputError("--plot can map a sweep over two parameters at most.")
-        np.log10(ds["reduced_compressibility"]).assign_attrs(
-            long_name="log₁₀ of ρkT times the compressibility", units=""
-        ).plot(ax=figure.subplots())  # type: ignore[attr-defined]
+        chi: Any = ds["reduced_compressibility"]
+        name = "log₁₀ of ρkT times the compressibility"
+        np.log10(chi).assign_attrs(long_name=name, units="").plot(ax=figure.subplots())
         return
     figure.set_size_inches(5.2 * len(names), 3.9)
     solved = np.argwhere(ds["status"].values == 0)
@@ -178,7 +180,7 @@ def sweep_figure(ds: xr.Dataset, figure: Any) -> None:
         for index in shown:
             one = ds.isel(dict(zip(dims, index, strict=True)))
             edges = (
-                Accessor(one)._jumps().isel(species_i=0, species_j=0).values
+                jumps_of_g(one).isel(species_i=0, species_j=0).values
                 if name == "g"
                 else np.empty(0)
             )

@@ -123,7 +123,8 @@ class Scatterers:
             return self._own_amplitudes(n, length, q)
         if self.sld is None:
             raise InputError(
-                'Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them with kind="S".'
+                'Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them '
+                'with kind="S".'
             )
         if (self.shell_sld is None) != (self.shell_thickness is None):
             raise InputError("Give shell_sld and shell_thickness together.")
@@ -155,8 +156,8 @@ class Scatterers:
         F = np.atleast_2d(measure("amplitudes", given).to(length, "amplitudes"))
         if F.shape != (n, q.size) or not np.isfinite(F).all():
             raise InputError(
-                f"amplitudes must be finite and of shape (species, q) = {(n, q.size)}, not {F.shape}. "
-                "Smeared data need a function of q."
+                f"amplitudes must be finite and of shape (species, q) = {(n, q.size)}, not "
+                f"{F.shape}. Smeared data need a function of q."
             )
         return F
 

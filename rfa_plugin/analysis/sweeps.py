@@ -11,8 +11,8 @@ import xarray as xr
 from tqdm.auto import tqdm
 
 from .. import checks, dataset, host
-from ..errors import InputError, NoSolutionError, require, warn
-from ..mixture import Mixture, Overpacked
+from ..errors import InputError, NoSolutionError, Overpacked, require, warn
+from ..mixture import Mixture
 from ..plugin import Builtin
 from ..result import state_variables
 from ..theory import Array
@@ -124,7 +124,7 @@ def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]
         raise InputError(
             'over must map parameters to values, as in {"packing_fraction": [0.1, 0.2]}.'
         )
-    axes = {}
+    axes: dict[Parameter, Measure] = {}
     for name, given in over.items():
         parameter, values = Parameter.parse(name, mixture), measure(name, given)
         if not values.values.ndim or not values.values.size:
@@ -167,8 +167,8 @@ def _layout(
     sizes = {
         "species_i": n,
         "species_j": n,
-        "r": np.size(r) * (r is not None),
-        "q": np.size(q) * (q is not None),
+        "r": 0 if r is None else r.size,
+        "q": 0 if q is None else q.size,
     }
     layout, start = {}, 0
     for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):
@@ -182,8 +182,8 @@ def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str,
     count = math.prod(shape)
     if count * job.width > 2 * checks.MOST_VALUES:
         raise InputError(
-            f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it to "
-            "disk, or use smaller grids."
+            f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it "
+            "to disk, or use smaller grids."
         )
     packed, warned, kinds = np.empty((*shape, job.width)), 0, dict[str, str]()
     states = tqdm(np.ndindex(shape), "sweep", count, unit="state", delay=2, disable=not progress)

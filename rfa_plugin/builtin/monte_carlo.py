@@ -61,7 +61,7 @@ def evaluate(
     result = common.start(mixture)
     box, side = _box(mixture, particles)
     _judge_composition(result, mixture, box.counts)
-    if sum(np.size(grid) for grid in (r, q)) * box.core.size > MOST_VALUES:  # type: ignore[arg-type]
+    if sum(grid.size for grid in (r, q) if grid is not None) * box.core.size > MOST_VALUES:
         raise InputError(f"r and q are too long: points × species² is limited to {MOST_VALUES:,}.")
     start, end = _bins(mixture, r, bin_width, side)
     n2 = _shells(result, q, side)
@@ -74,7 +74,7 @@ def evaluate(
         for name, values in blocks.items()
     }
     result.diagnostics["drift"] = max(drift(blocks["y"]), drift(blocks["shell"]))
-    result.diagnostics["box_length"] = side
+    result.diagnostics["box_length"] = f"{side:.9g} {mixture.length_unit or ''}".strip()
     _judge_equilibrium(result)
     boltzmann = common.shell_boltzmann(mixture)
     result.variables |= {
@@ -228,8 +228,9 @@ def _judge_composition(result: Result, mixture: Mixture, counts: Array) -> None:
     shares = counts.sum() * mixture.mole_fractions
     if (rough := (counts < 2) | (np.abs(counts - shares) > 0.02 * shares)).any():
         result.warnings.append(
-            f"The box has too few particles of species {', '.join(np.compress(rough, mixture.species))} "
-            "to match the mole fractions. Pairs that it lacks are NaN. Use more particles."
+            "The box has too few particles of species "
+            f"{', '.join(np.compress(rough, mixture.species))} to match the mole fractions. Pairs "
+            "that it lacks are NaN. Use more particles."
         )
 
 
@@ -237,6 +238,7 @@ def _judge_equilibrium(result: Result) -> None:
     drift, travelled = (result.diagnostics[name] for name in ("drift", "diameters_travelled"))
     if drift > _LARGEST_DRIFT or travelled < 1:
         result.warnings.append(
-            f"The simulation has not equilibrated: its parts differ by {drift:.1f} standard errors, "
-            f"and particles travelled {travelled:.2g} diameters. Raise equilibration and sweeps."
+            f"The simulation has not equilibrated: its parts differ by {drift:.1f} standard "
+            f"errors, and particles travelled {travelled:.2g} diameters. Raise equilibration and "
+            "sweeps."
         )

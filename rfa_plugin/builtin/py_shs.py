@@ -24,12 +24,14 @@ def evaluate(mixture: Mixture, r: Array | None, q: Array | None) -> Result:
     relative = common.relative_width(mixture, mixture.diameters, width * (alpha != 0))
     if relative > common.WIDEST_STICKY + 1e-9:
         result.warnings.append(
-            f"py-shs shrinks a shell of {relative:.3g} smallest diameters to a sticky contact, which "
+            f"py-shs shrinks a shell of {relative:.3g} smallest diameters to a sticky contact, "
+            "which "
             f'is poor beyond {common.WIDEST_STICKY}. Use provider="rfa" or "oz".'
         )
     if alpha.min() < 0:
         result.warnings.append(
-            'py-shs turns a shoulder into a negative stickiness, which is unphysical. Use provider="rfa".'
+            "py-shs turns a shoulder into a negative stickiness, which is unphysical. Use "
+            'provider="rfa".'
         )
     length, rho = common.reduce(mixture, mixture.diameters)
     sigma = mixture.diameters / length

@@ -103,8 +103,8 @@ def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> Non
         )
     if (leaks := high & ~closed & (leak > 0.5 * expected)).any():
         result.warnings.append(
-            f"A high barrier leaks: g is off by about {leak[leaks].max():.2g} at its inner edge, and "
-            "y means nothing inside it. Give an impassable barrier the energy inf."
+            f"A high barrier leaks: g is off by about {leak[leaks].max():.2g} at its inner edge, "
+            "and y means nothing inside it. Give an impassable barrier the energy inf."
         )
     if (leaks := closed & (leak > common.LARGEST_LEAK * outer)).any():
         result.warnings.append(

@@ -11,7 +11,7 @@ def _symmetric(like: float, unlike: float, width: float, density: float) -> dict
     energy, pairs = (like, "like") if like else (unlike, "unlike")
     shape = "well" if energy < 0 else "shoulder"
     return {
-        "title": f"Binary, {pairs} {shape} of {energy:g} kT and width {width:g}, density {density:g}",
+        "title": f"Binary, {pairs} {shape} of {energy:g} kT, width {width:g}, density {density:g}",
         "mixture": {
             "diameters": [1, 1],
             "mole_fractions": [0.5, 0.5],
@@ -24,7 +24,7 @@ def _symmetric(like: float, unlike: float, width: float, density: float) -> dict
 
 def _nonadditive(d12: float, density: float, d22: float = 1, x1: float = 0.5) -> dict[str, Any]:
     return {
-        "title": f"Nonadditive hard spheres of 1 and {d22:g} that touch at {d12:g}, density {density:g}",
+        "title": f"Nonadditive spheres of 1 and {d22:g} that touch at {d12:g}, density {density:g}",
         "mixture": {
             "contact_distances": [[1, d12], [d12, d22]],
             "mole_fractions": [x1, 1 - x1],

@@ -18,7 +18,7 @@ SUFFIXES = (".xml", ".h5", ".hdf", ".hdf5", ".nxs")
 def read_cansas(path: Path, index: int | None) -> Columns:
     """One curve, in the unit of q that the file states.
 
-    sasdata converts q to Å⁻¹ but also assumes Å⁻¹ where no unit is stated, so we look for ourselves.
+    sasdata converts q to Å⁻¹ but also assumes Å⁻¹ where none is stated, so we look ourselves.
     """
     is_xml = path.suffix.lower() == ".xml"
     reader = require(

@@ -15,9 +15,11 @@ from .table import Table
 REDUCED = "reduced"
 _LENGTH = r"(?:Å|AA|A|[aAÅå]ng(?:str(?:o|ö|oe)ms?)?|[nuμpcm]m|m|(?:nano|micro|centi)?meter)"
 _UNIT = rf"(?:1?\s*/\s*{_LENGTH}|{_LENGTH}(?:\s*(?:\^|\*\*)?\s*(?:\(-1\)|-1))?)(?![\w^?])"
+_ERROR = "(d|delta|δ|sigma|sig|σ|std ?dev|std|sd|dev|err(or)?)"
+_VALUE = "(i|s|g|y|intensity)"
 _ROLES = {
-    "q_resolution": r"(d|delta|δ|sigma|sig|σ|std ?dev)_? ?q|q_? ?(dev|res(olution)?|err(or)?|sigma|fwhm)|resolution|fwhm|dx",
-    "uncertainty": r"(d|delta|δ|sigma|sig|σ|std ?dev|err(or)?)_? ?(i|s|g|y|intensity)?|(i|s|g|intensity)_? ?(dev|err(or)?|sigma|std)|e|std|stderr|sd|uncertainty|errors",
+    "q_resolution": rf"{_ERROR}_? ?q|q_? ?({_ERROR}|res(olution)?|fwhm)|resolution|fwhm|dx",
+    "uncertainty": rf"{_ERROR}_? ?{_VALUE}?|{_VALUE}_? ?{_ERROR}|e|stderr|uncertainty|errors",
     "q": r"q|k",
     "r": r"r|distance",
     "x": r"x",
@@ -146,7 +148,7 @@ def _roles(cells: list[str]) -> bool:
 def _by_position(
     table: Table, filled: list[int], kind: str | None, rows: list[list[str]]
 ) -> list[str | None]:
-    """q, I, dI, dq is the custom of small-angle scattering, and NIST adds two columns. g(r) has none."""
+    """q, I, dI, dq is the custom in scattering, and NIST adds two columns. g(r) has no custom."""
     count = table.values.shape[1]
     partly = next(
         (
@@ -168,18 +170,28 @@ def _by_position(
             repr(cell) for cell, role in zip(partly, roles, strict=True) if not role
         )
         raise InputError(
-            f'The meaning of the columns {unclear or partly} is not clear. Pass columns=, as in ["q", "I", "dI", "skip"].'
+            f"The meaning of the columns {unclear or partly} is not clear. Pass columns=, as in "
+            '["q", "I", "dI", "skip"].'
         )
     if len(filled) > (2 if kind == "g" else 4) and not nist:
         raise InputError(
-            f'Its {count} columns have no known names. Pass columns=, as in ["r", "g11", "g12", "skip"].'
+            f'Its {count} columns have no known names. Pass columns=, as in ["r", "g11", "g12", '
+            '"skip"].'
         )
+    if len(filled) > 3 and kind != "g":
+        q, dq = np.nanmax(np.abs(table.values[:, [filled[0], filled[3]]]), axis=0)
+        if dq > 10 * q:
+            raise InputError(
+                f"Its fourth column reaches {dq:g}, too much for a resolution in q. Pass columns=, "
+                'as in ["q", "I", "dI", "skip"].'
+            )
     return [None] * filled[0] + usual
 
 
 def _stated(symbol: str, text: str, cells: list[str]) -> str | None:
     """The unit that the header gives a symbol, as in "q (1/A)", "q/nm-1" or "q units: Å^-1"."""
-    pattern = rf"(?<![\w.(])(?<!dev\. )(?:{symbol})(?:[ _]*(?:units?\s*[:=]?|in\b)\s*[(\[]?|\s*[(\[/_:]|[ \t])\s*({_UNIT})"
+    link = r"[ _]*(?:units?\s*[:=]?|in\b)\s*[(\[]?|\s*[(\[/_:]|[ \t]"
+    pattern = rf"(?<![\w.(])(?<!dev\. )(?:{symbol})(?:{link})\s*({_UNIT})"
     spelt = re.findall(pattern, text) + [
         match[0] for cell in cells if (match := re.search(_UNIT, cell))
     ]

@@ -86,12 +86,7 @@ def read_data(
 def _name(argument: str, unit: Any) -> str | None:
     if unit is None or (isinstance(unit, str) and unit == REDUCED):
         return unit
-    if isinstance(unit, str):
-        return units.parse_unit(unit, argument) or REDUCED
-    one = units.measure(argument, 1 * unit)
-    if one.values != 1:
-        raise InputError(f"{argument} must be a plain unit, not {one}.")
-    return one.unit or REDUCED
+    return units.unit_name(argument, unit) or REDUCED
 
 
 def _agree(argument: str, given: str | None, stated: str | None) -> str | None:
@@ -101,7 +96,8 @@ def _agree(argument: str, given: str | None, stated: str | None) -> str | None:
         and (given == REDUCED or not np.isclose(units.factor(given, stated) or 0, 1))
     ):
         raise InputError(
-            f'The file states {stated}, but {argument} is {given}. Leave out {argument}, or pass {argument}="{stated}".'
+            f"The file states {stated}, but {argument} is {given}. Leave out {argument}, or pass "
+            f'{argument}="{stated}".'
         )
     return stated or given
 
@@ -133,13 +129,12 @@ def _bins(r: Array, bin_width: Any, unit: str | None) -> dict[str, Array]:
 def _label(found: Columns, kind: str, x_unit: str | None, value_unit: str | None) -> xr.Dataset:
     axis = "r" if kind == "g" else "q"
     values = np.array(list(found.values.values()))
-    if (
-        kind == "intensity"
-        and len(values) > 1
-        or (len(values) > 1 and "uncertainty" in found.extras)
+    if (kind == "intensity" and len(values) > 1) or (
+        len(values) > 1 and "uncertainty" in found.extras
     ):
         raise InputError(
-            'It holds several curves that cannot be told apart. Pass columns=, with "skip" for the others.'
+            'It holds several curves that cannot be told apart. Pass columns=, with "skip" for the '
+            "others."
         )
     good = np.isfinite(np.vstack([found.x, values, *found.extras.values()])).all(0)
     dropped = int((~good).sum()) + found.attrs.get("dropped_rows", 0)

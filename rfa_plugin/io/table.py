@@ -75,7 +75,7 @@ def read_table(lines: list[str]) -> Table:
         cells = _split(lines[k], delimiter) if row is None else []
         looks_numeric = (
             len(cells) > 1
-            and sum(bool(re.match(r"[-+.,]?\d", cell)) for cell in cells) > len(cells) / 2
+            and sum(bool(re.match(r"(?!1\s*/)[-+.,]?\d", cell)) for cell in cells) > len(cells) / 2
         )
         if (
             looks_numeric
@@ -83,15 +83,16 @@ def read_table(lines: list[str]) -> Table:
             and (k > last or not any(k < j < first for j, _ in live))
         ):
             raise InputError(
-                f"Line {k + 1}, {lines[k].strip()!r:.80}, has a value that is not a number. Use one "
-                "decimal mark throughout, and no separator of thousands."
+                f"Line {k + 1}, {lines[k].strip()!r:.80}, has a value that is not a number. Use "
+                "one decimal mark throughout, and no separator of thousands."
             )
     for block in blocks:
         if block is not data and not _is_preamble(block, lines, first):
             between = min(block[-1][0], last) + 1
             k = next(k for k, row in rows if k >= between and row is None)
             raise InputError(
-                f"Line {k + 1}, {lines[k].strip()!r:.80}, cuts the numbers into two tables. Keep one to a file."
+                f"Line {k + 1}, {lines[k].strip()!r:.80}, cuts the numbers into two tables. Keep "
+                "one to a file."
             )
     width = max(len(row or ()) for _, row in data)
     values = np.full((len(data), width), np.nan)

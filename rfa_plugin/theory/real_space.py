@@ -95,7 +95,7 @@ class _Basis:
         self.first_three = np.hstack(list(self.derivative[:3]))
         self.at_end = self.derivative[:3].sum(1)
         self.from_start = np.zeros((self.size, 3))  # 1, (x + 1) and (x + 1)² / 2
-        self.from_start[:3] = [[1, 1, 0.5], [0, 1, 1], [0, 0, 0.5]]
+        self.from_start[:3] = np.array([[1, 1, 0.5], [0, 1, 1], [0, 0, 0.5]])
         self.tail = np.linalg.inv(legendre.legvander(self.x, nodes - 1))[-2:]
 
 

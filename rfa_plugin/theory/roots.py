@@ -12,6 +12,7 @@ Map = Callable[[Array], Array]  # z -> image(z), for one matrix z or a batch of 
 
 _DENSE_UP_TO = 64  # unknowns; a dense Jacobian costs n⁶, so larger systems take Krylov steps
 _NUDGE = 1e-7
+_MOST_ITERATIONS = 500  # thrice what any root of the campaign needs; past it we creep to a pole
 
 
 class Root(NamedTuple):
@@ -68,7 +69,7 @@ def follow(image_at: Callable[[float], Map], start: Array, scale: Array) -> Root
     t, step, iterations, falling = 0.0, 1.0 if dense else 1e-3, 0, 0
     z, slope = start, np.zeros_like(start)
     with np.errstate(all="ignore"):  # a step that overflows fails, and is shortened
-        while step > max(1e-8 * t, 1e-50) and iterations < 2000:
+        while step > max(1e-8 * t, 1e-50) and iterations < _MOST_ITERATIONS:
             target = min(1.0, t + step)
             step = target - t
             tolerance = 1e-12 if target == 1 else 1e-8

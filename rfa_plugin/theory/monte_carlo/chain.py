@@ -1,6 +1,7 @@
 """One Markov chain, and how its samples become g, S and contact values."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -46,7 +47,7 @@ class Probe:
             self.marks[..., None],
             *(x[..., None, None] for x in (box.core, box.reach)),
         )
-        gram = 0
+        gram: Any = 0
         for low, high, energy in (core, reach, box.energy[..., None, None]), (reach, 1, 0):
             low, high = (np.clip((x - mark) / self.window, -1, 1) for x in (low, high))
             x = low + (high - low) * (nodes + 1) / 2

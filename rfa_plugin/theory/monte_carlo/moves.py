@@ -1,4 +1,4 @@
-"""Metropolis moves of single particles and exchanges of species, with cell lists. Compiled by numba."""
+"""Metropolis moves and exchanges of species, with cell lists. Compiled by numba."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ def fill_cells(positions: Array, cells: int) -> tuple[int, Array, Array]:
 
 
 @inlined
-def gather(around: Array, counts: Array, members: Array, found: Array) -> int:
+def gather(around: Array, counts: Array, members: Array, found: Array) -> Any:
     """List the members of these cells. Copying four whatever the count spares a branch."""
     size = numba.uint32(0)
     for cell in around:

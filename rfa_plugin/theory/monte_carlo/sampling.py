@@ -25,7 +25,7 @@ def count_pairs(
     `marks` [i, j, 2] are the core and the range. `moments` [i, j, 3, power] gains the powers of
     (r - mark) / window for pairs within a window of a mark, and last the count in the shell.
     """
-    side, counts, members = fill_cells(positions, len(neighbours))
+    _, counts, members = fill_cells(positions, len(neighbours))
     found, close = np.empty((2, len(positions) + 4), np.uint32)
     squares = np.empty(len(positions) + 1)
     scale = 4 * len(edges) / edges[-1]
