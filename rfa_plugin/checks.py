@@ -42,6 +42,8 @@ def between(name: str, value: Any, least: float, most: float) -> float:
 
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():  # as in sweeps=1e5
+        value = int(value)
     if (
         isinstance(value, bool)
         or not isinstance(value, int | np.integer)

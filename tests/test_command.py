@@ -15,7 +15,12 @@ from rfa_plugin.cli import main
 from rfa_plugin.io import export
 
 STATE = (DATA / "state-1.toml").read_text()
-PURE = "[mixture]\ndiameters = 1\npacking_fraction = 0.1\nshell_widths = 0.1\nreduced_energies = -2.5\n"
+PURE = """[mixture]
+diameters = 1
+packing_fraction = 0.1
+shell_widths = 0.1
+reduced_energies = -2.5
+"""
 
 
 @pytest.fixture

@@ -76,10 +76,10 @@ def test_structure_factor_data():
         (colloid(), lambda d: d.assign(slit_length=d.q * 0 + 0.1), "slit-smeared"),
         (colloid(), lambda d: d.assign_coords(q=d.q.values), "no attribute `units`"),
         (colloid(), lambda d: d.assign(uncertainty=0 * d.uncertainty), "Every uncertainty is zero"),
-        (colloid(), lambda d: d.assign(intensity=("q", d.intensity.values)).drop_vars("uncertainty"), "no unit"),
+        (colloid(), lambda d: d.intensity.assign_attrs(units="1").to_dataset(), "no unit"),
         (binary(), lambda d: d, "has a unit"),
     ],
-)  # fmt: skip
+)
 def test_data_that_cannot_be_compared(mixture, spoil, words):
     with pytest.raises(rfa.InputError, match=words):
         rfa.compare(mixture, spoil(measured(colloid(), Q, seed=0)), **CONTRAST)

@@ -27,7 +27,6 @@ def test_two_standard_errors_hold_the_truth_95_times_in_100():
         pulls += [
             float((found.values[k] - x) / found.errors[k]) for k, x in zip(vary, truth, strict=True)
         ]
-    print(np.mean(np.abs(pulls) < 2), np.std(pulls))
     assert 0.93 < np.mean(np.abs(pulls) < 2) < 0.985
     assert np.std(pulls) == pytest.approx(1, abs=0.12)
 

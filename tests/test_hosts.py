@@ -24,7 +24,8 @@ def test_xarray_opens_a_state_without_our_import(tmp_path):
         ds = xr.open_dataset(sys.argv[1], engine="rfa")
         assert ds.identical(xr.open_dataset(sys.argv[1]))
         xr.testing.assert_allclose(ds, xr.open_dataset(sys.argv[2]), atol=1e-6)
-        other = xr.open_dataset(sys.argv[1], engine="rfa", provider="oz", q="2 1/nm", drop_variables="y")
+        changes = {"provider": "oz", "q": "2 1/nm", "drop_variables": "y"}
+        other = xr.open_dataset(sys.argv[1], engine="rfa", **changes)
         print(other.provider, other.q.item(), "y" in other, ds.rfa.pairs().pair.size)
     """
     printed = run_python(code, DATA / "state-1.toml", DATA / "dataset-1.nc", cwd=tmp_path)
@@ -110,7 +111,8 @@ def test_a_bumps_fit_recovers_depth_and_volume_fraction(in_sasmodels):
         true = sasmodel(name, q, volfraction=0.25, welldepth=1.1, wellwidth=1.1)
         noisy = true * (1 + 0.01 * np.random.default_rng(1).standard_normal(q.size))
         measured = data.Data1D(q, noisy, dy=0.01 * true)
-        model = bumps_model.Model(core.load_model(name), volfraction=0.15, welldepth=0.3, wellwidth=1.1, background=0)
+        start = {"volfraction": 0.15, "welldepth": 0.3, "wellwidth": 1.1, "background": 0}
+        model = bumps_model.Model(core.load_model(name), **start)
         model.volfraction.range(0.01, 0.5), model.welldepth.range(-3, 3)
         problem = FitProblem(bumps_model.Experiment(measured, model))
         found = fit(problem, method="lm")
@@ -144,14 +146,17 @@ def test_mixscatter_takes_our_liquid_structure():
         from rfa_plugin.hosts.mixscatter import LiquidStructure
         q, mixture = np.linspace(0.01, 0.2, 30), ms.Mixture([50, 80], [0.7, 0.3])
         spheres = ms.SimpleSphere(q, mixture, 1)
-        ours, theirs = LiquidStructure(q, mixture, 0.3), ms.PercusYevick(q, mixture, 0.3)
-        np.testing.assert_allclose(*(ms.measurable_intensity(s, spheres) for s in (ours, theirs)), 1e-9)
-        np.testing.assert_allclose(*(s.partial_direct_correlation_function for s in (ours, theirs)), 1e-8)
+        both = LiquidStructure(q, mixture, 0.3), ms.PercusYevick(q, mixture, 0.3)
+        np.testing.assert_allclose(*(ms.measurable_intensity(s, spheres) for s in both), 1e-9)
+        np.testing.assert_allclose(*(s.partial_direct_correlation_function for s in both), 1e-8)
         well = {"shell_widths": "1 nm", "energies": "-1 kT"}
-        same = rfa.Mixture(diameters=["100 A", "160 A"], mole_fractions=[0.7, 0.3], packing_fraction=0.3, **well)
+        state = {"mole_fractions": [0.7, 0.3], "packing_fraction": 0.3, **well}
+        same = rfa.Mixture(diameters=["100 A", "160 A"], **state)
+        wavenumbers = [f"{k} 1/A" for k in q]
         for provider in "rfa", "oz":
             ours = LiquidStructure(q, mixture, 0.3, length_unit="A", provider=provider, **well)
-            expected = rfa.intensity(same, [f"{k} 1/A" for k in q], sld="1 1/A^2", provider=provider)
-            print(abs(ms.measurable_structure_factor(ours, spheres) - expected.measurable_structure_factor).max().item())
+            found = ms.measurable_structure_factor(ours, spheres)
+            expected = rfa.intensity(same, wavenumbers, sld="1 1/A^2", provider=provider)
+            print(abs(found - expected.measurable_structure_factor).max().item())
     """
     assert [float(line) < 1e-10 for line in run_python(code).split()] == [True, True]

@@ -37,7 +37,8 @@ def test_a_host_that_uses_only_pluggy():
         providers = [p for found in manager.hook.structure_providers() for p in found]
         print(*(p.name for p in providers))
         print({"numpy", "scipy", "xarray", "pint"} & set(sys.modules))
-        print(providers[2].compute(rfa_plugin.Mixture(diameters=1, packing_fraction=0.2), q=0).S.item())
+        mixture = rfa_plugin.Mixture(diameters=1, packing_fraction=0.2)
+        print(providers[2].compute(mixture, q=0).S.item())
     """
     names, loaded, S = run_python(code).splitlines()
     assert (names.split(), loaded) == (OURS, "set()")
@@ -61,7 +62,8 @@ def test_an_installed_provider_serves_every_analysis_beside_a_broken_one(tmp_pat
             ds["c"] = ds.rfa.direct_correlation()
             ds["Z"] = (rfa.thermodynamics(mixture, name).compressibility_factor - 1) * 1e8
             ds["I"] = rfa.intensity(mixture, stored.q, sld="1 1/nm^2", provider=name).intensity
-            ds["sweep"] = rfa.sweep(mixture, {"shell_widths": ["1 nm", "2 nm"]}, name, q=stored.q).h_tilde
+            over = {"shell_widths": ["1 nm", "2 nm"]}
+            ds["sweep"] = rfa.sweep(mixture, over, name, q=stored.q).h_tilde
             ds.to_netcdf(f"{name}.nc")
         print(json.dumps([names, [str(w.message) for w in caught]]))
     """

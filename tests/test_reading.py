@@ -40,7 +40,9 @@ def test_a_clean_file(read):
 @pytest.mark.parametrize(
     "content",
     [
-        *(CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "mac_roman", "cp850")),
+        *map(CLEAN.encode, ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "mac_roman", "cp850")),
+        CLEAN.upper(),
+        "\n".join([f"sample,{HEADER}", *(f'"silica, old",{row}' for row in ROWS)]),
         *(CLEAN.replace("1/Å", unit) for unit in ("A^-1", "Å⁻¹", "1/A", "Ang-1", r"$\AA^{-1}$")),
         *(CLEAN.replace(",", mark) for mark in ("\t", ";", "   ", ", ")),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",,\n", "\n,,,\n")),
@@ -56,6 +58,17 @@ def test_a_clean_file(read):
 )  # fmt: skip
 def test_a_file_as_people_save_it(read, content):
     xr.testing.assert_identical(read(content), read(CLEAN))
+
+
+def test_a_column_of_unknown_meaning_is_named(read):
+    with pytest.warns(UserWarning, match="'monitor'.*ignored"):
+        data = read(CLEAN.replace("dI", "monitor"))
+    xr.testing.assert_identical(data, read(CLEAN).drop_vars("uncertainty"))
+
+
+def test_a_resolution_in_another_unit_and_as_a_full_width(read):
+    data = read(CLEAN.replace("dq", "q_fwhm (1/nm)"))
+    np.testing.assert_allclose(data.q_resolution * 23.548, read(CLEAN).q_resolution, 1e-4)
 
 
 def test_rows_with_nan_are_dropped_and_counted(read):
@@ -75,7 +88,7 @@ def test_rows_with_nan_are_dropped_and_counted(read):
         (CLEAN.replace("1500.5", '"1,500.5"'), {}, "Line 4"),
         (CLEAN.replace("0.003", "0.003,7"), {}, "Line 4 has 5 values"),
         (CLEAN + "second run\n" + "\n".join(ROWS), {}, "two tables"),
-        (CLEAN.replace("dI", "monitor"), {}, "'monitor'.*columns="),
+        (CLEAN.replace("I (1/cm)", "monitor"), {}, "'monitor'.*columns="),
         ("", {}, "no table"),
         (b"PK\x03\x04" + bytes(range(256)), {}, "not a text file"),
     ],
@@ -93,7 +106,8 @@ def test_a_huge_file_is_refused(tmp_path):
 
 
 def test_gromacs(read):
-    head = '# gmx rdf\n@ title "Radial distribution"\n@ xaxis label "r (nm)"\n@ yaxis label "g(r)"\n@TYPE xy\n'
+    head = '# gmx rdf\n@ title "Radial distribution"\n@ xaxis label "r (nm)"\n'
+    head += '@ yaxis label "g(r)"\n@TYPE xy\n'
     data = read(
         head + '@ s0 legend "A"\n@ s1 legend "B"\n0.000 0 0\n0.002 1 2\n0.004 3 4\n', "rdf.xvg"
     )

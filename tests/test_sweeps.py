@@ -22,11 +22,16 @@ OVER = {"packing_fraction": [0.1, 1.2, 0.2, 0.02], "reduced_energies": [-2.5, -1
         (binary(), "mole_fractions", [[1, 0], [0.7, 0.3]], {"mole_fractions": [0.7, 0.3]}),
         (binary(), "mole_fractions[b]", [1, 0.1], {"mole_fractions": [0.9, 0.1]}),
         (binary(), "shell_widths[b]", [0, 0.2], {"shell_widths": [0.1, 0.2]}),
-        (binary(), "energies[a,b]", ["0 kT", "inf kT"], {"reduced_energies": [[-1, np.inf], [np.inf, 0.7]]}),
+        (
+            binary(),
+            "energies[a,b]",
+            ["0 kT", "inf kT"],
+            {"reduced_energies": [[-1, np.inf], [np.inf, 0.7]]},
+        ),
         (sticky_binary(), "baxter_tau", [1, 0.4], {"baxter_tau": 0.4}),
         (sticky_binary(), "stickiness", [0, 0.1], {"stickiness": 0.1}),
     ],
-)  # fmt: skip
+)
 def test_a_sweep_equals_single_calls(base, name, values, last, tmp_path):
     swept = rfa.sweep(base, {name: values}, thermodynamics=True, **GRIDS)
     state, mixture = swept.isel({swept.status.dims[0]: -1}), base.replace(**last)

@@ -107,14 +107,10 @@ def test_units_and_routes():
     assert found.isothermal_compressibility.route.startswith("compressibility")
 
 
-@pytest.mark.parametrize(("rho", "rfa_error", "oz_error"), [(0.2, 1, 1), (0.5, 1, 1), (0.8, 1, 1)])
-def test_square_well_pressure_beside_teqp(rho, rfa_error, oz_error):
-    """λ = 1.25 and kT = 2ε. The bounds are the measured differences of docs/analysis.md."""
+@pytest.mark.parametrize(("rho", "Z"), [(0.2, 1.227), (0.5, 2.005), (0.8, 5.032)])
+def test_square_well_pressure_beside_teqp(rho, Z):
+    """λ = 1.25 and kT = 2ε, as in docs/analysis.md."""
     model = teqp.make_model({"kind": "SW_EspindolaHeredia2009", "model": {"lambda": 1.25}})
-    Z = 1 + model.get_Ar01(2.0, rho, np.ones(1))
+    assert 1 + model.get_Ar01(2.0, rho, np.ones(1)) == pytest.approx(Z, abs=1e-3)
     mixture = rfa.Mixture(diameters=1, number_density=rho, shell_widths=0.25, reduced_energies=-0.5)
-    for provider, error in ("rfa", rfa_error), ("oz", oz_error):
-        print(rho, Z, provider, rfa.thermodynamics(mixture, provider).compressibility_factor.item())
-        assert rfa.thermodynamics(mixture, provider).compressibility_factor == pytest.approx(
-            Z, error
-        )
+    assert rfa.thermodynamics(mixture).compressibility_factor == pytest.approx(Z, 0.015)

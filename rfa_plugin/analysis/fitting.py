@@ -76,12 +76,10 @@ def fit(
     bounds. docs/fitting.md lists the parameters, and says how the errors are found.
     """
     problem = Problem(mixture, Comparison(data, provider, pairs), vary, arguments)
-    size = len(problem.free)
+    size, starts = len(problem.free), checks.whole("starts", starts, 1, 1000)
     if problem.comparison.used.sum() <= size:
         raise InputError(f"data has too few points for {size} free parameters.")
-    spread = qmc.Halton(size, seed=checks.whole("seed", seed, 0, 2**32)).random(
-        50 * checks.whole("starts", starts, 1, 1000)
-    )
+    spread = qmc.Halton(size, seed=checks.whole("seed", seed, 0, 2**32)).random(50 * starts)
     first = np.array([free.start for free in problem.free])
     # A start without a solution is replaced, and the first by its nearest solvable neighbour.
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]

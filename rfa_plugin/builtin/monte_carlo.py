@@ -107,7 +107,8 @@ def _box(mixture: Mixture, particles: int) -> tuple[Box, float]:
     """Whole particles at the mixture's packing fraction, and the side of their box."""
     if reason := why_not(mixture):
         raise InputError(f"provider 'monte-carlo' cannot treat this mixture: {reason}.")
-    shares = checks.whole("particles", particles, 10, MOST_PARTICLES) * mixture.mole_fractions
+    particles = checks.whole("particles", particles, 10, MOST_PARTICLES)
+    shares = particles * mixture.mole_fractions
     counts = np.floor(shares + 1e-6).astype(int)
     counts[np.argsort(counts - shares, kind="stable")[: particles - counts.sum()]] += 1
     side = float(np.pi / 6 * counts @ mixture.diameters**3 / mixture.packing_fraction) ** (1 / 3)

@@ -96,9 +96,10 @@ def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> Non
     leak = np.abs(symmetrise(inner) - expected)
     result.diagnostics["barrier_leak"] = float(leak[high].max())
     closed = high & (shell.boltzmann == 0)
-    if closed.all() and leak.max() > 1e-6:
+    # A species with infinite barriers to all others is a hard sphere of diameter λ, with L = 0.
+    if np.abs(inner[closed.all(1)]).max(initial=0) > 1e-6:
         raise Unsolvable(
-            "at this density its root does not reach the hard spheres of diameters σ + Δ that "
+            "at this density its root does not reach the hard spheres of diameter σ + Δ that "
             "infinite barriers make, and which you can give as such"
         )
     if (leaks := high & ~closed & (leak > 0.5 * expected)).any():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import units
-from ..errors import InputError, unknown
+from ..errors import InputError, unknown, warn
 from ..theory import Array
 from .table import Table
 
@@ -17,8 +17,9 @@ _LENGTH = r"(?:Å|AA|A|[aAÅå]ng(?:str(?:o|ö|oe)ms?)?|[nuμpcm]m|m|(?:nano|mic
 _UNIT = rf"(?:1?\s*/\s*{_LENGTH}|{_LENGTH}(?:\s*(?:\^|\*\*)?\s*(?:\(-1\)|-1))?)(?![\w^?])"
 _ERROR = "(d|delta|δ|sigma|sig|σ|std ?dev|std|sd|dev|err(or)?)"
 _VALUE = "(i|s|g|y|intensity)"
+_VALUES = ("intensity", "S", "g", "y")
 _ROLES = {
-    "q_resolution": rf"{_ERROR}_? ?q|q_? ?({_ERROR}|res(olution)?|fwhm)|resolution|fwhm|dx",
+    "q_resolution": rf"d?{_ERROR}_? ?q|q_? ?({_ERROR}|res(olution)?|fwhm)|resolution|fwhm|dx",
     "uncertainty": rf"{_ERROR}_? ?{_VALUE}?|{_VALUE}_? ?{_ERROR}|e|stderr|uncertainty|errors",
     "q": r"q|k",
     "r": r"r|distance",
@@ -49,73 +50,89 @@ def interpret(table: Table, kind: str | None, columns: list[str] | None) -> Colu
     header = [_plain(line) for line in table.header]
     count = table.values.shape[1]
     rows = [cells for line in header[::-1][:6] if len(cells := table.cells(line)) == count]
-    names = next((cells for cells in rows if _roles(cells)), None)
     filled = [k for k in range(count) if not np.isnan(table.values[:, k]).all()]
-    if columns is not None:
-        if len(columns) != count:
-            raise InputError(f"columns has {len(columns)} names, but the file has {count} columns.")
-        for name in columns:
-            if not _role(name):
-                raise unknown(
-                    "name in columns:", name, ["q", "r", "I", "S", "g", "g12", "dI", "dq", "skip"]
-                )
-        names = columns
+    names = _names(columns, rows, count, filled)
     roles = [_role(name) for name in names] if names else _by_position(table, filled, kind, rows)
-    found: dict[str, Array] = {}
-    values: dict[str | None, Array] = {}
-    for k in filled:
-        role, column = roles[k] or "skip", table.values[:, k]
-        if role == "q_resolution" and names and "fwhm" in names[k].lower():
-            column = column / np.sqrt(8 * np.log(2))
-        observable, _, label = role.partition(":")
-        is_value = observable in ("intensity", "S", "g", "y")
-        target: dict[Any, Array] = values if is_value else found
-        key = label or None if is_value else "x" if role in "qrx" else role
-        if role != "skip":
-            if key in target:
-                raise InputError(
-                    f'Two columns hold {observable}. Pass columns=, with "skip" for one.'
-                )
-            target[key] = column
-    if "x" not in found or not values:
-        raise InputError(
-            'No column of q or r, or none of values. Pass columns=, as in ["q", "I", "dI"].'
-        )
-    if len(values) > 1:
-        values = {label or "total": column for label, column in values.items()}
+    extras, values = _sort({k: roles[k] or "skip" for k in filled}, table)
     kinds = {(role or "").partition(":")[0] for role in roles} & {"intensity", "S", "g"}
     if len(kinds) > 1:
-        raise InputError(
-            f'It holds {" and ".join(sorted(kinds))}. Pass columns=, with "skip" for one.'
+        both = " and ".join(sorted(kinds))
+        raise InputError(f'It holds {both}. Pass columns=, with "skip" for one.')
+    text = "\n".join([*header, *(re.sub(r"^R\b", "r", name) for name in names)])
+    unit_row = next((c for c in rows if re.fullmatch(rf"[(\[]?{_UNIT}[)\]]?", c[0])), [])
+
+    def below(*wanted: str) -> list[str]:
+        return [cell for cell, role in zip(unit_row, roles, strict=False) if role in wanted]
+
+    unit = _stated("[qQk]|r|[dD]istance", text, below("q", "r", "x"))
+    if names and "q_resolution" in extras:
+        name = names[roles.index("q_resolution")]
+        extras["q_resolution"] = extras["q_resolution"] * _to_sigma(
+            name, below("q_resolution"), unit
         )
-    text, unit_row = (
-        "\n".join([*header, *(columns or [])]),
-        next((c for c in rows if re.fullmatch(rf"[(\[]?{_UNIT}[)\]]?", c[0])), []),
-    )
-    x_unit = _stated("[qQk]|r|[dD]istance", text, unit_row[:1]) or (
-        REDUCED if "Hard core distances" in text else None
-    )
-    if (
-        names
-        and "q_resolution" in roles
-        and (own := re.search(_UNIT, re.sub(r"^[^(\[/]*", "", names[roles.index("q_resolution")])))
-    ):
-        found["q_resolution"] = units.Measure(
-            found["q_resolution"], units.parse_unit(own[0], "dq")
-        ).to(x_unit or units.parse_unit(own[0], "dq"), "dq")
-    own_kind = next(iter(kinds), "g" if "r" in roles else None)
     return Columns(
-        found.pop("x"),
+        extras.pop("x"),
         values,
-        own_kind,
-        x_unit,
-        _stated(r"I(?:\s*\([qQ]\))?|[iI]ntensity", text, unit_row[1:2]),
-        found,
+        next(iter(kinds), "g" if "r" in roles else None),
+        unit or (REDUCED if "Hard core distances" in text else None),
+        _stated(r"I(?:\s*\([qQ]\))?|[iI]ntensity", text, below("intensity", "y")),
+        extras,
     )
+
+
+def _names(
+    given: list[str] | None, rows: list[list[str]], count: int, filled: list[int]
+) -> list[str]:
+    """The caller's names, or the header line that names the axis and the values, or none."""
+    if given is not None:
+        if len(given) != count:
+            raise InputError(f"columns has {len(given)} names, but the file has {count} columns.")
+        for name in (name for name in given if not _role(name)):
+            known = ["q", "r", "I", "S", "g", "g12", "dI", "dq", "skip"]
+            raise unknown("name in columns:", name, known)
+        return given
+    for cells in rows:
+        roles = {(_role(cell) or "").partition(":")[0] for cell in cells}
+        unclear = [repr(cells[k]) for k in filled if not _role(cells[k])]
+        if roles & {"q", "r", "x"} and roles & set(_VALUES) and 2 * len(unclear) <= len(filled):
+            if unclear:
+                message = f"The columns {', '.join(unclear)} have no known meaning and are ignored."
+                warn(f"{message} To use one, pass columns=.", UserWarning)
+            return cells
+    return []
+
+
+def _sort(roles: dict[int, str], table: Table) -> tuple[dict[str, Array], dict[str | None, Array]]:
+    """The axis "x" and the extras by name, and the values by the label of their pair."""
+    extras: dict[Any, Array] = {}
+    values: dict[Any, Array] = {}
+    for k, role in roles.items():
+        what, _, label = role.partition(":")
+        target, key = (values, label or None) if what in _VALUES else (extras, role)
+        key = "x" if role in ("q", "r") else key
+        if key in target:
+            raise InputError(f'Two columns hold {what}. Pass columns=, with "skip" for one.')
+        if role != "skip":
+            target[key] = table.values[:, k]
+    if "x" not in extras or not values:
+        raise InputError('No column of q or r, or none of values. Pass columns=, as in ["q", "I"].')
+    if len(values) > 1:
+        values = {label or "total": column for label, column in values.items()}
+    return extras, values
+
+
+def _to_sigma(name: str, cells: list[str], q_unit: str | None) -> float:
+    """The factor from a column of resolutions to standard deviations in the unit of q."""
+    factor = 1 / np.sqrt(8 * np.log(2)) if "fwhm" in name.lower() else 1.0
+    if stated := re.search(_UNIT, " ".join([re.sub(r"^[^(\[/]*", "", name), *cells])):
+        own = units.Measure(np.array(factor), units.parse_unit(stated[0], name))
+        return float(own.to(q_unit or own.unit, name))
+    return factor
 
 
 def _plain(line: str) -> str:
     line = unicodedata.normalize("NFKC", line).replace("−", "-").replace("–", "-")
+    line = re.sub(r"\b[NC]M\b", lambda unit: unit[0].lower(), line)
     return re.sub(r"\\[SN]|[{}$\\]", "", line)
 
 
@@ -123,8 +140,8 @@ def _role(name: str) -> str | None:
     """What a column of this name holds. A pair's column is "g:1-2" or "S:1-2"."""
     bare = re.sub(r"[(\[].*|[<>\".]|,$", "", _plain(name))
     bare = re.sub(rf"[\s/_,]+(in )?{_UNIT}\s*$", "", bare).strip()
-    if match := re.fullmatch(r"([gS])_?(?:(\d)(\d)|([^\s_-]+)[-_](\S+))", bare):
-        return f"{match[1]}:{match[2] or match[4]}-{match[3] or match[5]}"
+    if match := re.fullmatch(r"([gGS])_?(?:(\d)(\d)|([^\s_-]+)[-_](\S+))", bare):
+        return f"{match[1].replace('G', 'g')}:{match[2] or match[4]}-{match[3] or match[5]}"
     return next(
         (
             role
@@ -132,16 +149,6 @@ def _role(name: str) -> str | None:
             if bare == "skip" == role or re.fullmatch(pattern, bare.lower())
         ),
         None,
-    )
-
-
-def _roles(cells: list[str]) -> bool:
-    """Whether a line names the columns."""
-    roles = [(_role(cell) or "").partition(":")[0] for cell in cells]
-    return (
-        bool({"q", "r", "x"} & set(roles))
-        and bool({"intensity", "S", "g", "y"} & set(roles))
-        and all(roles)
     )
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from .. import checks, units
 from ..errors import InputError, unknown, warn
+from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..theory import Array
 from . import cansas
 from .columns import REDUCED, Columns

@@ -52,7 +52,7 @@ def read_state(path: Any) -> State:
     file = existing(path)
     with naming(file):
         text, guessed = read_text(file)
-        document = _parse(text, file.suffix.lower())
+        document = _parse(text, file.suffix.lower(), guessed)
         if isinstance(document, dict):
             schema.check_version(document.get("schema_version"))
         schema.validate("state", document)
@@ -71,7 +71,7 @@ def read_state(path: Any) -> State:
         )
 
 
-def _parse(text: str, suffix: str) -> Any:
+def _parse(text: str, suffix: str, guessed: bool) -> Any:
     if authors.recognise(text):
         return authors.to_document(text)
     is_json = text.lstrip().startswith("{") or suffix == ".json"
@@ -83,6 +83,8 @@ def _parse(text: str, suffix: str) -> Any:
         hint = 'Put quantities in quotes, as in "10 nm", and use decimal points.'
         if re.search("[“”‘’]", text):
             hint = 'Replace its curly quotes by straight ones (").'
+        elif guessed:
+            hint = "Its code page is unknown: save it as UTF-8."
         raise InputError(
             f"It is not valid {'JSON' if is_json else 'TOML'}: {error}. {hint}"
         ) from None

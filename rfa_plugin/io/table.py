@@ -4,12 +4,17 @@ import csv
 import re
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..theory import Array
 
+Rows = dict[int, list[float]]  # by the number of the line
+
+_BLANK = ' \t,;"'
+_WORD = re.compile(r"(?i)(?!nan?$|inf|n/a)[^\W\d_]")
 _COMMENT = re.compile(r"""\s*["']?(#(?!N/A|DIV|VALUE|NUM)|[@%!]|//)""")
 _MISSING = re.compile(
     r"(?i)|-+|[-+]?(nan|inf(inity)?|1\.#\w+)|n/?a|null|none|#(n/a|div/0!|value!|num!)|\*+"
@@ -52,69 +57,89 @@ class Table:
 
 def read_table(lines: list[str]) -> Table:
     """The one table among the lines. Anything that might be a lost row is an error."""
-    live = [
-        (k, line)
-        for k, line in enumerate(lines)
-        if line.strip(' \t,;"') and not _COMMENT.match(line)
-    ]
-    sample = live[:: 1 + len(live) // 200]
+    live = {
+        k: line for k, line in enumerate(lines) if line.strip(_BLANK) and not _COMMENT.match(line)
+    }
+    live = _without_notes(live)
+    sample = list(live.values())[:: 1 + len(live) // 200]
     # The dialect that reads most rows, and among those the one that sees empty cells.
     delimiter, decimal = max(
         _DIALECTS,
-        key=lambda d: (sum(_row(line, *d) is not None for _, line in sample), d[0] is not None),
+        key=lambda d: (sum(_row(line, *d) is not None for line in sample), d[0] is not None),
     )
-    rows = [(k, _row(line, delimiter, decimal)) for k, line in live]
-    blocks = [
-        list(block) for numeric, block in groupby(rows, lambda row: row[1] is not None) if numeric
-    ]
+    rows = _data_rows(
+        {k: _row(line, delimiter, decimal) for k, line in live.items()}, lines, delimiter
+    )
+    width = max(map(len, rows.values()))
+    values = np.full((len(rows), width), np.nan)
+    for index, (k, row) in enumerate(rows.items()):
+        if len(row) != width and (delimiter is None or lines[k].count(delimiter) < width - 1):
+            usual = int(np.median([len(other) for other in rows.values()]))
+            k = next(k for k in rows if len(rows[k]) != usual)
+            raise InputError(
+                f"Line {k + 1} has {len(rows[k])} values, where the others have {usual}."
+            )
+        values[index, : len(row)] = row
+    return Table(values, [line for line in lines[: min(rows)] if line.strip(_BLANK)], delimiter)
+
+
+def _without_notes(live: dict[int, str]) -> dict[int, str]:
+    """Empty any column of words that runs beside the numbers, such as a sample's name."""
+    last = list(live.values())[-3:]
+    for delimiter in "\t;,":
+        ends = [[bool(_WORD.match(cell)) for cell in _split(line, delimiter)] for line in last]
+        width = max(map(len, ends), default=0)
+        words = [k for k in range(width) if sum(k < len(end) and end[k] for end in ends) > 1]
+        if words and width - len(words) > 1:
+            cleaned = {}
+            for k, line in live.items():
+                cells = _split(line, delimiter)
+                for c in (c for c in words if c < len(cells) and _WORD.match(cells[c])):
+                    cells[c] = "-"
+                quoted = delimiter.join(f'"{cell}"' for cell in cells)
+                is_row = any(_row(quoted, delimiter, decimal) for decimal in ".,")
+                cleaned[k] = quoted if is_row else line
+            return cleaned
+    return live
+
+
+def _data_rows(rows: dict[int, Any], lines: list[str], delimiter: str | None) -> Rows:
+    """The longest run of rows of numbers, if nothing around it looks like more data."""
+    runs = groupby(rows, lambda k: rows[k] is not None)
+    blocks = [{k: rows[k] for k in run} for numeric, run in runs if numeric]
     if not blocks:
         raise InputError("It holds no table of numbers with two columns or more.")
     data = max(blocks, key=len)
-    first, last = data[0][0], data[-1][0]
-    for k, row in rows:
-        cells = _split(lines[k], delimiter) if row is None else []
-        looks_numeric = (
-            len(cells) > 1
-            and sum(bool(re.match(r"(?!1\s*/)[-+.,]?\d", cell)) for cell in cells) > len(cells) / 2
-        )
-        if (
-            looks_numeric
-            and len(cells) == len(data[0][1] or ())
-            and (k > last or not any(k < j < first for j, _ in live))
-        ):
+    first, last = min(data), max(data)
+    above = max((k for k in rows if k < first), default=first)
+    text = [k for k, row in rows.items() if row is None]
+
+    def at(k: int) -> str:
+        return f"Line {k + 1}, {lines[k].strip()!r:.80},"
+
+    for k in (k for k in text if k >= above):
+        cells = _split(lines[k], delimiter)
+        numeric = sum(bool(re.match(r"(?!1\s*/)[-+.,]?\d", cell)) for cell in cells)
+        if len(cells) == len(data[first]) and numeric > len(cells) / 2:
             raise InputError(
-                f"Line {k + 1}, {lines[k].strip()!r:.80}, has a value that is not a number. Use "
-                "one decimal mark throughout, and no separator of thousands."
+                f"{at(k)} has a value that is not a number. Use one decimal mark throughout, and "
+                "no separator of thousands."
             )
     for block in blocks:
         if block is not data and not _is_preamble(block, lines, first):
-            between = min(block[-1][0], last) + 1
-            k = next(k for k, row in rows if k >= between and row is None)
-            raise InputError(
-                f"Line {k + 1}, {lines[k].strip()!r:.80}, cuts the numbers into two tables. Keep "
-                "one to a file."
-            )
-    width = max(len(row or ()) for _, row in data)
-    values = np.full((len(data), width), np.nan)
-    for index, (k, row) in enumerate(data):
-        assert row is not None
-        if len(row) != width and (delimiter is None or lines[k].count(delimiter) < width - 1):
-            usual = int(np.median([len(other or ()) for _, other in data]))
-            k, row = next((k, row) for k, row in data if len(row or ()) != usual)
-            raise InputError(
-                f"Line {k + 1} has {len(row or ())} values, where the others have {usual}."
-            )
-        values[index, : len(row)] = row
-    return Table(values, [line for line in lines[:first] if line.strip(' \t,;"')], delimiter)
+            k = next(k for k in text if k > min(max(block), last))
+            raise InputError(f"{at(k)} cuts the numbers into two tables. Keep one to a file.")
+    return data
 
 
-def _is_preamble(block: list[tuple[int, list[float] | None]], lines: list[str], first: int) -> bool:
+def _is_preamble(block: Rows, lines: list[str], first: int) -> bool:
     """Instruments write counts and settings above the data, in a row or two of their own."""
-    if block[0][0] > first or len(block) > 3:
+    if min(block) > first or len(block) > 3:
         return False
     width = len(lines[first].split())
     return all(
-        len(lines[k].split()) != width or all(v.is_integer() for v in row or ()) for k, row in block
+        len(lines[k].split()) != width or all(v.is_integer() for v in row)
+        for k, row in block.items()
     )
 
 

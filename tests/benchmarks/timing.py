@@ -5,6 +5,8 @@ import time
 import mixscatter
 import numpy as np
 
+import rfa_plugin as rfa
+
 Q = np.linspace(0.1, 50, 500)
 
 
@@ -12,6 +14,18 @@ def yardstick(n):
     """M(n): mixscatter's Percus-Yevick partial structure factors for n species at 500 q."""
     mixture = mixscatter.Mixture(np.linspace(0.5, 1, n), np.ones(n))
     return lambda: mixscatter.PercusYevick(Q, mixture, 0.3).partial_structure_factor
+
+
+def mixture(n, hard=False):
+    """n species of incommensurate sizes from 1 to about 2, with all energies different."""
+    energies = np.random.default_rng(0).uniform(-1, 1, (n, n))
+    return rfa.Mixture(
+        diameters=1.9 ** np.linspace(0, 1, n) ** 1.1,
+        mole_fractions=np.ones(n) / n,
+        packing_fraction=0.3,
+        shell_widths=0.1,
+        reduced_energies=0 if hard else np.triu(energies) + np.triu(energies, 1).T,
+    )
 
 
 def seconds(job):
@@ -33,6 +47,6 @@ def side_by_side(*jobs, rounds=7, budget=0.15):
 def report(name, value, goal, unit, detail="", at_least=False):
     met = value >= goal if at_least else value <= goal
     print(
-        f"| {name} | {value:.2f} {unit} | {goal:g} | {'yes' if met else 'NO'} | {detail} |",
+        f"| {name} | {value:.3g} {unit} | {goal:g} | {'yes' if met else 'NO'} | {detail} |",
         flush=True,
     )

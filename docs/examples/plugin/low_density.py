@@ -18,7 +18,7 @@ class LowDensity:
         pair, unit = ("species_i", "species_j"), mixture.length_unit
         core, reach = mixture.contact_distances[..., None], mixture.shell_ranges[..., None]
         boltzmann = np.exp(-mixture.reduced_energies)[..., None]
-        ds = xr.Dataset(coords=dict.fromkeys(pair, list(mixture.species)))
+        ds = xr.Dataset(coords={name: list(mixture.species) for name in pair})
 
         def add(name, dims, values, units="1"):
             ds[name] = dims, values, {"units": units if unit else "1", "long_name": name}
