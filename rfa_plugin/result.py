@@ -47,5 +47,6 @@ def structure_factor(mixture: Mixture, h_tilde: Array) -> Array:
     """Ashcroft-Langreth: δ_ij + ρ √(x_i x_j) h̃_ij, with axes [i, j, ...]."""
     root = np.sqrt(mixture.number_density * mixture.mole_fractions)
     S = (root[:, None] * root).reshape(h_tilde.shape[:2] + (1,) * (h_tilde.ndim - 2)) * h_tilde
-    np.einsum("ii...->i...", S)[...] += 1
+    for i in range(root.size):
+        S[i, i] += 1
     return S

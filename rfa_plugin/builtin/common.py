@@ -15,7 +15,8 @@ LARGEST_Q = 1e7  # over the smallest diameter
 
 # Where `AccuracyWarning` starts. docs/accuracy.md has the evidence.
 DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
-WIDEST_RFA = 0.25  # shell width over the smallest diameter
+WIDEST_WELL = 0.3  # of the RFA, over the smallest diameter
+WIDEST_SHOULDER = 0.15  # or nonadditivity
 WIDEST_STICKY = 0.1
 LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 

@@ -36,7 +36,7 @@ def evaluate(
     G, root = rfa.solve(rho, sigma / length, delta / length, boltzmann)
     result.diagnostics |= {"iterations": root.iterations, "residual": root.error}
     shell = Shell(G, boltzmann)
-    _judge_width(result, common.relative_width(mixture, G.a[0], shell.width * (boltzmann != 1)))
+    _judge_width(result, mixture, shell)
     _add_contact(result, mixture, shell, shell_correction)
 
     def h_tilde(q: Array) -> Array:
@@ -114,17 +114,28 @@ def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> Non
         )
 
 
-def _judge_width(result: Result, width: float) -> None:
-    if width > 1 + 1e-9:
+def _judge_width(result: Result, mixture: Mixture, shell: Shell) -> None:
+    if shell.width.max() <= common.WIDEST_SHOULDER:  # in units of the smallest core of all
+        return
+    well, shoulder = (
+        common.relative_width(mixture, shell.G.a[0], shell.width * pairs)
+        for pairs in (shell.boltzmann > 1, shell.boltzmann < 1)
+    )
+    if max(well, shoulder) > 1 + 1e-9:
         result.warnings.append(
-            f"A shell is {width:.3g} smallest diameters wide, which breaks the RFA's condition "
-            'Δ ≤ σ_min, and y is no longer continuous. Use provider="oz".'
+            f"A shell is {max(well, shoulder):.3g} smallest diameters wide, which breaks the RFA's "
+            'condition Δ ≤ σ_min, and y is no longer continuous. Use provider="oz".'
         )
-    elif width > common.WIDEST_RFA + 1e-9:
-        result.warnings.append(
-            f"A shell or nonadditivity is {width:.3g} smallest diameters wide. Beyond "
-            f'{common.WIDEST_RFA} the RFA is only qualitative. Use provider="oz".'
-        )
+        return
+    for name, width, widest in (
+        ("well", well, common.WIDEST_WELL),
+        ("shoulder or nonadditivity", shoulder, common.WIDEST_SHOULDER),
+    ):
+        if width > widest + 1e-9:
+            result.warnings.append(
+                f"A {name} is {width:.3g} smallest diameters wide. Beyond {widest} the RFA is only "
+                'qualitative. Use provider="oz".'
+            )
 
 
 def _judge_correction(result: Result, shell: Shell) -> None:

@@ -9,7 +9,7 @@ from . import Array
 
 def blocks(count: int, n: int) -> Iterator[slice]:
     """Split `count` wavenumbers so that an [i, j, q] work array stays in the cache."""
-    size = max(4, min(4096, 25_000 // n**2))
+    size = max(4, min(4096, 50_000 // n**2))
     return (slice(start, start + size) for start in range(0, count, size))
 
 
@@ -22,14 +22,15 @@ def divide(P: Array, M: Array) -> Array:
     n = len(M)
     if n > 14:
         return _divide_with_pivots(P, M)
-    work = np.concatenate([M, P])
-    update, pivots = np.empty_like(work[1:]), np.empty_like(M[0])
+    # One allocation, which the allocator then keeps: fresh pages would cost more than the sums.
+    work, update = np.empty((2, n + len(P), *M.shape[1:]), M.dtype)
+    work[:n], work[n:], pivots = M, P, np.empty_like(M[0])
     with np.errstate(all="ignore"):
         np.setbufsize(256)  # or numpy copies the operands of each broadcast; errstate restores it
         for k in range(n):
             below = work[k + 1 :]
             column = below[:, k] * np.reciprocal(work[k, k], out=pivots[k])
-            below -= np.multiply(column[:, None], work[k], out=update[k:])
+            below -= np.multiply(column[:, None], work[k], out=update[k + 1 :])
             below[:, k] = column
     size = np.abs(pivots)
     if not size.max() < 20:

@@ -54,6 +54,8 @@ def iterate(image: Map, start: Array, scale: Array) -> Root | None:
             normal += ridge
             normal.ravel()[:: memory + 1] *= 1 + 1e-10
             z = target - np.linalg.solve(normal, dF.dot(residual)).dot(dT)
+            if (left := error * error / np.sqrt(old[1].dot(old[1]) / z.size)) < 1e-11:
+                return Root((z * scale).reshape(start.shape), count + 1, left)  # at the same rate
     return None
 
 

@@ -11,6 +11,7 @@ FACTORIAL = np.cumprod(np.r_[1.0, np.arange(1.0, 160)])
 _TERMS = np.arange(17)
 # Row k holds the series of [e^{-z} - its first k terms] / z^k in powers of y, for z = iy.
 _SERIES = np.array([(-1) ** k * (-1j) ** _TERMS / FACTORIAL[k + _TERMS] for k in range(7)])
+_SERIES_BELOW = (0, 0.4, 0.4, 0.4, 0.6, 1, 1)  # by order: the recursion would lose over two digits
 # A⁽⁰⁾ ... A⁽³⁾ and Â⁽⁰⁾ ... Â⁽²⁾ are sums of 2πρ_i P⁽ᵐ⁾_ij a_i^power times a number: [m, matrix].
 POWERS = np.array([[3, 4, 5, 6, 0, 1, 2], [2, 3, 4, 5, 0, 0, 1], [1, 2, 3, 4, 0, 0, 0]])
 NUMBERS = (-1.0) ** POWERS / FACTORIAL[POWERS]
@@ -41,13 +42,14 @@ def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Arra
     over_s = -1j / np.maximum(q, 1e-30)
     terms = powers * _SERIES[: order + 1, :1, None]
     for k in range(order):
-        np.multiply(out[k] - terms[k], over_s, out=out[k + 1])
-    row, column = (y < 1).nonzero()
-    if row.size:
-        series = np.empty((_TERMS.size, row.size))
-        series[0], series[1:] = 1, y[row, column]
+        np.subtract(out[k], terms[k], out=out[k + 1])
+        out[k + 1] *= over_s
+    (small,) = (y < _SERIES_BELOW[order]).ravel().nonzero()
+    if small.size:
+        series = np.empty((_TERMS.size, small.size))
+        series[0], series[1:] = 1, y.take(small)
         series = _SERIES[: order + 1].dot(np.multiply.accumulate(series))
-        out[:, row, column] = series * powers[:, row, 0]
+        out.reshape(order + 1, -1)[:, small] = series * powers[..., 0].take(small // q.size, 1)
     return out.reshape(order + 1, *a.shape, -1)
 
 

@@ -25,4 +25,8 @@ if __name__ == "__main__":
         for width in 0.05, 0.1, 0.15, 0.2, 0.3, 0.5:
             shell = {"shell_widths": width, "reduced_energies": energy}
             mixture = rfa.Mixture(diameters=1, packing_fraction=0.25, **shell)
-            row(f"βε = {energy}, Δ = {width}", mixture, ["rfa", "py-shs", "oz"])
+            row(
+                f"βε = {energy}, Δ = {width}",
+                mixture,
+                ["rfa", "oz", "py-shs"][: 3 if energy < 0 else 2],
+            )

@@ -9,7 +9,7 @@ from math import exp, inf, pi
 
 import numpy as np
 
-from ...builtin.common import DENSEST, WIDEST_RFA
+from ...builtin.common import DENSEST, WIDEST_SHOULDER, WIDEST_WELL
 from ...theory import Array, Unsolvable, reciprocal, rfa
 from .common import kernel, warn_once
 
@@ -34,7 +34,8 @@ def Iq(
     valid = 0 < radius_effective < inf and 0 <= volfraction < 1 and 1 <= wellwidth < inf
     if not (valid and welldepth < 100):
         raise Unsolvable
-    if volfraction > DENSEST or (wellwidth > 1 + WIDEST_RFA and welldepth):
+    widest = WIDEST_WELL if welldepth > 0 else WIDEST_SHOULDER if welldepth else inf
+    if volfraction > DENSEST or wellwidth > 1 + widest:
         warn_once()
     rho, sigma, delta, boltzmann = np.array(
         [[6 / pi * volfraction], [1], [wellwidth - 1], [exp(welldepth)]]
