@@ -47,7 +47,8 @@ def choose(mixture: Mixture, name: str) -> Provider:
         raise InputError(f"mixture must be an rfa_plugin.Mixture, not a {type(mixture).__name__}.")
     found = installed()
     if name == "auto":
-        additive = np.allclose(mixture.shell_ranges, pair_mean(mixture.diameters), 1e-12, 0)
+        sigma = pair_mean(mixture.diameters)
+        additive = (np.abs(mixture.shell_ranges - sigma) <= 1e-12 * sigma).all()
         if mixture.kind == "sticky":
             name = "py-shs"
         elif additive or (mixture.kind == "shells" and not mixture.reduced_energies.any()):

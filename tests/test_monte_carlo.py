@@ -77,8 +77,8 @@ def test_no_overlaps_at_the_start_or_later_and_every_pair_is_counted(mixture):
     found = probe.average(lambda: (positions, kinds), 1)
     expected = np.histogram(distances(positions)[kinds == 0][:, kinds == kinds.max()], edges)[0]
     np.testing.assert_allclose(found["g"][0, -1] * probe.volumes * probe.pairs[0, -1], expected)
-    modes = sampling.density_modes(positions, 0 * kinds, 1, probe.vectors)
-    np.testing.assert_allclose(modes[0], np.exp(2j * np.pi * probe.vectors @ positions.T).sum(1))
+    modes = sampling.density_modes(positions, probe.vectors)
+    np.testing.assert_allclose(modes, np.exp(2j * np.pi * probe.vectors @ positions.T).sum(1))
 
 
 def test_shells_of_wavevectors():

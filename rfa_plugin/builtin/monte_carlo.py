@@ -182,7 +182,7 @@ def _simulate(
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
     count = cores if chains is None else checks.whole("chains", chains, 1, 1024)
-    samples = math.ceil(checks.whole("sweeps", sweeps, 100, 10**9) / (BLOCKS * STRIDE))
+    samples = math.ceil(checks.whole("sweeps", sweeps, 1, 10**9) / (BLOCKS * STRIDE))
     strides = math.ceil(checks.whole("equilibration", warm_up, 0, 10**9) / STRIDE)
     rngs = np.random.default_rng(checks.whole("seed", seed, 0, 2**63)).spawn(count)
     total, stop = count * STRIDE * (strides + BLOCKS * samples), threading.Event()

@@ -8,14 +8,14 @@ from timing import report, side_by_side
 
 import rfa_plugin as rfa
 
-MOVES = 5_000_000
+MOVES = 6_000_000
 
 
 def rate(particles, **grids):
     """In millions, from the difference of a short and a long run, which leaves out the start."""
     run = partial(rfa.structure, rfa.example("fig-5"), "monte-carlo", chains=1, progress=False)
     run = partial(run, particles=particles, equilibration=300, **grids)
-    jobs = (partial(run, sweeps=100 + extra) for extra in (0, MOVES // particles))
+    jobs = (partial(run, sweeps=200 + extra) for extra in (0, MOVES // particles))
     short, long = side_by_side(*jobs, rounds=3)
     return MOVES / (long - short) / 1e6
 

@@ -21,9 +21,21 @@ OVER = {
 BASE = mixture(2)
 
 
-def single_calls():
-    for eta, width in product(*OVER.values()):
+def in_process():
+    """The seconds of sweeps and of single calls, which take turns over tenths of the states."""
+    times = np.zeros(2)
+    for densities in np.split(OVER["packing_fraction"], 10):
+        over = OVER | {"packing_fraction": densities}
+        times[0] += seconds(partial(rfa.sweep, BASE, over, q=Q, progress=False))
+        times[1] += seconds(partial(single_calls, over))
+    return times
+
+
+def single_calls(over):
+    return [
         rfa.structure(BASE.replace(packing_fraction=eta, shell_widths=width), q=Q)
+        for eta, width in product(*over.values())
+    ]
 
 
 def on_workers(count):
@@ -49,10 +61,7 @@ def peak_when_writing(chunks):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
-    swept, single = (
-        seconds(partial(rfa.sweep, BASE, OVER, q=Q, progress=False)),
-        seconds(single_calls),
-    )
+    swept, single = in_process()
     report("Sweep over single calls", swept / single, 1, "", f"{swept:.1f} / {single:.1f} s")
     one, two = on_workers(1), on_workers(2)
     report(

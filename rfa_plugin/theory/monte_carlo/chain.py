@@ -10,7 +10,7 @@ from .. import Array
 from . import moves, sampling
 from .box import Box, shell_vectors
 
-STRIDE = 10  # sweeps between samples
+STRIDE = 20  # sweeps between samples
 BLOCKS = 10  # a chain
 _ACCEPTANCE = 0.3
 
@@ -58,6 +58,15 @@ class Probe:
             gram = gram + basis.mT @ (basis * (np.exp(-energy) * volume)[..., None])
         return np.linalg.pinv(gram, rtol=1e-13, hermitian=True)[..., 0, :]
 
+    def _modes(self, positions: Array, kinds: Array) -> Array:
+        """ρ_i(k) with axes [i, vector], in batches of particles that fit the cache."""
+        modes = np.zeros((self.box.counts.size, len(self.vectors)), complex)
+        for i, mode in enumerate(modes):
+            own = positions[kinds == i]
+            for start in range(0, len(own), 256):
+                mode += sampling.density_modes(own[start : start + 256], self.vectors)
+        return modes
+
     def average(self, advance: Callable[[], tuple[Array, Array]], samples: int) -> dict[str, Array]:
         """The means over a block of configurations, whose positions and kinds `advance` returns."""
         n = self.box.counts.size
@@ -79,8 +88,7 @@ class Probe:
                 moments,
             )
             if self.sizes.size:
-                by_kind = positions[kinds.argsort(kind="stable")]
-                modes = sampling.density_modes(by_kind, self.box.kinds, n, self.vectors)
+                modes = self._modes(positions, kinds)
                 products += (modes[:, None] * modes.conj()).real
         within = (histogram + histogram.swapaxes(0, 1)).cumsum(-1) / (samples * self.pairs)
         moments = (moments + moments.swapaxes(0, 1)) / (samples * self.pairs[..., None])
@@ -98,7 +106,9 @@ class Chain:
     def __init__(self, box: Box, rng: np.random.Generator, tick: Callable[[int], None]) -> None:
         """`tick` is told of the sweeps as they are done."""
         self.box, self.rng, self.tick = box, rng, tick
-        self.positions, self.kinds = box.scatter(rng), box.kinds.copy()
+        positions = box.scatter(rng)
+        order = np.lexsort((positions // (2 * box.reach.max())).T)  # neighbours close in memory
+        self.positions, self.kinds = positions[order], box.kinds[order]
         self.potential = np.stack([box.core**2, box.reach**2, box.energy], axis=-1)
         self.neighbours = moves.neighbour_cells(box.reach.max(), box.kinds.size)
         self.steps = np.full(box.counts.size, 0.2 * box.core.min())

@@ -55,38 +55,30 @@ def count_pairs(
                             term *= offset
 
 
-@compiled
-def density_modes(positions: Array, kinds: Array, species: int, vectors: Array) -> Array:
-    """Σ exp(2πi n·x) over the particles of each species, [species, n], for integer vectors n.
-
-    The particles are sorted by species. Real and imaginary parts are kept apart, so that the
-    innermost loop runs on vector instructions.
-    """
-    highest = np.abs(vectors).max()
-    cos, sin = np.ones((3, highest + 1, kinds.size)), np.zeros((3, highest + 1, kinds.size))
-    for axis in range(3):
-        c, s = np.cos(2 * np.pi * positions[:, axis]), np.sin(2 * np.pi * positions[:, axis])
-        for n in range(highest):
-            cos[axis, n + 1] = cos[axis, n] * c - sin[axis, n] * s
-            sin[axis, n + 1] = sin[axis, n] * c + cos[axis, n] * s
-    starts = np.searchsorted(kinds, np.arange(species + 1)).astype(np.uint32)
-    modes = np.zeros((species, len(vectors)), np.complex128)
-    for k, vector in enumerate(vectors):
-        modes[:, k] = _sum_phases(cos, sin, np.abs(vector), np.sign(vector) * 1.0, starts)
-    return modes
-
-
 @numba.njit(nogil=True, cache=True, fastmath=True)
-def _sum_phases(cos: Array, sin: Array, n: Array, sign: Array, starts: Array) -> Array:
-    cx, cy, cz = cos[0, n[0]], cos[1, n[1]], cos[2, n[2]]
-    sx, sy, sz = sin[0, n[0]], sin[1, n[1]], sin[2, n[2]]
-    sums = np.empty(len(starts) - 1, np.complex128)
-    for species in range(len(sums)):
+def density_modes(positions: Array, vectors: Array) -> Array:
+    """Σ exp(2πi n·x) over the particles, for integer vectors n whose first element is not negative.
+
+    Real and imaginary parts are kept apart, so that the inner loops run on vector instructions.
+    """
+    highest, count = np.abs(vectors).max(), len(positions)
+    cos, sin = np.ones((3, highest + 1, count)), np.zeros((3, highest + 1, count))
+    for axis in range(3):
+        c1, s1 = np.cos(2 * np.pi * positions[:, axis]), np.sin(2 * np.pi * positions[:, axis])
+        for n in range(highest):
+            for i in range(count):
+                cos[axis, n + 1, i] = cos[axis, n, i] * c1[i] - sin[axis, n, i] * s1[i]
+                sin[axis, n + 1, i] = sin[axis, n, i] * c1[i] + cos[axis, n, i] * s1[i]
+    modes = np.empty(len(vectors), np.complex128)
+    for k in range(len(vectors)):
+        x, y, z = vectors[k, 0], abs(vectors[k, 1]), abs(vectors[k, 2])
+        cx, sx, cy, sy, cz, sz = cos[0, x], sin[0, x], cos[1, y], sin[1, y], cos[2, z], sin[2, z]
+        sign_y, sign_z = float(np.sign(vectors[k, 1])), float(np.sign(vectors[k, 2]))
         real = imaginary = 0.0
-        for i in range(starts[species], starts[species + 1]):
-            c = cx[i] * cy[i] - sign[1] * sx[i] * sy[i]
-            s = sx[i] * cy[i] + sign[1] * cx[i] * sy[i]
-            real += c * cz[i] - sign[2] * s * sz[i]
-            imaginary += s * cz[i] + sign[2] * c * sz[i]
-        sums[species] = complex(real, imaginary)
-    return sums
+        for i in range(count):
+            c = cx[i] * cy[i] - sign_y * sx[i] * sy[i]
+            s = sx[i] * cy[i] + sign_y * cx[i] * sy[i]
+            real += c * cz[i] - sign_z * s * sz[i]
+            imaginary += s * cz[i] + sign_z * c * sz[i]
+        modes[k] = complex(real, imaginary)
+    return modes
