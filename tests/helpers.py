@@ -1,10 +1,12 @@
 """What many tests share."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xarray as xr
 
 import rfa_plugin as rfa
@@ -64,11 +66,17 @@ def run_python(code, *arguments, **options):
     return done.stdout
 
 
+def need_compiler():
+    if sys.platform != "win32" and not shutil.which("cc"):
+        pytest.skip("sasmodels needs a C compiler for its own models")
+
+
 def sasmodel(name, q, **parameters):
     """A model of sasmodels in double precision, by default without background."""
     from sasmodels.core import load_model
     from sasmodels.direct_model import call_kernel
 
+    need_compiler()
     kernel = load_model(str(name), dtype="double").make_kernel([np.asarray(q, float)])
     return call_kernel(kernel, {"background": 0, **parameters})
 

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import DATA, ROOT, run_python, sasmodel
+from helpers import DATA, ROOT, need_compiler, run_python, sasmodel
 
 import rfa_plugin as rfa
 from rfa_plugin.cli import main
@@ -35,6 +35,7 @@ def test_xarray_opens_a_state_without_our_import(tmp_path):
 @pytest.fixture(scope="module")
 def in_sasmodels(tmp_path_factory):
     """Run code with our models on SAS_MODELPATH, and return the JSON that it prints."""
+    need_compiler()
     folder = tmp_path_factory.mktemp("models")
     assert main(["install-sasview", str(folder)]) == 0
     start = (

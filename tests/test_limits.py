@@ -3,9 +3,7 @@
 import mixscatter
 import numpy as np
 import pytest
-from helpers import assert_same, binary, sticky_binary
-from sasmodels.core import load_model
-from sasmodels.direct_model import call_kernel
+from helpers import assert_same, binary, sasmodel, sticky_binary
 
 import rfa_plugin as rfa
 
@@ -96,11 +94,8 @@ def test_g_and_h_tilde_are_a_fourier_pair(provider, mixture):
 @pytest.mark.parametrize(("eta", "tau"), [(0.3, 0.2), (0.05, 0.11), (0.45, 3)])
 def test_sticky_spheres_match_sasmodels(eta, tau):
     q, perturb = np.linspace(0.5, 30, 100), 0.05
-    kernel = load_model("stickyhardsphere", dtype="double!").make_kernel([q])
     parameters = {"radius_effective": (1 - perturb) / 2, "volfraction": eta * (1 - perturb) ** 3}
-    peer = call_kernel(
-        kernel, parameters | {"perturb": perturb, "stickiness": tau, "background": 0}
-    )
+    peer = sasmodel("stickyhardsphere", q, perturb=perturb, stickiness=tau, **parameters)
     ds = rfa.structure(rfa.Mixture.sticky(diameters=1, packing_fraction=eta, baxter_tau=tau), q=q)
     np.testing.assert_allclose(ds.S[0, 0], peer, rtol=0, atol=1e-9)
 

@@ -164,8 +164,9 @@ def sweep_figure(ds: xr.Dataset, figure: Any) -> None:
         if len(dims) > 2:
             raise InputError("--plot can map a sweep over two parameters at most.")
         chi: Any = ds["reduced_compressibility"]
-        name = "log₁₀ of ρkT times the compressibility"
-        np.log10(chi).assign_attrs(long_name=name, units="").plot(ax=figure.subplots())
+        ax, name = figure.subplots(), "log₁₀ of ρkT times the compressibility"
+        np.log10(chi).drop_attrs().rename(name).plot(ax=ax)
+        ax.set(xlabel=label(ds[dims[-1]]), ylabel=label(ds[dims[0]]) if len(dims) == 2 else name)
         return
     figure.set_size_inches(5.2 * len(names), 3.9)
     solved = np.argwhere(ds["status"].values == 0)
