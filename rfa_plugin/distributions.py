@@ -32,4 +32,5 @@ def size_classes(distribution: str, polydispersity: float, count: int) -> tuple[
             "Gaussian's "
             'spheres a negative diameter. Use distribution="schulz" or "lognormal".'
         )
-    return sizes[keep], fractions[keep] / fractions[keep].sum()
+    # A class without a size stays, empty, so that a sweep keeps its number of species.
+    return np.maximum(sizes, sizes[keep].min()), fractions * keep / fractions[keep].sum()

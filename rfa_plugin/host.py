@@ -95,7 +95,7 @@ def evaluate(
         raise NoSolutionError(
             f"{provider.name} has no physical solution for {mixture!r}: {error}. The state may lie "
             "in a two-phase region or be too dense. Try a weaker interaction, another density, or "
-            'provider="monte-carlo".'
+            "another provider."
         ) from None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sasdata
 import xarray as xr
-from helpers import DATA, assert_same
+from helpers import DATA, assert_same, run_python
 from sasdata.dataloader.loader import Loader
 
 import rfa_plugin as rfa
@@ -25,6 +25,12 @@ def read(tmp_path):
         return rfa.read_data(tmp_path / name, **arguments)
 
     return read
+
+
+def test_the_accessor_is_there_on_data(tmp_path):
+    (tmp_path / "a.csv").write_text(CLEAN, "utf-8")
+    code = "import rfa_plugin as rfa; print(rfa.read_data('a.csv').rfa.sel(q='0.2 1/nm').q.item())"
+    assert run_python(code, cwd=tmp_path) == "0.02\n"
 
 
 def test_a_clean_file(read):

@@ -52,6 +52,14 @@ def test_axes_keep_their_units():
     assert_same(state, single, 1e-12, ["S", "reduced_energy"])
 
 
+def test_a_gaussian_keeps_its_classes_as_it_widens():
+    spheres = rfa.Mixture.polydisperse(
+        mean_diameter=1, polydispersity=0.1, distribution="gaussian", packing_fraction=0.2
+    )
+    swept = rfa.sweep(spheres, {"polydispersity": [0, 0.25]}, q=1)
+    np.testing.assert_allclose((swept.diameter * swept.mole_fraction).sum("species_i"), 1, 1e-4)
+
+
 def test_failures_are_marked_and_summarised_once():
     with pytest.warns(rfa.AccuracyWarning, match="5 of 12 states have no solution") as caught:
         swept = rfa.sweep(PURE, OVER, **GRIDS)

@@ -33,7 +33,13 @@ def evaluate(
     result = common.start(mixture)
     sigma, delta, boltzmann = _shells(mixture)
     length, rho = common.reduce(mixture, sigma)
-    G, root = rfa.solve(rho, sigma / length, delta / length, boltzmann)
+    try:
+        G, root = rfa.solve(rho, sigma / length, delta / length, boltzmann)
+    except Unsolvable as error:
+        if (width := common.relative_width(mixture, sigma, delta)) <= 1:
+            raise
+        hint = f'A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
+        raise Unsolvable(f"{error}. {hint}") from None
     result.diagnostics |= {"iterations": root.iterations, "residual": root.error}
     shell = Shell(G, boltzmann)
     _judge_width(result, mixture, shell)
