@@ -60,6 +60,12 @@ def test_rfa_has_no_false_jump_at_two_diameters():
     assert abs(simulations.load("fig-2").y[0, 0].sel(r=slice(1.98, 2.02)).diff("r").item()) < 0.03
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_a_large_error_of_S_comes_with_a_warning(name):
+    warning = rfa.structure(rfa.example(name), "rfa", q=0, shell_correction=False).accuracy_warning
+    assert ("phase boundary" in warning) == (errors(name, "rfa, no Q")["S"] > 0.1)
+
+
 def test_contact_values_are_mostly_low():
     high = [name for name in NAMES if errors(name, "rfa")["contact"] > 0]
     assert high == ["fig-1", "fig-s14", "fig-s15"]

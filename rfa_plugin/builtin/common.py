@@ -18,6 +18,7 @@ DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
 WIDEST_WELL = 0.3  # of the RFA, over the smallest diameter
 WIDEST_SHOULDER = 0.15  # or nonadditivity
 WIDEST_STICKY = 0.1
+LARGEST_FLUCTUATION = 2.5  # eigenvalue of S at low q
 LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 
 NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
@@ -110,6 +111,20 @@ def add_reciprocal_space(
     if length != 1:
         h *= length**3
     result.variables |= {"h_tilde": h, "S": structure_factor(mixture, h)}
+
+
+def judge_fluctuations(result: Result, mixture: Mixture, q: Array) -> None:
+    """Warn if S is large at the lowest q, where that lies well below the first peak."""
+    lowest = q.argmin()
+    S = result.variables["S"][..., lowest]
+    if q[lowest] * mixture.diameters.max() < 2 and np.abs(S).sum(0).max() > LARGEST_FLUCTUATION:
+        largest = np.linalg.eigvalsh(S)[-1]
+        if largest > LARGEST_FLUCTUATION:
+            result.warnings.append(
+                f"An eigenvalue of S reaches {largest:.3g} at low q, as near a phase boundary. "
+                "There "
+                'it can be too low by half or more: check it with provider="monte-carlo".'
+            )
 
 
 def add_bare_contact(result: Result, mixture: Mixture, y: Array) -> None:

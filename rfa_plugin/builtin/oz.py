@@ -67,4 +67,5 @@ def evaluate(
         common.add_real_space(result, mixture, r, g)
     if q is not None:
         common.add_reciprocal_space(result, mixture, q, length, found.h_tilde)
+        common.judge_fluctuations(result, mixture, q)
     return result

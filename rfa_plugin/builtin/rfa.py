@@ -63,6 +63,7 @@ def evaluate(
             result.variables["shell_integral"] = volume * (mixture.kind == "shells")
     if q is not None:
         common.add_reciprocal_space(result, mixture, q, length, h_tilde)
+        common.judge_fluctuations(result, mixture, q)
         if shell_correction:
             _judge_correction(result, shell)
     return result
