@@ -90,7 +90,7 @@ def verdict(seed):
         ds = rfa.structure(mixture, "rfa", r=[0, 1.1, 3, 12], q=[0, 1, 7])
     except rfa.NoSolutionError as error:
         if "infinite barriers make" in str(error):
-            return "no root"  # the path leads to a fluid that ignores all its barriers
+            return "no root"  # the path leads to a species that ignores all its barriers
         return "no root" if slow is None else "missed root"
     if not all(np.isfinite(ds[name]).all() for name in ("g", "S", "g_contact")):
         return "not finite"
