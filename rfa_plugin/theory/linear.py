@@ -6,9 +6,13 @@ import numpy as np
 
 from . import Array
 
+# glibc returns freed memory to the system unless it has seen a larger array freed. Showing it one
+# spares our work arrays fresh pages at every call, which would cost as much as the arithmetic.
+np.empty(16_000_000, np.uint8)
+
 
 def blocks(count: int, n: int) -> Iterator[slice]:
-    """Split `count` wavenumbers so that an [i, j, q] work array stays in the cache."""
+    """Split `count` wavenumbers so that an [i, j, q] work array stays below a megabyte."""
     size = max(4, min(4096, 50_000 // n**2))
     return (slice(start, start + size) for start in range(0, count, size))
 
@@ -22,7 +26,6 @@ def divide(P: Array, M: Array) -> Array:
     n = len(M)
     if n > 14:
         return _divide_with_pivots(P, M)
-    # One allocation, which the allocator then keeps: fresh pages would cost more than the sums.
     work, update = np.empty((2, n + len(P), *M.shape[1:]), M.dtype)
     work[:n], work[n:], pivots = M, P, np.empty_like(M[0])
     with np.errstate(all="ignore"):

@@ -11,6 +11,7 @@ import rfa_plugin as rfa
 from rfa_plugin.hosts.sasview import squarewell
 
 R = np.linspace(0, 9, 800)
+WIDTHS = np.linspace(0.05, 0.15, 10)
 LOAD = """
 import time, pluggy
 start = time.perf_counter()
@@ -23,9 +24,9 @@ print(time.perf_counter() - start)
 """
 
 
-def structure(provider, n, **grids):
+def structure(provider, n, widths=0.1, **grids):
     """Each call has another density, as in a fit, so that nothing can be remembered."""
-    base = mixture(n, hard=provider == "py-ahs")
+    base = mixture(n, hard=provider == "py-ahs").replace(shell_widths=widths)
     states = [base.replace(packing_fraction=eta) for eta in np.linspace(0.29, 0.31, 50)]
     rng = np.random.default_rng(0)
     return lambda: rfa.structure(states[int(50 * rng.random())], provider, **grids)
@@ -36,6 +37,7 @@ JOBS = [
     ("`py-ahs` S, n = 50", structure("py-ahs", 50, q=Q), 50, 0.2),
     ("`rfa` S, n = 2", structure("rfa", 2, q=Q), 10, 0.5),
     ("`rfa` S, n = 10", structure("rfa", 10, q=Q), 10, 2),
+    ("`rfa` S, n = 10, unequal widths", structure("rfa", 10, WIDTHS, q=Q), 10, np.inf),
     ("`rfa` S, n = 50", structure("rfa", 50, q=Q), 50, 2),
     ("`rfa` g and S, n = 2", structure("rfa", 2, r=R, q=Q), 10, 4),
     ("`rfa` g and S, n = 3", structure("rfa", 3, r=R, q=Q), 10, 8),
