@@ -70,6 +70,7 @@ def compute(
     if not isinstance(provider, Builtin):
         return _foreign(provider, mixture, *mixture.grids(r, q), options)
     if r is None and q is None and hasattr(provider.module, "default_grids"):
+        _refuse_if_unable(provider, mixture)
         r, q = provider.module.default_grids(mixture, options)
     else:
         r, q = mixture.grids(r, q)
@@ -125,6 +126,11 @@ def settle(provider: Provider, options: Options) -> dict[str, Any]:
             raise unknown(f"option of provider {provider.name!r}:", name, defaults)
         settled[name] = value
     return settled
+
+
+def settle_for_S(provider: Provider, options: Options) -> dict[str, Any]:
+    """The options for work with S(q) alone, which the shell correction spoils at low q."""
+    return settle(provider, {"shell_correction": False, **options})
 
 
 @lru_cache(maxsize=64)

@@ -142,7 +142,7 @@ class Mixture:
         if r is None and q is None:
             return (
                 np.linspace(0, 5 * self.shell_ranges.max(), 1001),
-                np.linspace(0, 30 / self.diameters[self.mole_fractions > 1e-3].min(), 601),
+                np.linspace(0, 30 / smallest(self, self.diameters), 601),
             )
         n, unit = len(self.species), self.length_unit
         return (
@@ -155,6 +155,11 @@ class Mixture:
 
     def __repr__(self) -> str:
         return f"Mixture({', '.join(f'{k}={v}' for k, v in self._arguments.items())})"
+
+
+def smallest(mixture: Mixture, sizes: Array) -> float:
+    """The least of these sizes, among the species that are not a mere trace."""
+    return float(sizes[mixture.mole_fractions > 1e-3].min())
 
 
 def from_arguments(arguments: Mapping[str, Any]) -> Mixture:

@@ -189,6 +189,11 @@ def power(length: str | None, exponent: int) -> str | None:
     return text if exponent > 0 else f"1/{text}"
 
 
+def about(long_name: str, unit: str | None = None) -> dict[str, str]:
+    """The attributes of a variable."""
+    return {"long_name": long_name, "units": unit or "1"}
+
+
 def quantity(values: Any, unit: str | None) -> Any:
     """A pint quantity, or the bare values in reduced units."""
     return values if unit is None else _registry().Quantity(values, unit)

@@ -137,5 +137,5 @@ class Accessor:
 
 def _named(array: xr.DataArray, name: str, long_name: str, unit: str = "1") -> xr.DataArray:
     array = array.rename(name)
-    array.attrs = {"long_name": long_name, "units": unit}
+    array.attrs = units.about(long_name, unit)
     return array

@@ -11,7 +11,8 @@ from ..errors import InputError, warn
 from ..mixture import Mixture
 from ..result import Result, state_variables
 from ..theory import Array
-from ..units import Measure, measure
+from ..theory.transform import pair_mean
+from ..units import Measure, about, measure
 from . import averaging, jumps
 from .scattering import SCATTERING, Scatterers
 
@@ -109,9 +110,7 @@ class Comparison:
         scatterers = Scatterers(**{k: v for k, v in arguments.items() if k in SCATTERING})
         options = {k: v for k, v in arguments.items() if k not in SCATTERING}
         provider = host.choose(mixture, self.provider)
-        options = host.settle(
-            provider, options if self.kind == "g" else {"shell_correction": False, **options}
-        )
+        options = (host.settle if self.kind == "g" else host.settle_for_S)(provider, options)
         unit = units.power(mixture.length_unit, 1 if self.kind == "g" else -1)
         points = {
             k: checks.grid(f"data.{k}", v, unit, len(mixture.species))
@@ -189,10 +188,6 @@ class Comparison:
         measured, chi_squared = self.data[self.kind], np.sum(residual[self.used] ** 2)
         relative = model[self.measured != 0] / self.measured[self.measured != 0] - 1
         weighted = "uncertainty" in self.data
-
-        def about(long_name: str, unit: str = "1") -> dict[str, str]:
-            return {"long_name": long_name, "units": unit}
-
         unit = measured.attrs.get("units", "1")
         state = dataset.build(
             mixture, Result({}, {}, messages), {}, attrs | {"observable": self.kind}
@@ -226,7 +221,7 @@ def _g(
     start, end = points["bin_start"], points.get("bin_end", points["bin_start"])
     if not (end > start).all():
         raise InputError("data.bin_end must lie above data.bin_start.")
-    sigma = (mixture.diameters[:, None] + mixture.diameters) / 2
+    sigma = pair_mean(mixture.diameters)
     chains = sigma[..., None] + mixture.diameters  # where sticky spheres jump
     breaks = np.r_[sigma.ravel(), mixture.shell_ranges.ravel(), chains.ravel()]
     average = averaging.bin_average(g, start, end, breaks, 0.1 * mixture.diameters.min())

@@ -62,7 +62,7 @@ def intensity(
         state = mixture
         chosen = host.choose(state, provider)
         grid = state.grids(q=q)[1]  # type: ignore[assignment]
-        options = host.settle(chosen, {"shell_correction": False, **options})
+        options = host.settle_for_S(chosen, options)
         structure = host.evaluate(chosen, state, None, grid, options)
         attrs = dataset.provenance(state, chosen, options)
     for message in structure.warnings:

@@ -16,7 +16,7 @@ from ..mixture import Mixture
 from ..plugin import Builtin
 from ..result import state_variables
 from ..theory import Array
-from ..units import Measure, measure
+from ..units import THERMAL, Measure, about, measure
 from . import parameters
 from . import thermodynamics as thermo
 from .parameters import Parameter
@@ -90,17 +90,14 @@ class _Job:
             mixture = parameters.apply(self.mixture, values)
             found |= state_variables(mixture)
             provider = host.choose(mixture, self.provider)
-            result = host.evaluate(
-                provider, mixture, self.r, self.q, host.settle(provider, self.options)
-            )
-            results = (
-                [result, thermo.evaluate(provider, mixture, self.options)]
-                if self.thermodynamics
-                else [result]
-            )
-            for result in reversed(results):
-                found |= result.variables
-                messages += result.warnings
+            options = host.settle(provider, self.options)
+            result = host.evaluate(provider, mixture, self.r, self.q, options)
+            if self.thermodynamics:
+                extra = thermo.evaluate(provider, mixture, self.options)
+                found |= extra.variables
+                messages += extra.warnings
+            found |= result.variables
+            messages += result.warnings
         except NoSolutionError:
             found["status"] = NO_SOLUTION
         except Overpacked:
@@ -232,9 +229,9 @@ def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> x
         if dim in dims or dim == "stickiness" or dim == parameter.argument != parameter.name:
             dim += f"_{len(dims) + 1}"
         dims.append(dim)
-        label = {"long_name": parameter.name.replace("$", r"\$"), "units": axis.unit or "1"}
-        if axis.unit == "kT":  # which pint would read as kilotesla
-            label = {"long_name": f"{label['long_name']} / kT", "units": "1"}
+        title = parameter.name.replace("$", r"\$")
+        # pint would read a unit kT as kilotesla, so it goes into the name.
+        label = about(f"{title} / kT") if axis.unit == THERMAL else about(title, axis.unit)
         coords[dim] = (
             (dim, axis.values, label)
             if axis.values.ndim == 1

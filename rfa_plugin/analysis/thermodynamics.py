@@ -59,7 +59,7 @@ def evaluate(provider: Provider, mixture: Mixture, options: host.Options) -> Res
     """All that the provider supplies enough for."""
     zero = np.zeros(1)
     real = host.settle(provider, options)
-    reciprocal = host.settle(provider, {"shell_correction": False, **options})
+    reciprocal = host.settle_for_S(provider, options)
     near = far = host.evaluate(provider, mixture, zero, zero if real == reciprocal else None, real)
     if real != reciprocal:
         far = host.evaluate(provider, mixture, None, zero, reciprocal)

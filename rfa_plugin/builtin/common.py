@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
-from ..mixture import Mixture
+from ..mixture import Mixture, smallest
 from ..result import Result, structure_factor
 from ..theory import Array, real_space
 from ..theory.transform import Transform, pair_mean
@@ -50,7 +50,7 @@ def shell_boltzmann(mixture: Mixture) -> Array:
 
 def relative_width(mixture: Mixture, sigma: Array, width: Array) -> float:
     """The widest shell over the smallest core that is not a mere trace."""
-    return float(width.max() / sigma[mixture.mole_fractions > 1e-3].min())
+    return float(width.max() / smallest(mixture, sigma))
 
 
 def start(mixture: Mixture) -> Result:
@@ -122,8 +122,7 @@ def judge_fluctuations(result: Result, mixture: Mixture, q: Array) -> None:
         if largest > LARGEST_FLUCTUATION:
             result.warnings.append(
                 f"An eigenvalue of S reaches {largest:.3g} at low q, as near a phase boundary. "
-                "There "
-                'it can be too low by half or more: check it with provider="monte-carlo".'
+                'There it can be too low by half or more: check it with provider="monte-carlo".'
             )
 
 

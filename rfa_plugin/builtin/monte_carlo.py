@@ -11,7 +11,7 @@ from tqdm.auto import tqdm
 
 from .. import checks
 from ..errors import InputError, require
-from ..mixture import Mixture
+from ..mixture import Mixture, smallest
 from ..result import Result
 from ..theory import Array
 from ..theory.monte_carlo.box import Box, nearest_shells
@@ -35,10 +35,10 @@ def why_not(mixture: Mixture) -> str | None:
 def default_grids(mixture: Mixture, options: dict[str, Any]) -> tuple[Array, Array]:
     """Bins of 0.02 diameters, and wavevectors of the box."""
     _, side = _box(mixture, options["particles"])
-    smallest = mixture.diameters[mixture.mole_fractions > 1e-3].min()
-    width = _bin_width(mixture, np.array([0, 0.02 * smallest]), options["bin_width"])
+    sigma = smallest(mixture, mixture.diameters)
+    width = _bin_width(mixture, np.array([0, 0.02 * sigma]), options["bin_width"])
     r = width * (np.arange(min(side / 2, 4 * mixture.shell_ranges.max()) // width) + 0.5)
-    highest = min(20 / smallest * side / (2 * np.pi), HIGHEST_MODE)
+    highest = min(20 / sigma * side / (2 * np.pi), HIGHEST_MODE)
     modes = np.r_[np.sqrt(np.arange(1, 7)), np.linspace(1, highest, 100)]
     return r, 2 * np.pi / side * np.sqrt(np.unique(nearest_shells(modes)))
 
@@ -105,8 +105,6 @@ def evaluate(
 
 def _box(mixture: Mixture, particles: int) -> tuple[Box, float]:
     """Whole particles at the mixture's packing fraction, and the side of their box."""
-    if reason := why_not(mixture):
-        raise InputError(f"provider 'monte-carlo' cannot treat this mixture: {reason}.")
     particles = checks.whole("particles", particles, 10, MOST_PARTICLES)
     shares = particles * mixture.mole_fractions
     counts = np.floor(shares + 1e-6).astype(int)
@@ -129,12 +127,9 @@ def _must_fit(what: str, distance: float, mixture: Mixture, side: float) -> None
 
 def _bin_width(mixture: Mixture, r: Array, given: Any) -> float:
     if given is not None:
-        return checks.number("bin_width", given, mixture.length_unit, zero=False)
-    spacing, smallest = (
-        np.diff(np.unique(r)),
-        mixture.diameters[mixture.mole_fractions > 1e-3].min(),
-    )
-    return float(min(np.median(spacing), 0.1 * smallest) if spacing.size else 0.01 * smallest)
+        return checks.number("bin_width", given, mixture.length_unit)
+    spacing, sigma = np.diff(np.unique(r)), smallest(mixture, mixture.diameters)
+    return float(min(np.median(spacing), 0.1 * sigma) if spacing.size else 0.01 * sigma)
 
 
 def _bins(mixture: Mixture, r: Array | None, width: Any, side: float) -> tuple[Array, Array]:

@@ -25,8 +25,7 @@ def evaluate(mixture: Mixture, r: Array | None, q: Array | None) -> Result:
     if relative > common.WIDEST_STICKY + 1e-9:
         result.warnings.append(
             f"py-shs shrinks a shell of {relative:.3g} smallest diameters to a sticky contact, "
-            "which "
-            f'is poor beyond {common.WIDEST_STICKY}. Use provider="rfa" or "oz".'
+            f'which is poor beyond {common.WIDEST_STICKY}. Use provider="rfa" or "oz".'
         )
     if alpha.min() < 0:
         result.warnings.append(

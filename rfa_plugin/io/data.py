@@ -9,6 +9,7 @@ from .. import checks, units
 from ..errors import InputError, unknown, warn
 from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..theory import Array
+from ..units import about
 from . import cansas
 from .columns import REDUCED, Columns
 from .files import existing, naming, read_text
@@ -150,9 +151,6 @@ def _label(found: Columns, kind: str, x_unit: str | None, value_unit: str | None
         extras["q_resolution"] = np.maximum(extras["q_resolution"], 0)
         extras = {name: column for name, column in extras.items() if column.any()}
     checks.positive(axis, found.x[keep], zero=True)
-
-    def about(long_name: str, unit: str | None) -> dict[str, str]:
-        return {"long_name": long_name, "units": unit or "1"}
 
     coords: dict[str, Any] = {
         axis: (axis, found.x[keep], about("distance r" if kind == "g" else "wavenumber q", x_unit))

@@ -35,9 +35,7 @@ def intensity(mixture: Mixture, q: Array, scatterers: Scatterers) -> Array:
     provider = host.choose(mixture, "auto")
     if provider.name == "oz":  # too slow for a fit, and another theory than at the next step
         raise NoSolutionError
-    result = host.evaluate(
-        provider, mixture, None, q, host.settle(provider, {"shell_correction": False})
-    )
+    result = host.evaluate(provider, mixture, None, q, host.settle_for_S(provider, {}))
     if result.warnings:
         warn_once()
     return 1e-4 * scatterers.curves(mixture, q, result.variables["S"])["intensity"]

@@ -31,6 +31,11 @@ class Fluid:
         mayer = max(t - 1, 0) * (self.boltzmann - 1)
         return replace(self, rho=min(t, 1) * self.rho, boltzmann=1 + mayer)
 
+    def boltzmann_at(self, r: Array) -> Array:
+        """e^{-βu} with axes [pair, r]."""
+        outside = np.where(r < self.reach[:, None], self.boltzmann[:, None], 1)
+        return outside * (r >= self.core[:, None])
+
     @property
     def pairs(self) -> Array:
         """The number of the pair of each i and j."""

@@ -50,10 +50,8 @@ class Solution:
         below, y, above = ([self.y_at_own(R + x) for R in ends] for x in (-nudge, 0, nudge))
         R, value = ends[..., None], (drops * y)[..., None]
         curvature = (drops * np.subtract(above, below) / (4 * nudge * ends))[..., None]
-        cavity = fluid.closure(self.gamma)
-        boltzmann = np.where(r < R[0], 0, np.where(r < R[1], fluid.boltzmann[:, None], 1))
         parabolas = ((value + curvature * (r * r - R * R)) * (r < R)).sum(0)
-        rest = boltzmann * cavity - 1 - self.gamma - parabolas
+        rest = fluid.boltzmann_at(r) * fluid.closure(self.gamma) - 1 - self.gamma - parabolas
         padded = Grid(fluid, grid.step, 4 * grid.size)
         smooth = padded.transform(np.pad(rest, ((0, 0), (0, 3 * grid.size))))
         spline = make_interp_spline(

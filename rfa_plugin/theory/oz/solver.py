@@ -57,8 +57,7 @@ def _tail(found: Solution) -> float:
 def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left."""
     grid, fluid = fine.grid, fine.grid.fluid
-    outside = grid.r >= fluid.core[:, None]
-    boltzmann = outside * np.where(grid.r < fluid.reach[:, None], fluid.boltzmann[:, None], 1)
+    boltzmann = fluid.boltzmann_at(grid.r)
     change = boltzmann * (fluid.closure(fine.gamma) - fluid.closure(coarse.gamma_at(grid.r)))
     contact = fluid.boltzmann * (fine.y_at_own(fluid.core) - coarse.y_at_own(fluid.core))
     low = coarse.grid.size // 4  # higher q hold the jumps, which `h_tilde` treats exactly
