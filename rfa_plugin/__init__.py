@@ -1,5 +1,8 @@
 """The structure of square-well, square-shoulder, sticky and hard-sphere mixtures.
 
+Describe a `Mixture`, and ask for its `structure`, `thermodynamics` or `intensity`. `sweep` runs a
+grid of states. `read_data`, `compare` and `fit` meet an experiment.
+
 Names load on first use, so that a host which only lists providers never imports numpy.
 """
 
@@ -11,15 +14,17 @@ from . import hookspecs
 from .errors import AccuracyWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
-    from .analysis.comparison import compare
-    from .analysis.fitting import fit
-    from .analysis.scattering import intensity
     from .analysis.sweeps import sweep
     from .analysis.thermodynamics import thermodynamics
     from .examples import example
-    from .host import providers, structure
+    from .fitting.comparison import compare
+    from .fitting.fit import fit
     from .io.data import read_data
-    from .mixture import Mixture
+    from .results.discovery import providers
+    from .results.structure import structure
+    from .scattering.intensity import intensity
+    from .solution import Solution
+    from .state.mixture import Mixture
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +32,7 @@ __all__ = [
     "InputError",
     "Mixture",
     "NoSolutionError",
+    "Solution",
     "compare",
     "example",
     "fit",
@@ -40,14 +46,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Mixture": "mixture",
-    "compare": "analysis.comparison",
+    "Mixture": "state.mixture",
+    "Solution": "solution",
+    "compare": "fitting.comparison",
     "example": "examples",
-    "fit": "analysis.fitting",
-    "intensity": "analysis.scattering",
-    "providers": "host",
+    "fit": "fitting.fit",
+    "intensity": "scattering.intensity",
+    "providers": "results.discovery",
     "read_data": "io.data",
-    "structure": "host",
+    "structure": "results.structure",
     "sweep": "analysis.sweeps",
     "thermodynamics": "analysis.thermodynamics",
 }
@@ -57,6 +64,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    _register_accessor()
     return value
 
 
@@ -64,5 +72,10 @@ def __dir__() -> list[str]:
     return list(__all__)
 
 
-if "xarray" in sys.modules:  # so that `ds.rfa` works on a Dataset that was opened from a file
-    importlib.import_module(".hosts.xarray", __name__)
+def _register_accessor() -> None:
+    """Give Datasets `ds.rfa`, as soon as there can be any."""
+    if "xarray" in sys.modules:
+        importlib.import_module(".hosts.xarray", __name__)
+
+
+_register_accessor()

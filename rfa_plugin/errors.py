@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import re
 import sys
 import warnings
 from collections.abc import Iterable
@@ -14,6 +15,13 @@ class InputError(ValueError):
 
 class Overpacked(InputError):
     """The packing fraction is 1 or more. Sweeps and fits step around such a state."""
+
+
+class NotSupplied(InputError):
+    """An analysis needs a variable that the provider does not have."""
+
+    def __str__(self) -> str:
+        return f"The provider does not supply {self.args[0]}, which is needed. Choose another."
 
 
 class NoSolutionError(RuntimeError):
@@ -31,6 +39,11 @@ def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("rfa_plugin."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def gist(message: str) -> str:
+    """A message without its numbers, to tell whether two say the same."""
+    return re.sub(r"[-+]?\d[-+\d.e]*", "", message)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

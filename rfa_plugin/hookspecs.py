@@ -1,20 +1,35 @@
-"""The contract between hosts and providers of liquid structure. See docs/plugins.md."""
+"""The contract between hosts and providers of liquid structure. It must stay free of numpy."""
+
+from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import pluggy
+
+from .deferred import Deferred
 
 if TYPE_CHECKING:
     import xarray
 
-    from .mixture import Mixture
+    from . import solution as solutions
+    from .state import mixture as mixtures
+    from .state import units
+else:
+    xarray = Deferred("xarray")
+    solutions = Deferred("rfa_plugin.solution")
+    mixtures = Deferred("rfa_plugin.state.mixture")
+    units = Deferred("rfa_plugin.state.units")
 
 PROJECT = "liquid_structure"  # the pluggy project name and the entry-point group
 
 
 class Provider(Protocol):
-    """One way to compute the structure of a mixture."""
+    """One way to compute the structure of a mixture.
+
+    It may also have a `version`, which is stored with each result, and `extra_variables`, the
+    names of variables such as "g_error" that a sweep should keep beyond the usual ones.
+    """
 
     @property
     def name(self) -> str:
@@ -24,13 +39,30 @@ class Provider(Protocol):
     def description(self) -> str:
         """One line for `rfa providers`."""
 
-    def why_not(self, mixture: "Mixture") -> str | None:
-        """The reason why this provider cannot treat the mixture, or None if it can."""
+    def why_not(self, mixture: mixtures.Mixture) -> str | None:
+        """The reason why this provider cannot treat `mixture`, or None if it can."""
 
     def compute(
-        self, mixture: "Mixture", r: Any = None, q: Any = None, **options: Any
-    ) -> "xarray.Dataset":
-        """The structure, laid out as schemas/dataset-1.json says."""
+        self,
+        mixture: mixtures.Mixture,
+        r: units.Values | None = None,
+        q: units.Values | None = None,
+        **options: object,
+    ) -> xarray.Dataset:
+        """The structure of `mixture` at `r` and `q`, laid out as `rfa_plugin.structure` returns it.
+
+        The `options` are the provider's own keyword parameters.
+        """
+
+
+class SolvingProvider(Provider, Protocol):
+    """A provider that solves a state once, however often it is then asked."""
+
+    def solve(self, mixture: mixtures.Mixture, **options: object) -> solutions.Solution:
+        """The `rfa_plugin.Solution` of `mixture`, with the same `options` as `compute`.
+
+        Where there is none, raise `rfa_plugin.NoSolutionError`.
+        """
 
 
 @pluggy.HookspecMarker(PROJECT)

@@ -1,19 +1,26 @@
 """Our entry point. Hosts import it to list providers, so it must stay free of numpy."""
 
+from __future__ import annotations
+
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import pluggy
 
-from . import __version__
+import rfa_plugin
+
+from .deferred import Deferred
 from .hookspecs import PROJECT
 
 if TYPE_CHECKING:
     import xarray
 
-    from .mixture import Mixture
+    from .state import units
+else:
+    xarray, units = Deferred("xarray"), Deferred("rfa_plugin.state.units")
 
 
 @dataclass(frozen=True)
@@ -22,32 +29,39 @@ class Builtin:
 
     name: str
     description: str
-    version: str = __version__
+    extra_variables: tuple[str, ...] = ()
+    version: str = rfa_plugin.__version__
 
-    @cached_property
-    def module(self) -> Any:
-        return importlib.import_module(f"rfa_plugin.builtin.{self.name.replace('-', '_')}")
+    def why_not(self, mixture: rfa_plugin.Mixture) -> str | None:
+        """The reason why this provider cannot treat `mixture`, or None if it can."""
+        return self._module().why_not(mixture)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Builtin, (self.name, self.description)  # a module cannot be pickled
-
-    def why_not(self, mixture: "Mixture") -> str | None:
-        return self.module.why_not(mixture)
+    @property
+    def solve(self) -> Callable[..., rfa_plugin.Solution]:
+        """The module's own function, whose signature and help give the options."""
+        return self._module().solve
 
     def compute(
-        self, mixture: "Mixture", r: Any = None, q: Any = None, **options: Any
-    ) -> "xarray.Dataset":
-        from .host import compute
+        self,
+        mixture: rfa_plugin.Mixture,
+        r: units.Values | None = None,
+        q: units.Values | None = None,
+        **options: object,
+    ) -> xarray.Dataset:
+        """`rfa_plugin.structure` of `mixture` at `r` and `q`, with the `options` of `solve`."""
+        return rfa_plugin.structure(mixture, self, r=r, q=q, **options)
 
-        return compute(self, mixture, r, q, options)
+    def _module(self) -> ModuleType:
+        return importlib.import_module(f"rfa_plugin.builtin.{self.name.replace('-', '_')}")
 
 
 @pluggy.HookimplMarker(PROJECT)
 def structure_providers() -> list[Builtin]:
+    sampled = ("g_error", "S_error", "g_contact_error", "bin_start", "bin_end", "q_box")
     return [
         Builtin("rfa", "Rational-function approximation: narrow wells, shoulders, nonadditivity"),
-        Builtin("py-shs", "Percus-Yevick solution for sticky hard spheres"),
+        Builtin("py-shs", "Percus-Yevick solution for sticky hard spheres", ("delta_weight",)),
         Builtin("py-ahs", "Percus-Yevick solution for additive hard spheres"),
         Builtin("oz", "Numerical Ornstein-Zernike: any width or nonadditivity, three closures"),
-        Builtin("monte-carlo", "Canonical Monte Carlo simulation, with standard errors"),
+        Builtin("monte-carlo", "Canonical Monte Carlo simulation, with standard errors", sampled),
     ]

@@ -9,9 +9,10 @@ from references import exact, march
 from scipy.optimize import brentq
 
 import rfa_plugin as rfa
-from rfa_plugin.mixture import from_arguments
-from rfa_plugin.theory import hard_spheres, linear, sticky
-from rfa_plugin.theory import rfa as rfa_theory
+from rfa_plugin.state.mixture import from_arguments
+from rfa_plugin.theory import linear
+from rfa_plugin.theory.percus_yevick import hard_spheres, sticky
+from rfa_plugin.theory.rfa import solver as rfa_theory
 
 CASES = json.loads((DATA / "reference.json").read_text())
 OUTPUTS = (

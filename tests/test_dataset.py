@@ -7,7 +7,7 @@ import xarray as xr
 from helpers import DATA, assert_same, binary, colloid, run_python, sticky_binary
 
 import rfa_plugin as rfa
-from rfa_plugin import dataset, schema
+from rfa_plugin.results import dataset, schema
 
 MIXTURES = [
     colloid(species=["Ångström", "=1+1"]),

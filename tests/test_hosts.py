@@ -19,7 +19,7 @@ def test_xarray_opens_a_state_without_our_import(tmp_path):
     code = """if True:
         import sys, xarray as xr
         xr.Dataset({"a": 1}).to_netcdf("plain.nc")
-        assert xr.open_dataset("plain.nc").a == 1 and "rfa_plugin.mixture" not in sys.modules
+        assert xr.open_dataset("plain.nc").a == 1 and "rfa_plugin.state.mixture" not in sys.modules
         assert not xr.backends.list_engines()["rfa"].guess_can_open("other.toml")
         ds = xr.open_dataset(sys.argv[1], engine="rfa")
         assert ds.identical(xr.open_dataset(sys.argv[1]))

@@ -6,8 +6,8 @@ import xarray as xr
 from helpers import binary, colloid
 
 import rfa_plugin as rfa
-from rfa_plugin import dataset
-from rfa_plugin.builtin.monte_carlo import _box
+from rfa_plugin.builtin.simulation import fill_box
+from rfa_plugin.results import dataset
 from rfa_plugin.theory.monte_carlo import box as boxes
 from rfa_plugin.theory.monte_carlo import chain, sampling
 
@@ -64,7 +64,7 @@ def test_a_dilute_fluid_agrees_with_theory_within_its_errors(mixture):
     ],
 )
 def test_no_overlaps_at_the_start_or_later_and_every_pair_is_counted(mixture):
-    box, _ = _box(mixture, 1500)
+    box, _ = fill_box(mixture, 1500)
     walker = chain.Chain(box, np.random.default_rng(0), lambda sweeps: None)
     for _ in range(2):
         positions, kinds = walker.positions, walker.kinds

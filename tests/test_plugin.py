@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ import xarray as xr
 from helpers import DATA, ROOT, assert_same, colloid, run_python
 
 import rfa_plugin as rfa
-from rfa_plugin import dataset
 
 OURS = ["rfa", "py-shs", "py-ahs", "oz", "monte-carlo"]
 EXAMPLE = ROOT / "docs" / "examples" / "plugin"
@@ -90,8 +90,11 @@ def test_an_installed_provider_serves_every_analysis_beside_a_broken_one(tmp_pat
 )
 def test_a_bad_result_of_another_provider_is_refused(spoil, words):
     good = rfa.structure(colloid(), q="1 1/nm")
-    with pytest.raises(rfa.InputError, match=f"'rfa' returned a bad result.*{words}"):
-        dataset.adopt(spoil(good), colloid(), {"q": np.ones(1)}, good.attrs)
+    provider = SimpleNamespace(
+        name="bad", description="", why_not=lambda m: None, compute=lambda m, r, q: spoil(good)
+    )
+    with pytest.raises(rfa.InputError, match=f"'bad' returned a bad result.*{words}"):
+        rfa.structure(colloid(), provider, q="1 1/nm")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -6,8 +6,9 @@ from references.slow_root import verdict
 from scipy.optimize import brentq
 
 import rfa_plugin as rfa
-from rfa_plugin.theory import Unsolvable, stability
-from rfa_plugin.theory.transform import Transform
+from rfa_plugin.theory import Unsolvable
+from rfa_plugin.theory.laplace import stability
+from rfa_plugin.theory.laplace.transform import Transform
 
 
 @pytest.mark.parametrize("seed", range(60))

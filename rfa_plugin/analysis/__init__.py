@@ -1,1 +1,1 @@
-"""What is computed from a structure: thermodynamics, sweeps, scattering, fits and plots."""
+"""What follows from a structure: thermodynamics, conventions, selection, sweeps and plots."""

@@ -1,16 +1,24 @@
 """`ds.rfa`: other conventions, unit-aware selection, and plots."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from .. import checks, units
+from ..deferred import Deferred
 from ..errors import InputError
+from ..state import checks, units
+from ..state.units import Unit, Values, measure
 from ..theory import Array
-from ..units import measure
 from . import plots, selection
-from .lookup import density, fractions, get
+from .variables import density, fractions, get
+
+if TYPE_CHECKING:
+    from matplotlib import axes
+else:
+    axes = Deferred("matplotlib.axes")
 
 PAIR = ["species_i", "species_j"]
 
@@ -47,8 +55,14 @@ class Accessor:
         ]
         return xr.Dataset({factor.name: factor for factor in factors})
 
-    def total_structure_factor(self, weights: Any = 1) -> xr.DataArray:
-        """Σ √(x_i x_j) b_i b_j S_ij / Σ x_i b_i² for scattering lengths b. It tends to 1."""
+    def total_structure_factor(self, weights: Values = 1) -> xr.DataArray:
+        """Σ √(x_i x_j) b_i b_j S_ij / Σ x_i b_i². It tends to 1.
+
+        Parameters
+        ----------
+        weights
+            The scattering length b of each species, in any one unit.
+        """
         x = fractions(self._ds)
         b = checks.per_species("weights", measure("weights", weights).values, x.sizes["species_i"])
         if not b.any():
@@ -89,8 +103,14 @@ class Accessor:
         view = self._ds.drop_vars(single).isel(species_i=i, species_j=j).assign_coords(pair=labels)
         return view.assign({k: self._ds[k].rename(species_i="species") for k in single})
 
-    def to_length_unit(self, unit: Any) -> xr.Dataset:
-        """The same result with every length, volume and wavenumber in another unit."""
+    def to_length_unit(self, unit: str | Unit) -> xr.Dataset:
+        """The same result with every length, volume and wavenumber in another unit.
+
+        Parameters
+        ----------
+        unit
+            A unit of length, such as "nm" or "A".
+        """
         new = units.unit_name("unit", unit)
         if new is None or units.factor(new, "m") is None:
             raise InputError(f"unit must be a unit of length, not {unit!r}.")
@@ -107,25 +127,44 @@ class Accessor:
                     ds[name] = variable.dims, np.multiply(variable.data, scale), attrs
         return ds
 
-    def sel(self, **indexers: Any) -> xr.Dataset:
+    def sel(self, **indexers: Values | slice) -> xr.Dataset:
         """Select the nearest points, or a slice, by quantities. Labels select as usual.
 
         The r that is picked is the nearest one with no jump of any pair in between.
+
+        Parameters
+        ----------
+        **indexers
+            For each dimension a value, a list or a slice, as in q=slice("0.01 1/A", None).
         """
         ds = self._ds
         for name in sorted(indexers, key=lambda name: name == "r"):
             ds = selection.select(ds, name, indexers[name])
         return ds
 
-    def interp(self, *, r: Any = None, q: Any = None) -> xr.Dataset:
-        """Cubic interpolation at quantities. Each r uses only points on its side of the jumps."""
+    def interp(self, *, r: Values | None = None, q: Values | None = None) -> xr.Dataset:
+        """Cubic interpolation at quantities. Each r uses only points on its side of the jumps.
+
+        Parameters
+        ----------
+        r, q
+            The new points, within the old grids.
+        """
         ds = self._ds if r is None else selection.interpolate(self._ds, "r", r)
         return ds if q is None else selection.interpolate(ds, "q", q)
 
-    def plot(self, variable: str | None = None, ax: Any = None) -> Any:
-        """Draw "g", "y", "S" or another curve for each pair, and return the axes.
+    def plot(
+        self, variable: str | None = None, ax: axes.Axes | None = None
+    ) -> axes.Axes | Array | tuple[axes.Axes, axes.Axes]:
+        """Draw a curve for each pair, and return the axes.
 
-        Without a variable: g and S side by side, or for a comparison data, model and residuals.
+        Parameters
+        ----------
+        variable
+            "g", "y", "S" or another. By default g and S are drawn side by side, and of a
+            comparison the data, the model and the residuals.
+        ax
+            Where to draw one variable. By default in a new figure.
         """
         return plots.draw(self._ds, variable, ax)
 

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ..errors import InputError
-from ..theory import Array
-from ..theory.real_space import ROUNDING
+from ..theory import ROUNDING, Array
 
 
 def side(r: Array, jumps: Array) -> Array:

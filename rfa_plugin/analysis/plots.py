@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..errors import InputError, unknown
 from . import jumps
-from .lookup import jumps_of_g
+from .variables import jumps_of_g
 
 _SYMBOLS = {
     "g": "$g_{ij}(r)$",

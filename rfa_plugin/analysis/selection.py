@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import units
 from ..errors import InputError
+from ..state import units
+from ..state.units import measure
 from ..theory import Array
-from ..units import measure
 from . import jumps
-from .lookup import get, jumps_of_g
+from .variables import get, jumps_of_g
 
 
 def select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:

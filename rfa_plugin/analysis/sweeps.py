@@ -1,5 +1,7 @@
 """One Dataset for a grid of states, computed at once or lazily with dask."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -10,16 +12,17 @@ import numpy as np
 import xarray as xr
 from tqdm.auto import tqdm
 
-from .. import checks, dataset, host
-from ..errors import InputError, NoSolutionError, Overpacked, require, warn
-from ..mixture import Mixture
-from ..plugin import Builtin
-from ..result import state_variables
+from ..errors import InputError, NoSolutionError, Overpacked, gist, require, warn
+from ..hookspecs import Provider
+from ..results import dataset, layout
+from ..results.choice import choose
+from ..results.evaluation import evaluate
+from ..state import checks, parameters
+from ..state.mixture import Mixture, state_variables
+from ..state.parameters import Parameter
+from ..state.units import THERMAL, Measure, Values, about, measure
 from ..theory import Array
-from ..units import THERMAL, Measure, about, measure
-from . import parameters
 from . import thermodynamics as thermo
-from .parameters import Parameter
 
 MOST_STATES = 10_000_000
 SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
@@ -27,36 +30,54 @@ SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
 
 def sweep(
     mixture: Mixture,
-    over: Mapping[str, Any],
-    provider: str = "auto",
+    over: Mapping[str, Values],
+    provider: str | Provider = "auto",
     *,
-    r: Any = None,
-    q: Any = None,
+    r: Values | None = None,
+    q: Values | None = None,
     thermodynamics: bool = False,
     chunks: int | None = None,
     progress: bool = True,
-    **options: Any,
+    **options: object,
 ) -> xr.Dataset:
-    """The structure at every combination of the values in `over`, which become dimensions.
+    """The structure at every combination of some values, which become dimensions.
 
         sweep(mixture, {"packing_fraction": [0.1, 0.2], "energies[a,b]": ["-1 kT", "0 kT"]}, q=q)
 
-    A state without a solution is NaN, and `status` says why. With `thermodynamics` and neither
-    `r` nor `q`, no grid is computed. `chunks`, a number of states, makes the result lazy.
+    Parameters
+    ----------
+    mixture
+        The values of all that is not varied.
+    over
+        The values of each parameter: a numerical argument of the mixture, or one element of it.
+    provider, r, q, **options
+        As for `structure`.
+    thermodynamics
+        Whether to add the variables of `thermodynamics`. With neither `r` nor `q`, no grid is
+        then computed.
+    chunks
+        A number of states. It makes the result lazy, with dask.
+    progress
+        Whether a slow sweep shows a progress bar.
+
+    Returns
+    -------
+    A Dataset like that of `structure`. A state without a solution is NaN, and `status` says why.
+    `warned` marks the states with a warning.
     """
-    host.choose(mixture, provider)
+    choose(mixture, provider, {})
     axes = _axes(mixture, over)
     shape = tuple(len(values.values) for values in axes.values())
     if math.prod(shape) > MOST_STATES:
         raise InputError(f"over makes {math.prod(shape):,} states; the limit is {MOST_STATES:,}.")
     example = _example(mixture, axes)
-    chosen = host.choose(example, provider)
+    method = choose(example, provider, options)
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
-    layout = _layout(example, chosen, *grids, thermodynamics)
-    job = _Job(mixture, axes, provider, options, *grids, thermodynamics, layout)
-    attrs = dataset.provenance(example, chosen, host.settle(chosen, options)) | {
-        "provider": provider
-    }
+    places = _places(example, method.provider, *grids, thermodynamics)
+    job = _Job(mixture, axes, provider, options, *grids, thermodynamics, places)
+    attrs = dataset.provenance(example, method)
+    if provider == "auto":
+        attrs["provider"] = provider
     if chunks is None:
         packed = _at_once(job, shape, progress, attrs)
     else:
@@ -70,16 +91,16 @@ class _Job:
 
     mixture: Mixture
     axes: dict[Parameter, Measure]
-    provider: str
+    provider: str | Provider
     options: dict[str, Any]
     r: Array | None
     q: Array | None
     thermodynamics: bool
-    layout: dict[str, tuple[slice, tuple[int, ...]]]  # the place in the row, and the shape
+    places: dict[str, tuple[slice, tuple[int, ...]]]  # the place in the row, and the shape
 
     @property
     def width(self) -> int:
-        return max(place.stop for place, _ in self.layout.values())
+        return max(place.stop for place, _ in self.places.values())
 
     def fill(self, index: Iterable[int], row: Array) -> list[str]:
         """Compute a state, on its own so that order cannot matter, and return its warnings."""
@@ -89,23 +110,19 @@ class _Job:
             values = {p: axis[k] for (p, axis), k in zip(self.axes.items(), index, strict=True)}
             mixture = parameters.apply(self.mixture, values)
             found |= state_variables(mixture)
-            provider = host.choose(mixture, self.provider)
-            options = host.settle(provider, self.options)
-            result = host.evaluate(provider, mixture, self.r, self.q, options)
+            solution = choose(mixture, self.provider, self.options).solve(mixture)
+            variables = evaluate(solution, self.r, self.q)
             if self.thermodynamics:
-                extra = thermo.evaluate(provider, mixture, self.options)
-                found |= extra.variables
-                messages += extra.warnings
-            found |= result.variables
-            messages += result.warnings
+                variables |= thermo.of_solution(solution, self.options)
+            found |= variables
+            messages = solution.warnings
         except NoSolutionError:
             found["status"] = NO_SOLUTION
         except Overpacked:
             found["status"] = OVERPACKED
         found["warned"] = bool(messages)
-        for name, (place, _) in self.layout.items():
-            value = found.get(name, np.nan)
-            row[place] = value.ravel() if isinstance(value, np.ndarray) else value
+        for name, (place, _) in self.places.items():
+            row[place] = np.asarray(found.get(name, np.nan)).ravel()
         return messages
 
     def block(self, *indices: Array) -> Array:
@@ -154,25 +171,19 @@ def _example(mixture: Mixture, axes: dict[Parameter, Measure]) -> Mixture:
     return found[-1]
 
 
-def _layout(
-    mixture: Mixture, provider: Any, r: Array | None, q: Array | None, thermodynamics: bool
+def _places(
+    mixture: Mixture, provider: Provider, r: Array | None, q: Array | None, thermodynamics: bool
 ) -> dict[str, tuple[slice, tuple[int, ...]]]:
-    extras = getattr(provider.module, "EXTRAS", ()) if isinstance(provider, Builtin) else ()
-    names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact", *extras]
-    names += ["delta_weight"] * (mixture.kind == "sticky") + thermo.names(mixture) * thermodynamics
-    n = len(mixture.species)
-    sizes = {
-        "species_i": n,
-        "species_j": n,
-        "r": 0 if r is None else r.size,
-        "q": 0 if q is None else q.size,
-    }
-    layout, start = {}, 0
+    names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact"]
+    names += ["delta_weight"] * mixture.potential.is_sticky
+    names += [*getattr(provider, "extra_variables", ()), *thermo.names(mixture) * thermodynamics]
+    sizes = layout.sizes(mixture, {"r": r, "q": q})
+    places, start = {}, 0
     for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):
-        shape = tuple(sizes[dim] for dim in dataset.describe(name, (None, False))[0])
+        shape = tuple(sizes[dim] for dim in layout.dims_of(name))
         if size := math.prod(shape):
-            layout[name], start = (slice(start, start + size), shape), start + size
-    return layout
+            places[name], start = (slice(start, start + size), shape), start + size
+    return places
 
 
 def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str, Any]) -> Array:
@@ -188,9 +199,9 @@ def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str,
         messages = job.fill(index, packed[index])
         warned += bool(messages)
         for message in messages:
-            kinds.setdefault(re.sub(r"[-+\d.e]+", "", message), message)
+            kinds.setdefault(gist(message), message)
     lines = []
-    if failed := np.count_nonzero(packed[..., job.layout["status"][0]]):
+    if failed := np.count_nonzero(packed[..., job.places["status"][0]]):
         lines.append(f"{failed} of {count} states have no solution and are NaN: see `status`.")
     if warned:
         lines += [
@@ -220,8 +231,8 @@ def _lazily(job: _Job, shape: tuple[int, ...], states: int) -> Any:
 
 
 def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr.Dataset:
-    unit = dataset.units_of(mixture)
-    coords = dataset.coordinates(mixture.species, unit, {"r": job.r, "q": job.q})
+    unit = layout.units_of(mixture)
+    coords = layout.coordinates(mixture.species, unit, {"r": job.r, "q": job.q})
     dims: list[str] = []
     for parameter, axis in job.axes.items():
         # netCDF allows few characters in a name, so "energies[a,b]" becomes energies_a_b.
@@ -238,8 +249,8 @@ def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> x
             else (dim, np.arange(len(axis.values)))
         )
     variables = {}
-    for name, (place, shape) in job.layout.items():
-        own_dims, own_attrs = dataset.describe(name, unit)
+    for name, (place, shape) in job.places.items():
+        own_dims, own_attrs = layout.describe(name, unit)
         values = packed[..., place].reshape(packed.shape[:-1] + shape)
         if name == "status":
             own_attrs["legend"] = "0 solved, 1 no solution, 2 packing fraction of 1 or more"

@@ -1,119 +1,108 @@
-"""Thermodynamics from the structure. No value depends on a grid of the user's."""
+"""Thermodynamics from a solution. No value depends on a grid of the user's."""
+
+from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 
-from .. import dataset, host, units
-from ..errors import warn
+from ..errors import NotSupplied
 from ..hookspecs import Provider
-from ..mixture import Mixture
-from ..result import Result, state_variables, structure_factor
+from ..results import dataset
+from ..results.choice import Options, choose
+from ..results.evaluation import judge
+from ..solution import Solution, Variables
+from ..state import units
+from ..state.mixture import Mixture
 from ..theory import Array
-
-Sampler = Callable[[Array], Array]  # r [i, j, k] -> g_ij at those r
+from ..theory.pairs import structure_factor
+from ..theory.quadrature import at_own_points
 
 
 def thermodynamics(
-    mixture: Mixture | xr.Dataset, provider: str = "auto", **options: Any
+    mixture: Mixture | xr.Dataset, provider: str | Provider = "auto", **options: object
 ) -> xr.Dataset:
     """Compressibility, pressure, energy, virial coefficients and coordination numbers.
 
-    Each variable names its route in the attribute `route`; docs/analysis.md has the formulas.
-    Unless `shell_correction` is given, it is off for the compressibility and on for the rest.
-    Given a Dataset, this uses its mixture and, by default, its provider.
+    Parameters
+    ----------
+    mixture
+        The state, or a result that holds it.
+    provider
+        As for `structure`. Given a result, "auto" is the provider that made it, with its options.
+    **options
+        The provider's own. Unless `shell_correction` is given, it is off for the compressibility
+        and on for the rest.
+
+    Returns
+    -------
+    A Dataset with `compressibility_factor`, `reduced_compressibility`, `kirkwood_buff`,
+    `reduced_excess_energy`, `second_virial`, `coordination_number` and, given a temperature, the
+    like in pascal and kJ/mol. Each variable says in its attribute `route` how it was found.
     """
     if isinstance(mixture, xr.Dataset):
         found, mixture = mixture, Mixture.from_dataset(mixture)
         if provider == "auto":
             provider, stored = found.attrs["provider"], json.loads(found.attrs["provider_options"])
             options = {k: v for k, v in stored.items() if k != "shell_correction"} | options
-    chosen = host.choose(mixture, provider)
-    result = evaluate(chosen, mixture, options)
-    for message in result.warnings:
-        warn(message)
-    return dataset.build(mixture, result, {}, dataset.provenance(mixture, chosen, options))
+    method = choose(mixture, provider, options)
+    solution = method.solve(mixture)
+    return dataset.report(method, solution, of_solution(solution, options), {})
 
 
 def names(mixture: Mixture) -> list[str]:
     """The variables that this mixture can have: some need a temperature with a matching unit."""
-    found = [
-        "kirkwood_buff",
-        "reduced_compressibility",
-        "compressibility_factor",
-        "reduced_pressure",
-    ]
-    found += ["second_virial", "second_virial_mixture", "coordination_number"]
-    if mixture.kind != "sticky":  # an infinitely deep well has no finite energy
+    found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor"]
+    found += ["reduced_pressure", "second_virial", "second_virial_mixture", "coordination_number"]
+    if not mixture.potential.is_sticky:
         found += ["reduced_excess_energy"] + ["excess_energy"] * (mixture.temperature is not None)
-    return found + ["pressure", "isothermal_compressibility"] * (
-        _pressure_unit(mixture) is not None
-    )
+    return found + ["pressure", "isothermal_compressibility"] * bool(_pressure_unit(mixture))
 
 
-def evaluate(provider: Provider, mixture: Mixture, options: host.Options) -> Result:
-    """All that the provider supplies enough for."""
-    zero = np.zeros(1)
-    real = host.settle(provider, options)
-    reciprocal = host.settle_for_S(provider, options)
-    near = far = host.evaluate(provider, mixture, zero, zero if real == reciprocal else None, real)
-    if real != reciprocal:
-        far = host.evaluate(provider, mixture, None, zero, reciprocal)
-
-    def sample(r: Array) -> Array:
-        points, where = np.unique(r, return_inverse=True)
-        where, g, size = where.reshape(r.shape), np.empty(r.shape), 10**7 // len(r) ** 2
-        for start in range(0, points.size, size):
-            part = host.evaluate(provider, mixture, points[start : start + size], None, real)
-            i, j, k = np.nonzero((where >= start) & (where < start + size))
-            g[i, j, k] = host.need(part, mixture, "g")[i, j, where[i, j, k] - start]
-        return g
-
-    found = _second_virial(mixture)
-    if "h_tilde" in far.variables and np.isfinite(far.variables["h_tilde"]).all():
-        found |= _compressibility(mixture, far.variables["h_tilde"][..., 0])
-    if "g_contact" in near.variables:
-        found |= _from_g(mixture, state_variables(mixture) | near.variables, sample)
-    elif "kirkwood_buff" not in found:
-        host.need(near, mixture, "g_contact")
+def of_solution(solution: Solution, given: Options) -> Variables:
+    """All that the solution supplies enough for. `given` are the options that the user set."""
+    mixture, x = solution.mixture, solution.mixture.mole_fractions
+    B = mixture.potential.second_virial()
+    found = {"second_virial": B, "second_virial_mixture": x @ B @ x}
+    with suppress(NotSupplied):
+        as_asked = "shell_correction" in given
+        h_tilde = solution.h_tilde(np.zeros(1))[..., 0] if as_asked else solution.kirkwood_buff()
+        if np.isfinite(h_tilde).all():
+            found |= _compressibility(mixture, h_tilde)
+    try:
+        found |= _from_g(solution)
+    except NotSupplied:
+        if "kirkwood_buff" not in found:
+            raise
     found |= _with_units(mixture, found)
-    variables = {name: np.asarray(found[name]) for name in names(mixture) if name in found}
-    return Result(variables, {}, list(dict.fromkeys(near.warnings + far.warnings)))
+    return {name: np.asarray(found[name]) for name in names(mixture) if name in found}
 
 
-def _second_virial(mixture: Mixture) -> dict[str, Any]:
-    core, lam, x = mixture.contact_distances, mixture.shell_ranges, mixture.mole_fractions
-    shell = np.expm1(-mixture.reduced_energies) * (lam**3 - core**3)
-    B = 2 * np.pi / 3 * (core**3 - shell - 3 * mixture.stickiness * core**2)
-    return {"second_virial": B, "second_virial_mixture": x @ B @ x}
-
-
-def _compressibility(mixture: Mixture, h_tilde: Array) -> dict[str, Any]:
-    root = np.sqrt(mixture.mole_fractions)
-    inverse = root @ np.linalg.solve(structure_factor(mixture, h_tilde), root)
+def _compressibility(mixture: Mixture, h_tilde: Array) -> Variables:
+    x, root = mixture.mole_fractions, np.sqrt(mixture.mole_fractions)
+    inverse = root @ np.linalg.solve(structure_factor(mixture.number_density * x, h_tilde), root)
     return {"kirkwood_buff": h_tilde, "reduced_compressibility": 1 / inverse}
 
 
-def _from_g(mixture: Mixture, given: dict[str, Any], sample: Sampler) -> dict[str, Any]:
+def _from_g(solution: Solution) -> Variables:
     """The virial and energy routes, for the potential that the provider really treated."""
-    core, lam, x, rho = (
-        given["contact_distance"],
-        given["shell_range"],
-        mixture.mole_fractions,
-        mixture.number_density,
-    )
-    energy = np.where(lam > core, mixture.reduced_energies, 0)
-    outer, volume = _shell(given, sample) if (lam > core).any() else (0, np.zeros_like(core))
-    virial = core**3 * given["g_contact"] - np.expm1(-energy) * lam**3 * outer
-    found = {"reduced_excess_energy": rho / 2 * x @ (energy * volume) @ x}
-    delta = given.get("delta_weight")
+    contact = solution.contact()
+    judge(solution, contact)
+    u, x, rho = solution.potential, solution.mixture.mole_fractions, solution.mixture.number_density
+    virial, volume = u.core**3 * contact["g_contact"], np.zeros_like(u.core)
+    if (u.shell_end > u.core).any():
+        outer, volume = solution.shell()
+        virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
+    found = {"reduced_excess_energy": rho / 2 * x @ (u.contact_energy * volume) @ x}
+    delta = contact.get("delta_weight")
     if delta is not None and delta.any():
-        virial = virial - _sticky_virial(mixture, core, given["g_contact"], delta, sample)
-        volume, found = volume + 4 * np.pi * core**2 * delta, {}
+        virial = virial - _sticky_virial(solution, contact["g_contact"], delta)
+        volume = volume + 4 * np.pi * u.core**2 * delta
+        found = {}  # an infinitely deep well has no finite energy
     Z = 1 + 2 * np.pi / 3 * rho * x @ virial @ x
     return found | {
         "compressibility_factor": Z,
@@ -122,29 +111,17 @@ def _from_g(mixture: Mixture, given: dict[str, Any], sample: Sampler) -> dict[st
     }
 
 
-def _shell(given: dict[str, Any], sample: Sampler) -> tuple[Array, Array]:
-    """g(λ⁺) and ∫ g dV over the shell: the provider's own, or by Gauss quadrature."""
-    if "shell_integral" in given and "g_shell_outer" in given:
-        return given["g_shell_outer"], given["shell_integral"]
-    core, lam = given["contact_distance"][..., None], given["shell_range"][..., None]
-    nodes, weights = legendre.leggauss(32)
-    r = core + (lam - core) * (nodes + 1) / 2
-    g = sample(np.concatenate([r, lam], axis=-1))
-    return g[..., -1], (2 * np.pi * (lam - core) * r**2 * g[..., :-1]) @ weights
-
-
-def _sticky_virial(
-    mixture: Mixture, sigma: Array, y: Array, delta: Array, sample: Sampler
-) -> Array:
+def _sticky_virial(solution: Solution, y: Array, delta: Array) -> Array:
     """α d(r³y)/dr at contact, in the limit of a narrow well.
 
     In that limit y has a kink at σ, made by chains of three bonds, and the well sees the mean of
     the two slopes. The slope of r·y jumps by (2π)² (w ρ w ρ w)_ij, where w = σ α y.
     """
+    mixture, sigma = solution.mixture, solution.potential.core
     reach, nodes = 0.05 * mixture.diameters.min(), chebyshev.chebpts1(7)
-    values = sample(sigma[..., None] + reach * (nodes + 1) / 2).reshape(-1, nodes.size)
-    series = chebyshev.chebder(chebyshev.chebfit(nodes, values.T, nodes.size - 1))
-    outer_slope = 2 / reach * chebyshev.chebval(-1, series).reshape(sigma.shape)
+    values = at_own_points(solution.g, sigma[..., None] + reach * (nodes + 1) / 2)
+    series = chebyshev.chebfit(nodes, values.reshape(-1, nodes.size).T, nodes.size - 1)
+    outer_slope = 2 / reach * chebyshev.chebval(-1, chebyshev.chebder(series)).reshape(sigma.shape)
     w = sigma * delta
     link = 2 * np.pi * mixture.number_density * mixture.mole_fractions * w
     slope = outer_slope - link @ link @ w / (2 * sigma)
@@ -153,17 +130,16 @@ def _sticky_virial(
 
 def _pressure_unit(mixture: Mixture) -> float | None:
     """kT over the unit of volume: in pascal, or in reduced units."""
-    length, in_kelvin = dataset.units_of(mixture)
-    if mixture.temperature is None or not in_kelvin:
+    if mixture.temperature is None or not mixture.temperature_unit:
         return mixture.temperature
-    metres = length and units.factor(length, "m")
+    metres = mixture.length_unit and units.factor(mixture.length_unit, "m")
     return units.BOLTZMANN * mixture.temperature / metres**3 if metres else None
 
 
 def _with_units(mixture: Mixture, reduced: dict[str, Any]) -> dict[str, Any]:
     found = {}
     if mixture.temperature is not None and "reduced_excess_energy" in reduced:
-        per_kelvin = units.BOLTZMANN * units.AVOGADRO / 1000 if dataset.units_of(mixture)[1] else 1
+        per_kelvin = units.BOLTZMANN * units.AVOGADRO / 1000 if mixture.temperature_unit else 1
         found["excess_energy"] = reduced["reduced_excess_energy"] * mixture.temperature * per_kelvin
     if unit := _pressure_unit(mixture):
         if "reduced_pressure" in reduced:

@@ -1,5 +1,4 @@
-"""Our providers, one module each: from a mixture, through `theory`, to a `Result`.
+"""Our providers, one module each: a mixture in, a solution out.
 
-Each has `why_not(mixture)` and `evaluate(mixture, r, q, **options)`. It may list in `EXTRAS` the
-variables that a sweep should keep beyond the usual ones, and choose its own `default_grids`.
+Each module has `why_not(mixture)` and `solve(mixture, **options)`, as the contract asks.
 """

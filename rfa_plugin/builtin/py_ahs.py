@@ -1,36 +1,44 @@
 """Provider "py-ahs": the Percus-Yevick solution for additive hard spheres."""
 
-from functools import partial
+import numpy as np
 
-from ..mixture import Mixture
-from ..result import Result
-from ..theory import Array, hard_spheres
-from ..theory.transform import pair_mean, symmetrise
-from . import common
+from ..solution import Solution, Variables
+from ..state.mixture import Mixture
+from ..theory import Array
+from ..theory.pairs import pair_mean, symmetrise
+from ..theory.percus_yevick import hard_spheres
+from .reduced import LaplaceSolution
+from .refusals import NOT_ADDITIVE, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
-    return None if common.is_additive(mixture) else common.NOT_ADDITIVE
+    return None if mixture.potential.is_additive else NOT_ADDITIVE
 
 
-def evaluate(mixture: Mixture, r: Array | None, q: Array | None) -> Result:
-    result = common.start(mixture)
-    if (
-        mixture.stickiness.any()
-        or mixture.reduced_energies[pair_mean(mixture.shell_widths) > 0].any()
-    ):
-        result.warnings.append(
-            "py-ahs ignores the wells, shoulders and stickiness of this mixture, and treats its "
-            'hard cores alone. Use provider="auto" to include them.'
+@guarded("py-ahs", why_not)
+def solve(mixture: Mixture) -> Solution:
+    """The Percus-Yevick solution for the hard cores of `mixture`. There are no options."""
+    return _HardSpheres(mixture)
+
+
+class _HardSpheres(LaplaceSolution):
+    def __init__(self, mixture: Mixture) -> None:
+        given = mixture.potential
+        super().__init__(
+            mixture, mixture.diameters, given.without_shells(np.zeros_like(given.sigma))
         )
-    length, rho = common.reduce(mixture, mixture.diameters)
-    sigma = mixture.diameters / length
-    G = hard_spheres.solve(rho, sigma)
-    common.add_bare_contact(result, mixture, symmetrise(G.P[0, 1]) / pair_mean(sigma))
-    if r is not None:
-        common.add_real_space(result, mixture, r, common.march(result, G, r / length))
-    if q is not None:
-        common.add_reciprocal_space(
-            result, mixture, q, length, partial(hard_spheres.h_tilde, rho, sigma)
-        )
-    return result
+        if given.is_sticky or given.has_shells:
+            self.warn(
+                "py-ahs ignores the wells, shoulders and stickiness of this mixture, and treats "
+                'its hard cores alone. Use provider="auto" to include them.'
+            )
+        self.sigma = mixture.diameters / self.length
+        self.G = hard_spheres.solve(self.rho, self.sigma)
+
+    def contact(self) -> Variables:
+        _, N1 = self.G.P[0]
+        g = symmetrise(N1) / pair_mean(self.sigma)
+        return {"g_contact": g, "y_contact": g.copy()}
+
+    def reduced_h_tilde(self, q: Array) -> Array:
+        return hard_spheres.h_tilde(self.rho, self.sigma, q)

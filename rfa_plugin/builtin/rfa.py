@@ -1,18 +1,25 @@
 """Provider "rfa": the rational-function approximation."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from ..mixture import Mixture
-from ..result import Result
-from ..theory import Array, Unsolvable, nonadditive, reciprocal, rfa
-from ..theory.shell import Shell
-from ..theory.transform import symmetrise
-from . import common
+from ..solution import Solution, Variables
+from ..state import checks
+from ..state.mixture import Mixture
+from ..theory import ROUNDING, Array, Unsolvable
+from ..theory.laplace import reciprocal
+from ..theory.pairs import symmetrise
+from ..theory.rfa import nonadditive, solver
+from ..theory.rfa.shell import Shell
+from . import rfa_validity, validity
+from .reduced import LaplaceSolution
+from .refusals import NOT_STICKY, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
-    if mixture.stickiness.any():
-        return common.NOT_STICKY
+    if mixture.potential.is_sticky:
+        return NOT_STICKY
     try:
         _shells(mixture)
     except Unsolvable as error:
@@ -20,139 +27,113 @@ def why_not(mixture: Mixture) -> str | None:
     return None
 
 
+@guarded("rfa", why_not)
+def solve(mixture: Mixture, shell_correction: bool = True) -> Solution:
+    """The rational-function approximation of Santos, Yuste, Montero and López de Haro.
+
+    Parameters
+    ----------
+    mixture
+        Spheres with narrow wells or shoulders, or slightly nonadditive ones.
+    shell_correction
+        Whether to add the paper's parabola Q inside the shells. It improves g near contact, and
+        spoils S at low q in dense fluids.
+    """
+    return _RationalFunction(mixture, checks.flag("shell_correction", shell_correction))
+
+
 def _shells(mixture: Mixture) -> tuple[Array, Array, Array]:
     """σ_i, Δ_i and e^{-βε_ij}."""
-    if mixture.kind == "nonadditive":
-        return nonadditive.shoulders(mixture.contact_distances)
-    return mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
+    if mixture.potential.is_additive:
+        return mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
+    return _as_shoulders(mixture)
 
 
-def evaluate(
-    mixture: Mixture, r: Array | None, q: Array | None, shell_correction: bool = True
-) -> Result:
-    result = common.start(mixture)
-    sigma, delta, boltzmann = _shells(mixture)
-    length, rho = common.reduce(mixture, sigma)
-    try:
-        G, root = rfa.solve(rho, sigma / length, delta / length, boltzmann)
-    except Unsolvable as error:
-        if (width := common.relative_width(mixture, sigma, delta)) <= 1:
-            raise
-        hint = f'A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
-        raise Unsolvable(f"{error}. {hint}") from None
-    result.diagnostics |= {"iterations": root.iterations, "residual": root.error}
-    shell = Shell(G, boltzmann)
-    _judge_width(result, mixture, shell)
-    _add_contact(result, mixture, shell, shell_correction)
+@lru_cache(maxsize=8)
+def _as_shoulders(mixture: Mixture) -> tuple[Array, Array, Array]:
+    return nonadditive.shoulders(mixture.contact_distances)
 
-    def h_tilde(q: Array) -> Array:
-        return reciprocal.h_tilde(G, q, shell.correction if shell_correction else None)
 
-    if r is not None:
-        g = common.march(result, G, r / length)
-        if shell_correction:
-            i, j, k = np.nonzero(
-                common.beyond(r / length, shell.sigma) & ~common.beyond(r / length, shell.lam)
+class _RationalFunction(LaplaceSolution):
+    def __init__(self, mixture: Mixture, corrected: bool) -> None:
+        sigma, delta, boltzmann = _shells(mixture)
+        super().__init__(mixture, sigma)
+        try:
+            self.G, root = solver.solve(
+                self.rho, sigma / self.length, delta / self.length, boltzmann
             )
-            x = r[k] / length
-            g[i, j, k] += symmetrise(shell.amplitude)[i, j] * x * (x - shell.lam[i, j])
-        common.add_real_space(result, mixture, r, g)
-        if shell.width.max() <= 1:  # or `3.10` does not hold throughout the shell
-            volume = symmetrise(shell.integral(shell_correction)) * (boltzmann > 0) * length**3
-            result.variables["g_shell_outer"] = symmetrise(shell.g_outside())
-            result.variables["shell_integral"] = volume * (mixture.kind == "shells")
-    if q is not None:
-        common.add_reciprocal_space(result, mixture, q, length, h_tilde)
-        common.judge_fluctuations(result, mixture, q)
-        if shell_correction:
-            _judge_correction(result, shell)
-    return result
-
-
-def _add_contact(result: Result, mixture: Mixture, shell: Shell, corrected: bool) -> None:
-    """The contact values, their asymmetry, and what leaks into high barriers."""
-    g = shell.g_contact(corrected)
-    y_over_g = np.exp(np.minimum(mixture.reduced_energies, 700))
-    result.diagnostics["barrier_leak"] = 0.0
-    if shell.boltzmann.min() < 0.36 or not shell.width.all():
-        outside = shell.g_outside()
-        _judge_leak(result, shell, g, outside)
-        at_range = (shell.width == 0) | (mixture.reduced_energies == np.inf)
-        if mixture.kind == "nonadditive":
-            at_range |= shell.boltzmann == 0
-        g, y_over_g = np.where(at_range, outside, g), np.where(at_range, 1, y_over_g)
-        if shell.width.max() > 1:  # `3.13` has ended before λ
-            for i, j in np.argwhere(np.triu(at_range)):
-                g[i, j] = g[j, i] = common.march(Result(), shell.G, shell.lam[i, j, None])[i, j, 0]
-    result.diagnostics["asymmetry"] = float(np.abs(g - g.T).max())
-    g = symmetrise(g)
-    result.variables |= {"g_contact": g, "y_contact": g * y_over_g}
-    if g.min() < 0:
-        result.warnings.append(
-            f"A contact value is negative, {g.min():.2g}: the theory fails there."
-        )
-
-
-def _judge_leak(result: Result, shell: Shell, inner: Array, outer: Array) -> None:
-    """Compare g at the inner edge of a barrier above kT with the extrapolation of y from λ."""
-    high = (shell.boltzmann < 0.36) & (shell.width > 0)
-    if not high.any():
-        return
-    growth = -shell.slope_outside() * shell.width / np.maximum(outer, 1e-3)
-    expected = symmetrise(shell.boltzmann * outer * np.exp(growth.clip(-3, 3)))
-    leak = np.abs(symmetrise(inner) - expected)
-    result.diagnostics["barrier_leak"] = float(leak[high].max())
-    closed = high & (shell.boltzmann == 0)
-    # A species with infinite barriers to all others is a hard sphere of diameter λ, with L = 0.
-    if np.abs(inner[closed.all(1)]).max(initial=0) > 1e-6:
-        raise Unsolvable(
-            "at this density its root does not reach the hard spheres of diameter σ + Δ that "
-            "infinite barriers make, and which you can give as such"
-        )
-    if (leaks := high & ~closed & (leak > 0.5 * expected)).any():
-        result.warnings.append(
-            f"A high barrier leaks: g is off by about {leak[leaks].max():.2g} at its inner edge, "
-            "and y means nothing inside it. Give an impassable barrier the energy inf."
-        )
-    if (leaks := closed & (leak > common.LARGEST_LEAK * outer)).any():
-        result.warnings.append(
-            f"The RFA lets g reach {leak[leaks].max():.2g} inside a hard core. That is reported as "
-            '0, but it spoils S(q). Use provider="oz".'
-        )
-
-
-def _judge_width(result: Result, mixture: Mixture, shell: Shell) -> None:
-    if shell.width.max() <= common.WIDEST_SHOULDER:  # in units of the smallest core of all
-        return
-    well, shoulder = (
-        common.relative_width(mixture, shell.G.a[0], shell.width * pairs)
-        for pairs in (shell.boltzmann > 1, shell.boltzmann < 1)
-    )
-    if max(well, shoulder) > 1 + 1e-9:
-        result.warnings.append(
-            f"A shell is {max(well, shoulder):.3g} smallest diameters wide, which breaks the RFA's "
-            'condition Δ ≤ σ_min, and y is no longer continuous. Use provider="oz".'
-        )
-        return
-    for name, width, widest in (
-        ("well", well, common.WIDEST_WELL),
-        ("shoulder or nonadditivity", shoulder, common.WIDEST_SHOULDER),
-    ):
-        if width > widest + 1e-9:
-            result.warnings.append(
-                f"A {name} is {width:.3g} smallest diameters wide. Beyond {widest} the RFA is only "
-                'qualitative. Use provider="oz".'
+        except Unsolvable as error:
+            if (width := validity.relative_width(mixture, sigma, delta)) <= 1:
+                raise
+            hint = (
+                f'A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
             )
+            raise Unsolvable(f"{error}. {hint}") from None
+        self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
+        self.corrected = corrected
+        self.first = Shell(self.G, boltzmann)
+        rfa_validity.judge_width(self, self.first)
+        self.g_contact = self._g_contact()
 
+    def contact(self) -> Variables:
+        y_over_g = np.exp(np.minimum(self.potential.contact_energy, 700))
+        return {"g_contact": self.g_contact.copy(), "y_contact": self.g_contact * y_over_g}
 
-def _judge_correction(result: Result, shell: Shell) -> None:
-    """Warn if Q moves the lowest eigenvalue of S(0) by over 20%."""
-    bare = reciprocal.h_tilde_at_zero(shell.G)
-    root = np.sqrt(shell.G.rho)
-    both = root[:, None] * root * np.array([bare, bare + shell.correction_at_zero()])
-    without, corrected = 1 + np.linalg.eigvalsh(both)[:, 0]
-    if abs(corrected - without) > 0.2 * abs(without):
-        result.warnings.append(
-            f"The shell correction moves the lowest eigenvalue of S(0) from {without:.3g} to "
-            f"{corrected:.3g}. For S(q) at low q pass shell_correction=False."
-        )
+    def reduced_g(self, r: Array) -> Array:
+        g, first = super().reduced_g(r), self.first
+        if self.corrected:
+            at = r * (1 + ROUNDING)
+            i, j, k = np.nonzero((at >= first.sigma[..., None]) & (at < first.lam[..., None]))
+            g[i, j, k] += symmetrise(first.amplitude)[i, j] * r[k] * (r[k] - first.lam[i, j])
+        return g
+
+    def reduced_h_tilde(self, q: Array) -> Array:
+        h_tilde = reciprocal.h_tilde(self.G, q, self.first.correction if self.corrected else None)
+        validity.judge_fluctuations(self, self.rho, q, h_tilde)
+        if self.corrected:
+            rfa_validity.judge_correction(self, self.first)
+        return h_tilde
+
+    def kirkwood_buff(self) -> Array:
+        """Without the shell correction, which spoils it."""
+        h_tilde = reciprocal.h_tilde_at_zero(self.G)
+        validity.judge_fluctuations(self, self.rho, np.zeros(1), h_tilde[..., None])
+        return h_tilde * self.length**3
+
+    def shell(self) -> tuple[Array, Array]:
+        if not self._shell_is_narrow:
+            return super().shell()
+        volume = symmetrise(self.first.integral(self.corrected)) * self.length**3
+        is_core = (self.first.boltzmann == 0) | (not self.potential.is_additive)
+        return symmetrise(self.first.g_outside()), np.where(is_core, 0, volume)
+
+    def structure(self, r: Array | None, q: Array | None) -> Variables:
+        found = super().structure(r, q)
+        if r is not None and self._shell_is_narrow:
+            found["g_shell_outer"], found["shell_integral"] = self.shell()
+        return found
+
+    @property
+    def _shell_is_narrow(self) -> bool:
+        """Whether `3.10` holds throughout the shell, and `3.13` at its end."""
+        return bool(self.first.width.max() <= 1)
+
+    def _g_contact(self) -> Array:
+        """g at the true core, which for an infinite barrier is the end of the shell."""
+        first = self.first
+        g = first.g_contact(self.corrected)
+        self.diagnostics["barrier_leak"] = 0.0
+        if first.boltzmann.min() < rfa_validity.HIGH_BARRIER or not first.width.all():
+            outside = first.g_outside()
+            rfa_validity.judge_leak(self, first, g, outside)
+            at_end = (first.width == 0) | (
+                self.potential.core > first.sigma * self.length * (1 + 1e-11)
+            )
+            if not self._shell_is_narrow:
+                for i, j in np.argwhere(np.triu(at_end)):
+                    outside[i, j] = outside[j, i] = super().reduced_g(first.lam[i, j, None])[
+                        i, j, 0
+                    ]
+            g = np.where(at_end, outside, g)
+        self.diagnostics["asymmetry"] = float(np.abs(g - g.T).max())
+        return symmetrise(g)

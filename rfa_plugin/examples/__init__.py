@@ -4,7 +4,7 @@ from copy import deepcopy
 from typing import Any
 
 from ..errors import unknown
-from ..mixture import Mixture, from_arguments
+from ..state.mixture import Mixture, from_arguments
 
 
 def _symmetric(like: float, unlike: float, width: float, density: float) -> dict[str, Any]:
@@ -75,5 +75,11 @@ def document(name: str) -> dict[str, Any]:
 
 
 def example(name: str) -> Mixture:
-    """A system of the paper in reduced units, such as "fig-2". `rfa examples` lists them."""
+    """A system of the paper in reduced units, as a mixture.
+
+    Parameters
+    ----------
+    name
+        The first figure that shows it, such as "fig-2". The command `rfa examples` lists all 20.
+    """
     return from_arguments(document(name)["mixture"])

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..io.export import write_figure
 from ..io.files import atomic
-from ..mixture import Mixture
+from ..state.mixture import Mixture
 from . import document, example, simulations
 
 _STYLES = {"rfa": ("C0", "-"), "rfa, no Q": ("C9", "-."), "py-shs": ("C1", ":"), "oz": ("C3", "--")}
@@ -51,7 +51,7 @@ def _draw(mixture: Mixture, simulated: xr.Dataset) -> Figure:
     top, bottom = figure.subplots(2, len(pairs))
     r, q = np.linspace(0, simulated["r"].max().item(), 1500), np.linspace(0, 25, 400)
     curves = {
-        t: simulations.predict(mixture, t, r, q).variables for t in simulations.theories(mixture)
+        t: simulations.solve(mixture, t).structure(r, q) for t in simulations.theories(mixture)
     }
     rho, dots = (
         mixture.number_density * mixture.mole_fractions,

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import host
-from ..analysis.averaging import bin_average
 from ..io.export import write_dataset
-from ..mixture import Mixture
-from ..result import Result
+from ..results.choice import choose
+from ..results.structure import structure
+from ..solution import Solution
+from ..state.mixture import Mixture
 from ..theory import Array
+from ..theory.quadrature import bin_average
 from . import example
 
 SHIPPED = Path(__file__).parent / "data"
@@ -30,7 +31,7 @@ def simulate(name: str, sweeps: int, folder: Path) -> None:
     lowest = 2 * np.pi * (mixture.number_density / settings["particles"]) ** (1 / 3)
     modes = np.r_[np.sqrt([1, 2, 3, 5]), np.linspace(3, 25 / lowest, 56)]
     r = 0.025 * (np.arange(mixture.contact_distances.min() // 0.025, 160) + 0.5)
-    ds = host.structure(mixture, "monte-carlo", r=r, q=lowest * modes, seed=1, **settings)
+    ds = structure(mixture, "monte-carlo", r=r, q=lowest * modes, seed=1, **settings)
     ds = ds.assign_coords(q=ds["q"].copy(data=ds["q_box"].values)).drop_duplicates("q")
     ds = ds.drop_vars(["g", "h_tilde", "q_box"])
     for curve in "y", "g_error", "S", "S_error":
@@ -47,10 +48,8 @@ def theories(mixture: Mixture) -> list[str]:
     return [name for name in THEORIES if name != "py-shs" or mixture.reduced_energies.min() < 0]
 
 
-def predict(mixture: Mixture, theory: str, r: Array | None, q: Array | None) -> Result:
-    name, options = THEORIES[theory]
-    provider = host.choose(mixture, name)
-    return host.evaluate(provider, mixture, r, q, host.settle(provider, options))
+def solve(mixture: Mixture, theory: str) -> Solution:
+    return choose(mixture, *THEORIES[theory]).solve(mixture)
 
 
 def errors(name: str, theory: str, simulated: xr.Dataset) -> dict[str, float]:
@@ -65,11 +64,13 @@ def errors(name: str, theory: str, simulated: xr.Dataset) -> dict[str, float]:
         *(simulated[k].values for k in ("bin_start", "bin_end")),
     )
 
+    solution = solve(mixture, theory)
+
     def y(r: Array) -> Array:
-        return np.nan_to_num(predict(mixture, theory, r, None).variables["y"])
+        return np.nan_to_num(solution.structure(r, None)["y"])
 
     off = bin_average(y, start, end, core.ravel(), 1) - simulated["y"].values
-    found = predict(mixture, theory, None, simulated["q"].values).variables
+    found = solution.structure(None, simulated["q"].values)
     contact = (found["y_contact"] / simulated["y_contact"].values - 1).ravel()
     return {
         "y": float(np.abs(off[start > core[..., None] - 1e-9]).max()),

@@ -1,40 +1,59 @@
 """A liquid structure for mixscatter, backed by any provider."""
 
+from __future__ import annotations
+
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError, require
-from ..host import structure
-from ..mixture import Mixture, from_arguments
-from ..schema import load
+from ..hookspecs import Provider
+from ..results.choice import for_S_alone
+from ..results.schema import load
+from ..results.structure import structure
+from ..state.mixture import Mixture, from_arguments
+from ..state.units import Measure, Values, parse_unit, power
 from ..theory import Array
-from ..units import Measure, parse_unit, power
+from . import xarray as _registers_accessor  # noqa: F401
 
 __all__ = ["LiquidStructure"]
 
-_mixscatter: Any = require("mixscatter", "mixscatter")
+if TYPE_CHECKING:
+    import mixscatter
+else:
+    mixscatter = require("mixscatter", "mixscatter")
 
 
-class LiquidStructure(_mixscatter.LiquidStructure):
+class LiquidStructure(mixscatter.LiquidStructure):
     """Takes the place of `mixscatter.PercusYevick(wavevector, mixture, volume_fraction_total)`.
 
-    Further arguments describe the interaction as for `rfa_plugin.Mixture`, such as `shell_widths`
-    and `reduced_energies` or `baxter_tau`, or are options of the provider. mixscatter has no units,
-    so lengths are bare, in the unit of the radii, unless you name that unit in `length_unit`.
-    `mixture` may also be an `rfa_plugin.Mixture`, which is then used as it is.
+    Parameters
+    ----------
+    wavevector
+        The values of q.
+    mixture
+        mixscatter's mixture, or an `rfa_plugin.Mixture`, which is then used as it is.
+    volume_fraction_total
+        The packing fraction of mixscatter's mixture.
+    provider
+        As for `rfa_plugin.structure`.
+    length_unit
+        The unit of the radii. mixscatter has no units, so without it all lengths are bare.
+    **arguments
+        The interaction as for `rfa_plugin.Mixture`, such as `shell_widths` and `reduced_energies`
+        or `baxter_tau`, and options of the provider.
     """
 
     def __init__(
         self,
-        wavevector: Any,
-        mixture: Any,
+        wavevector: Values,
+        mixture: mixscatter.Mixture | Mixture,
         volume_fraction_total: float | None = None,
         *,
-        provider: str = "auto",
+        provider: str | Provider = "auto",
         length_unit: str | None = None,
-        **arguments: Any,
+        **arguments: object,
     ) -> None:
         known = load("state")["properties"]["mixture"]["properties"]
         physics = {name: arguments.pop(name) for name in list(arguments) if name in known}
@@ -57,9 +76,9 @@ class LiquidStructure(_mixscatter.LiquidStructure):
                 if hasattr(wavevector, "units")
                 else Measure(np.asarray(wavevector, float), power(unit, -1))
             )
-        self._dataset = structure(state, provider, q=q, **{"shell_correction": False, **arguments})
+        self._dataset = structure(state, provider, q=q, **for_S_alone(arguments))
         if state is mixture:
-            mixture = _mixscatter.Mixture(state.diameters / 2, state.mole_fractions.copy())
+            mixture = mixscatter.Mixture(state.diameters / 2, state.mole_fractions.copy())
         super().__init__(self._dataset["q"].values, mixture)
 
     @cached_property

@@ -3,6 +3,8 @@
 xarray imports this module whenever it opens any file, so it imports nothing heavy.
 """
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterable
@@ -20,17 +22,17 @@ class StateBackend(BackendEntrypoint):
 
     def open_dataset(
         self,
-        filename_or_obj: Any,
+        filename_or_obj: object,
         *,
         drop_variables: str | Iterable[str] | None = None,
-        **overrides: Any,
+        **overrides: object,
     ) -> xr.Dataset:
         from ..io.state import read_state
 
         dataset = read_state(filename_or_obj).run(**overrides)
         return dataset.drop_vars(drop_variables or [], errors="ignore")
 
-    def guess_can_open(self, filename_or_obj: Any) -> bool:
+    def guess_can_open(self, filename_or_obj: object) -> bool:
         """Claim a TOML or JSON file only if it has a `mixture` with our keys."""
         if not isinstance(filename_or_obj, str | os.PathLike):
             return False

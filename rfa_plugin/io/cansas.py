@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import units
 from ..errors import InputError, require
+from ..state import units
 from .columns import Columns
 from .files import read_text
 from .formats import choose

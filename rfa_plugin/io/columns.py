@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import units
 from ..errors import InputError, unknown, warn
+from ..state import units
 from ..theory import Array
 from .table import Table
 

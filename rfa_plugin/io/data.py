@@ -1,15 +1,18 @@
 """Measured I(q), S(q) or g(r) as a labelled Dataset."""
 
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .. import checks, units
 from ..errors import InputError, unknown, warn
-from ..hosts import xarray as _registers_accessor  # noqa: F401
+from ..state import checks, units
+from ..state.units import Unit, Value, about
 from ..theory import Array
-from ..units import about
 from . import cansas
 from .columns import REDUCED, Columns
 from .files import existing, naming, read_text
@@ -27,21 +30,33 @@ _EXTRAS = {
 
 
 def read_data(
-    path: Any,
+    path: str | os.PathLike[str],
     *,
-    unit: Any = None,
-    intensity_unit: Any = None,
+    unit: str | Unit | None = None,
+    intensity_unit: str | Unit | None = None,
     kind: str | None = None,
-    columns: list[str] | None = None,
+    columns: Sequence[str] | None = None,
     index: int | None = None,
-    bin_width: Any = None,
+    bin_width: Value | None = None,
 ) -> xr.Dataset:
     """Read column text, CSV, GROMACS, LAMMPS, .abs, .pdh, canSAS XML or NXcanSAS data.
 
-    `unit` is that of q or r, such as "1/nm", or "reduced"; it is needed if the file states none.
-    `kind` is "intensity", "S" or "g". `columns` names the columns, as in ["q", "I", "skip", "dI"].
-    `index` picks one of several data sets. An evenly spaced g(r) is taken for a histogram, unless
-    `bin_width` is 0. docs/data.md has the details.
+    Parameters
+    ----------
+    path
+        The file.
+    unit
+        That of q or r, such as "1/nm", or "reduced". It is needed if the file states none.
+    intensity_unit
+        That of absolute intensities, if the file states none.
+    kind
+        "intensity", "S" or "g", if the file does not say.
+    columns
+        The names of the columns, as in ["q", "I", "skip", "dI"].
+    index
+        Which of several data sets, from 0.
+    bin_width
+        Of a histogram of g. By default it is the spacing of an even r; 0 means values at points.
     """
     if kind is not None and kind not in _KINDS:
         raise unknown("kind", kind, _KINDS)
@@ -53,7 +68,10 @@ def read_data(
         else:
             is_length = given not in (None, REDUCED) and units.factor(given, "m")
             found = read_text_data(
-                read_text(file)[0], kind or ("g" if is_length else None), columns, index
+                read_text(file)[0],
+                kind or ("g" if is_length else None),
+                None if columns is None else list(columns),
+                index,
             )
         x_unit = _agree(
             "unit",

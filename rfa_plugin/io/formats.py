@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from .. import units
 from ..errors import InputError, warn
+from ..state import units
 from .columns import Columns, interpret
 from .table import read_table
 

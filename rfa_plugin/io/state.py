@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from .. import checks, schema
 from ..errors import InputError
-from ..host import structure
-from ..mixture import Mixture, from_arguments
-from ..units import Measure, measure
+from ..results import schema
+from ..results.structure import structure
+from ..state import checks, stored
+from ..state.mixture import Mixture, from_arguments
+from ..state.units import Measure, measure
 from . import authors
 from .files import atomic, existing, naming, read_text
 
@@ -54,7 +55,7 @@ def read_state(path: Any) -> State:
         text, guessed = read_text(file)
         document = _parse(text, file.suffix.lower(), guessed)
         if isinstance(document, dict):
-            schema.check_version(document.get("schema_version"))
+            stored.check_version(document.get("schema_version"))
         schema.validate("state", document)
         if guessed and not "".join(document["mixture"].get("species", [])).isascii():
             raise InputError(
@@ -129,7 +130,7 @@ def as_text(value: Any) -> Any:
 
 
 def write_state(path: Path, document: Mapping[str, Any]) -> None:
-    document = json.loads(json.dumps({"schema_version": schema.VERSION, **as_text(document)}))
+    document = json.loads(json.dumps({"schema_version": stored.VERSION, **as_text(document)}))
     schema.validate("state", document)
     is_json = path.suffix.lower() == ".json"
     text = json.dumps(document, indent=2) + "\n" if is_json else tomli_w.dumps(document)

@@ -1,15 +1,17 @@
-"""The equations, in reduced units and with the paper's symbols.
+"""The equations, in reduced units and with the paper's symbols: one folder a method.
 
 Nothing here knows of pint, xarray or `Mixture`. Lengths are in units of the smallest diameter,
 and `rho` is always the vector of partial densities ρ x_i. Names in backquotes, such as `23b`,
 are the labels of the equations in the paper's source; docs/theory.md lists them.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from numpy.typing import NDArray
+import numpy as np
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = np.ndarray
+
+ROUNDING = 1e-12  # an r this close below a jump, relatively, is at the jump
 
 
 class Unsolvable(Exception):

@@ -6,15 +6,19 @@ import numpy as np
 
 from . import Array
 
-# glibc returns freed memory to the system unless it has seen a larger array freed. Showing it one
-# spares our work arrays fresh pages at every call, which would cost as much as the arithmetic.
-np.empty(16_000_000, np.uint8)
-
 
 def blocks(count: int, n: int) -> Iterator[slice]:
     """Split `count` wavenumbers so that an [i, j, q] work array stays below a megabyte."""
     size = max(4, min(4096, 50_000 // n**2))
     return (slice(start, start + size) for start in range(0, count, size))
+
+
+def real_times_complex(real: Array, values: Array) -> Array:
+    """real @ values, at half the cost of making `real` complex first.
+
+    A real matrix acts on real and imaginary parts alike, so they pass as neighbouring columns.
+    """
+    return (real @ values.view(float)).view(complex)
 
 
 def divide(P: Array, M: Array) -> Array:

@@ -3,7 +3,8 @@
 import mpmath
 import numpy as np
 
-from rfa_plugin.theory import rfa, sticky
+from rfa_plugin.theory.percus_yevick import sticky
+from rfa_plugin.theory.rfa import solver
 
 mp = mpmath.mp.clone()
 mp.dps = 90
@@ -36,7 +37,7 @@ def polish(equations, start):
 
 def rfa_terms(rho, sigma, delta, boltzmann):
     """[(σ, L), (λ, L̄)] from `39a`, `39b`, `27` and `28`."""
-    start = rfa.solve(rho, sigma, delta, boltzmann)[0].P
+    start = solver.solve(rho, sigma, delta, boltzmann)[0].P
     rho, sigma, delta, b = big(rho)[:, None], big(sigma), big(delta), big(boltzmann)
     n, lam = len(sigma), sigma + delta
     s, la, eye = sigma[:, None], lam[:, None], np.eye(n, dtype=int)

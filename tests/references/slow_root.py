@@ -3,7 +3,8 @@
 import numpy as np
 
 import rfa_plugin as rfa
-from rfa_plugin.theory.rfa import _System
+from rfa_plugin.theory.rfa import solver
+from rfa_plugin.theory.rfa.equations import Equations
 
 
 def random_state(seed):
@@ -32,11 +33,11 @@ def unknowns(mixture):
     """
     state = mixture.number_density * mixture.mole_fractions, mixture.diameters, mixture.shell_widths
     mayer = np.expm1(-mixture.reduced_energies)
-    z, scale = _System(*state, 0 * mayer).hard_spheres()
-    z = _newton(_System(*state, 0 * mayer), z, scale)
+    z, scale = Equations(*state, 0 * mayer).hard_spheres()
+    z = _newton(Equations(*state, 0 * mayer), z, scale)
     t, step = 0.0, 1e-3
     while t < 1:
-        found = _newton(_System(*state, min(1, t + step) * mayer), z, scale + abs(z))
+        found = _newton(Equations(*state, min(1, t + step) * mayer), z, scale + abs(z))
         if found is None or (abs(found - z) / (scale + abs(z))).max() > 0.03:
             step /= 2
             if step < 1e-8:
@@ -80,8 +81,6 @@ def unstable_zeros(mixture, z):
 
 def verdict(seed):
     """How the package's answer for one random state stands to the slow one."""
-    from rfa_plugin.theory import rfa as theory
-
     mixture = random_state(seed)
     slow = unknowns(mixture)
     if slow is not None and unstable_zeros(mixture, slow):
@@ -95,7 +94,7 @@ def verdict(seed):
     if not all(np.isfinite(ds[name]).all() for name in ("g", "S", "g_contact")):
         return "not finite"
     rho = mixture.number_density * mixture.mole_fractions
-    ours = theory.solve(
+    ours = solver.solve(
         rho, mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
     )
     same = slow is not None and np.allclose(ours[1].z, slow, rtol=1e-6, atol=1e-7)

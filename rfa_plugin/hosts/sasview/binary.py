@@ -9,11 +9,11 @@ from math import inf, pi
 
 import numpy as np
 
-from ...analysis.scattering import Scatterers
 from ...errors import InputError
-from ...mixture import Mixture
+from ...scattering.scatterers import Scatterers
+from ...state.mixture import Mixture
 from ...theory import Array
-from .common import intensity, kernel
+from .kernels import intensity, kernel
 
 name = "rfa_binary"
 title = "Binary mixture of square-well, square-shoulder or nonadditive spheres"

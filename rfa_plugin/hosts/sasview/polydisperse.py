@@ -7,12 +7,12 @@ Raise *classes* until the curve stops changing.
 
 from math import inf
 
-from ...analysis.scattering import Scatterers
-from ...distributions import DISTRIBUTIONS
 from ...errors import InputError
-from ...mixture import Mixture
+from ...scattering.scatterers import Scatterers
+from ...state.distributions import DISTRIBUTIONS
+from ...state.mixture import Mixture
 from ...theory import Array
-from .common import intensity, kernel
+from .kernels import intensity, kernel
 
 name = "rfa_polydisperse"
 title = "Polydisperse square-well or square-shoulder spheres"

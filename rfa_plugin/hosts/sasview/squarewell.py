@@ -9,9 +9,11 @@ from math import exp, inf, pi
 
 import numpy as np
 
-from ...builtin.common import DENSEST, WIDEST_SHOULDER, WIDEST_WELL
-from ...theory import Array, Unsolvable, reciprocal, rfa
-from .common import kernel, warn_once
+from ...builtin.validity import DENSEST, WIDEST_SHOULDER, WIDEST_WELL
+from ...theory import Array, Unsolvable
+from ...theory.laplace import reciprocal
+from ...theory.rfa import solver
+from .kernels import kernel, warn_once
 
 name = "rfa_squarewell"
 title = "Square-well or square-shoulder structure factor (rational-function approximation)"
@@ -40,5 +42,5 @@ def Iq(
     rho, sigma, delta, boltzmann = np.array(
         [[6 / pi * volfraction], [1], [wellwidth - 1], [exp(welldepth)]]
     )
-    G, _ = rfa.solve(rho, sigma, delta, boltzmann[None])
+    G, _ = solver.solve(rho, sigma, delta, boltzmann[None])
     return 1 + rho * reciprocal.h_tilde(G, 2 * radius_effective * q)[0, 0]

@@ -9,7 +9,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import spherical_jn
 
 from .. import Array
-from ..hard_spheres import ball_shape
+from ..ball import ball_shape
 from ..linear import blocks
 from .grid import Grid, h_from_c
 

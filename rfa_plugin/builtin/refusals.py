@@ -1,0 +1,42 @@
+"""How our providers say that they cannot treat a mixture, or have no solution for it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeAlias
+
+from ..errors import InputError, NoSolutionError
+from ..solution import Solution
+from ..state.mixture import Mixture
+from ..theory import Unsolvable
+
+NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
+NOT_ADDITIVE = 'its contact distances are not additive. Use provider="rfa" or "oz"'
+
+P = ParamSpec("P")
+Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
+
+
+def guarded(name: str, why_not: Callable[[Mixture], str | None]) -> Callable[[Solve[P]], Solve[P]]:
+    """Make a `solve` safe for any host: it refuses what it cannot treat, and explains a failure."""
+
+    def guard(solve: Solve[P]) -> Solve[P]:
+        @wraps(solve)
+        def checked(mixture: Mixture, *args: P.args, **options: P.kwargs) -> Solution:
+            if reason := why_not(mixture):
+                raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
+            try:
+                return solve(mixture, *args, **options)
+            except Unsolvable as error:
+                raise no_solution(name, mixture, error) from None
+
+        return checked
+
+    return guard
+
+
+def no_solution(name: str, mixture: Mixture, cause: Unsolvable) -> NoSolutionError:
+    return NoSolutionError(
+        f"{name} has no physical solution for {mixture!r}: {cause}. The state may lie in a "
+        "two-phase region or be too dense. Try a weaker interaction, another density, or another "
+        "provider."
+    )

@@ -1,0 +1,200 @@
+"""The solution of "monte-carlo": a box, and what is sampled in it. Importing this needs numba."""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError, NotSupplied
+from ..solution import Solution, Variables
+from ..state.mixture import Mixture, smallest
+from ..theory import Array, Unsolvable
+from ..theory.monte_carlo.box import Box, nearest_shells
+from ..theory.monte_carlo.chain import Probe, drift
+from ..theory.quadrature import bin_average
+from . import validity
+from .chains import Run
+from .refusals import no_solution
+
+MOST_VALUES = 1_000_000  # points × species²
+HIGHEST_MODE = 500  # wavelengths in the box
+_WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
+_LARGEST_DRIFT = 3.5  # standard errors
+_NONE = np.empty(0)
+
+
+def fill_box(mixture: Mixture, particles: int) -> tuple[Box, float]:
+    """Whole particles at the mixture's packing fraction, and the side of their box."""
+    shares = particles * mixture.mole_fractions
+    counts = np.floor(shares + 1e-6).astype(int)
+    counts[np.argsort(counts - shares, kind="stable")[: particles - counts.sum()]] += 1
+    side = float(np.pi / 6 * counts @ mixture.diameters**3 / mixture.packing_fraction) ** (1 / 3)
+    u = mixture.potential
+    return Box(counts, u.core / side, u.shell_end / side, u.contact_energy), side
+
+
+class Simulation(Solution):
+    def __init__(self, mixture: Mixture, particles: int, run: Run, bin_width: float | None) -> None:
+        super().__init__(mixture)
+        self.run, self.bin_width = run, bin_width
+        self.box, self.side = fill_box(mixture, particles)
+        self.lowest_q = 2 * np.pi / self.side
+        self.diagnostics["box_length"] = f"{self.side:.9g} {mixture.length_unit or ''}".strip()
+        self._gridless: Variables = {}
+        potential = self.potential
+        self._must_fit("The interaction", potential.reach.max() + _WINDOW * potential.core.min())
+        validity.judge_density(self)
+        self._judge_composition()
+
+    def default_grids(self) -> tuple[Array, Array]:
+        """Bins of 0.02 diameters, and wavevectors of the box."""
+        sigma = smallest(self.mixture, self.mixture.diameters)
+        width = self.bin_width or 0.02 * sigma
+        r = width * (np.arange(min(self.side / 2, 4 * self.potential.reach.max()) // width) + 0.5)
+        highest = min(20 / sigma / self.lowest_q, HIGHEST_MODE)
+        modes = np.r_[np.sqrt(np.arange(1, 7)), np.linspace(1, highest, 100)]
+        return r, self.lowest_q * np.sqrt(np.unique(nearest_shells(modes)))
+
+    def structure(self, r: Array | None, q: Array | None) -> Variables:
+        start, end = (_NONE, _NONE) if r is None else self._bins(r)
+        squares = self._squared_modes(_NONE if q is None else q)
+        mean, error = self._sample(start, end, squares)
+        found = {name: value.copy() for name, value in self._gridless.items()}
+        if r is not None:
+            found |= {
+                "g": mean["g"],
+                "y": self._cavity(start, end, mean["g"]),
+                "g_error": error["g"],
+            }
+            found |= {"bin_start": start, "bin_end": end}
+        if q is not None:
+            blank = np.where(self._too_low(q), np.nan, 1)
+            found |= self._from_S(mean["S"] * blank)
+            found |= {
+                "S_error": error["S"] * blank,
+                "q_box": self.lowest_q * np.sqrt(squares) * blank,
+            }
+        return found
+
+    def g(self, r: Array) -> Array:
+        return self.histogram(*self._bins(r))
+
+    def h_tilde(self, q: Array) -> Array:
+        return self.structure(None, q)["h_tilde"]
+
+    def histogram(self, start: Array, end: Array) -> Array:
+        return self._sample(start, end, self._squared_modes(_NONE))[0]["g"]
+
+    def contact(self) -> Variables:
+        return self._known("g_contact", "y_contact", "g_contact_error")
+
+    def shell(self) -> tuple[Array, Array]:
+        outer, integral = self._known("g_shell_outer", "shell_integral").values()
+        return outer, integral
+
+    def kirkwood_buff(self) -> Array:
+        raise NotSupplied("h_tilde at q = 0")
+
+    def _known(self, *names: str) -> Variables:
+        """Variables without a grid, which every run finds."""
+        if not self._gridless:
+            self.structure(None, None)
+        return {name: self._gridless[name].copy() for name in names}
+
+    def _sample(self, start: Array, end: Array, squares: Array) -> tuple[Variables, Variables]:
+        """The means and standard errors of g in these bins, and of S at these squared modes."""
+        if (start.size + squares.size) * self.box.core.size > MOST_VALUES:
+            raise InputError(
+                f"r and q are too long: points × species² is limited to {MOST_VALUES:,}."
+            )
+        self._must_fit("r", end.max(initial=0))
+        shells, which = np.unique(squares, return_inverse=True)
+        window = _WINDOW * self.box.core.min()
+        try:
+            blocks, diagnostics = self.run.blocks(
+                Probe(self.box, start / self.side, end / self.side, shells, window)
+            )
+        except Unsolvable as cause:
+            raise no_solution("monte-carlo", self.mixture, cause) from None
+        blocks["S"] = blocks["S"][..., which]
+        count = math.prod(blocks["y"].shape[:2])
+        mean = {name: values.mean((0, 1)) for name, values in blocks.items()}
+        error = {name: values.std((0, 1), ddof=1) / count**0.5 for name, values in blocks.items()}
+        self._judge_equilibrium(blocks, diagnostics)
+        boltzmann = np.exp(-self.potential.contact_energy)
+        self._gridless = {
+            "y_contact": mean["y"][..., 0],
+            "g_contact": mean["y"][..., 0] * boltzmann,
+            "g_contact_error": error["y"][..., 0] * boltzmann,
+            "g_shell_outer": mean["y"][..., 1],
+            "shell_integral": mean["shell"] * self.side**3,
+        }
+        return mean, error
+
+    def _must_fit(self, what: str, distance: float) -> None:
+        if distance > self.side / 2 * (1 + 1e-12):
+            needed = math.ceil(self.mixture.number_density * (2.01 * distance) ** 3)
+            raise InputError(
+                f"{what} reaches {distance:.4g}, beyond half the box, {self.side / 2:.4g}. "
+                f"That needs particles={needed} or more."
+            )
+
+    def _bins(self, r: Array) -> tuple[Array, Array]:
+        """Bins centred on r."""
+        spacing, sigma = np.diff(np.unique(r)), smallest(self.mixture, self.mixture.diameters)
+        width = self.bin_width or (
+            min(np.median(spacing), 0.1 * sigma) if spacing.size else 0.01 * sigma
+        )
+        return np.maximum(r - width / 2, 0), r + width / 2
+
+    def _too_low(self, q: Array) -> Array:
+        return q < self.lowest_q * (1 - 1e-9)
+
+    def _squared_modes(self, q: Array) -> Array:
+        """n² of the box's nearest wavevectors 2πn / side."""
+        if q.max(initial=0) > HIGHEST_MODE * self.lowest_q * 1.001:
+            raise InputError(
+                f"q reaches {q.max():.4g}; the limit in this box is "
+                f"{HIGHEST_MODE * self.lowest_q:.4g}."
+            )
+        if q[self._too_low(q)].any():
+            self.warn(
+                f"S is NaN below the box's lowest q, {self.lowest_q:.4g}. Use more particles."
+            )
+        return nearest_shells(q / self.lowest_q)
+
+    def _cavity(self, start: Array, end: Array, g: Array) -> Array:
+        """y in each bin: g over the bin's mean Boltzmann factor."""
+        u = self.potential
+        weight = bin_average(u.boltzmann, start, end, u.jumps.ravel(), 0.1 * u.core.min())
+        outside = end**3 - u.core[..., None] ** 3 > 1e-9 * end**3
+        return np.divide(g, weight, out=np.full_like(g, np.nan), where=outside & (weight > 0))
+
+    def _from_S(self, S: Array) -> Variables:
+        """S and h̃. A species that the box lacks is uncorrelated in S, and NaN in h̃."""
+        lacking, eye = self.box.counts == 0, np.eye(len(S))[..., None]
+        S[lacking] += eye[lacking]
+        root = np.sqrt(self.mixture.number_density * self.mixture.mole_fractions)
+        root = np.where(lacking, np.nan, root)
+        return {"S": S, "h_tilde": (S - eye) / (root[:, None] * root)[..., None]}
+
+    def _judge_composition(self) -> None:
+        counts = self.box.counts
+        self.diagnostics["particle_counts"] = " ".join(map(str, counts))
+        shares = counts.sum() * self.mixture.mole_fractions
+        if (rough := (counts < 2) | (np.abs(counts - shares) > 0.02 * shares)).any():
+            self.warn(
+                "The box has too few particles of species "
+                f"{', '.join(np.compress(rough, self.mixture.species))} to match the mole "
+                "fractions. Pairs that it lacks are NaN. Use more particles."
+            )
+
+    def _judge_equilibrium(self, blocks: Variables, diagnostics: dict[str, float]) -> None:
+        shift = max(drift(blocks["y"]), drift(blocks["shell"]))
+        travelled = diagnostics["diameters_travelled"]
+        self.diagnostics |= diagnostics | {"drift": shift}
+        if shift > _LARGEST_DRIFT or travelled < 1:
+            self.warn(
+                f"The simulation has not equilibrated: its parts differ by {shift:.1f} standard "
+                f"errors, and particles travelled {travelled:.2g} diameters. Raise equilibration "
+                "and sweeps."
+            )

@@ -1,0 +1,196 @@
+"""What each subcommand of `rfa` does."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import examples as catalogue
+from ..analysis import plots
+from ..errors import InputError
+from ..hosts import xarray as _registers_accessor  # noqa: F401
+from ..io import export
+from ..io.data import read_data
+from ..io.files import writable
+from ..io.state import State, read_state, write_state
+from ..results import discovery
+from ..state.mixture import arguments_of
+
+_MOST_ROWS = 15
+
+
+def structure(arguments: Namespace) -> None:
+    outputs = _Outputs(arguments)
+    state = read_state(arguments.state)
+    result = state.run(**_settings(state, arguments))
+    print("\n".join(_summary(state, result)))
+    outputs.write(result)
+
+
+def providers(arguments: Namespace) -> None:
+    found = discovery.providers()
+    for name, provider in found.items():
+        print(f"{name:{max(map(len, found))}}  {provider.description}")
+
+
+def compare(arguments: Namespace) -> None:
+    from ..fitting.comparison import compare
+
+    outputs = _Outputs(arguments)
+    state, data, settings = _state_and_data(arguments)
+    result = compare(state.mixture, data, **settings)
+    print(f"provider               {result.attrs['provider']}")
+    print(f"points                 {result['residual'].count().item()}")
+    print(
+        f"χ²                     {result['chi_squared'].item():.6g}"
+        + " (no uncertainties)" * ("uncertainty" not in result)
+    )
+    print(f"χ² per point           {result['reduced_chi_squared'].item():.6g}")
+    print(f"rms relative residual  {result['rms_relative_residual'].item():.2%}")
+    outputs.write(result)
+
+
+def fit(arguments: Namespace) -> None:
+    from ..fitting.fit import fit
+    from ..scattering.scatterers import SCATTERING
+
+    outputs = _Outputs(arguments)
+    state, data, settings = _state_and_data(arguments)
+    if "fit" not in state.document:
+        raise InputError(
+            f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = "
+            "[0.1, 0.4]."
+        )
+    found = fit(state.mixture, data, **state.document["fit"], **settings)
+    print(found)
+    outputs.write(found.comparison)
+    if outputs.state:
+        document = state.document | {
+            "mixture": arguments_of(found.mixture),
+            "provider": settings["provider"],
+        }
+        if scattering := {k: v for k, v in found.arguments.items() if k in SCATTERING}:
+            document["scattering"] = scattering
+        write_state(outputs.state, document)
+        print(f"wrote {outputs.state}")
+
+
+def install_sasview(arguments: Namespace) -> None:
+    from ..hosts.sasview.install import default_folder, install
+
+    for path in install(
+        Path(arguments.folder).expanduser() if arguments.folder else default_folder()
+    ):
+        print(f"wrote {path}")
+
+
+def examples(arguments: Namespace) -> None:
+    if not arguments.names and not arguments.output:
+        for name in catalogue.NAMES:
+            print(f"{name:8}  {catalogue.document(name)['title']}")
+        return
+    folder = Path(arguments.output or ".").expanduser()
+    documents = {
+        folder / f"{name}.toml": catalogue.document(name)
+        for name in arguments.names or catalogue.NAMES
+    }
+    for path in documents:
+        if path.exists():
+            raise InputError(
+                f"{path} exists, so nothing was written. Move it, or name another folder with -o."
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, document in documents.items():
+        write_state(path, document)
+        print(f"wrote {path}")
+
+
+def reproduce(arguments: Namespace) -> None:
+    from ..examples.reproduce import reproduce
+
+    print(
+        reproduce(
+            Path(arguments.folder).expanduser(),
+            arguments.names or catalogue.NAMES,
+            arguments.simulate,
+        )
+    )
+
+
+class _Outputs:
+    """The files to write, checked before the work starts."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        state = getattr(arguments, "save_state", None)
+        self.table = arguments.output and writable(arguments.output, export.TABLES)
+        self.picture = arguments.plot and writable(arguments.plot, export.PICTURES)
+        self.state = state and writable(state, (".toml", ".json"))
+        inputs = [
+            Path(name).expanduser()
+            for name in (arguments.state, getattr(arguments, "data", None))
+            if name
+        ]
+        for path in filter(None, (self.table, self.picture, self.state)):
+            if path.exists() and any(
+                source.exists() and path.samefile(source) for source in inputs
+            ):
+                raise InputError(f"{path} is an input of this command. Write to another file.")
+
+    def write(self, result: Any) -> None:
+        if self.table:
+            export.write_dataset(self.table, result)
+            print(f"wrote {self.table}")
+        if self.picture:
+            from matplotlib.figure import Figure
+
+            figure = Figure(layout="constrained")
+            if "status" in result:
+                plots.sweep_figure(result, figure)
+            else:
+                plots.draw(result, None, figure=figure)
+            export.write_figure(self.picture, figure)
+            print(f"wrote {self.picture}")
+
+
+def _settings(state: State, arguments: Namespace) -> dict[str, Any]:
+    return state.settings | ({"provider": arguments.provider} if arguments.provider else {})
+
+
+def _state_and_data(arguments: Namespace) -> tuple[State, Any, dict[str, Any]]:
+    state = read_state(arguments.state)
+    if state.over:
+        raise InputError(f"{arguments.state} describes a sweep, and this command needs one state.")
+    reading = ("unit", "intensity_unit", "kind", "columns", "index", "bin_width")
+    data = read_data(arguments.data, **{name: getattr(arguments, name) for name in reading})
+    data = data.rfa.sel(**{"r" if "g" in data else "q": slice(arguments.min, arguments.max)})
+    scattering = {} if "g" in data else state.document.get("scattering", {})
+    return state, data, _settings(state, arguments) | scattering | {"pairs": arguments.pairs}
+
+
+def _summary(state: State, result: Any) -> Iterator[str]:
+    mixture = state.mixture
+    if title := state.document.get("title"):
+        yield title
+    count = len(mixture.species)
+    unit = mixture.length_unit or "reduced units"
+    yield f"provider {result.attrs['provider']}, {count} species, lengths in {unit}"
+    for name in (name for name in ("r", "q") if name in result.dims):
+        grid = result[name].values
+        yield f"{name}: {grid.size} points from {grid.min():.6g} to {grid.max():.6g}"
+    if "status" in result:
+        axes = " × ".join(f"{size} {dim}" for dim, size in result["status"].sizes.items())
+        yield f"sweep over {axes}: {(result['status'] == 0).sum().item()} states solved"
+        return
+    yield f"packing fraction {mixture.packing_fraction:.6g}"
+    if "g_contact" in result:
+        pairs = list(zip(*np.triu_indices(count), strict=True))
+        labels = [f"{mixture.species[i]}-{mixture.species[j]}" for i, j in pairs[:_MOST_ROWS]]
+        width = max(4, *map(len, labels))
+        yield f"{'pair':{width}}  {'contact at':>10}  {'g there':>10}"
+        for label, pair in zip(labels, pairs, strict=False):
+            distance, g = (result[k].values[pair] for k in ("contact_distance", "g_contact"))
+            yield f"{label:{width}}  {distance:10.6g}  {g:10.6g}"
+        if len(pairs) > _MOST_ROWS:
+            yield f"and {len(pairs) - _MOST_ROWS} more pairs"

@@ -1,0 +1,75 @@
+"""The arguments of the command."""
+
+import argparse
+
+from .. import __version__
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "rfa", description="The structure of hard-core mixtures.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"rfa-plugin {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    def with_state(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = command(name, summary)
+        sub.add_argument(
+            "state", help="a state file: TOML, JSON, or the input file of the paper's authors"
+        )
+        sub.add_argument("--provider", help="use this provider, whatever the state file says")
+        sub.add_argument("-o", "--output", metavar="FILE", help="write the result to .nc or .csv")
+        sub.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")
+        return sub
+
+    def with_data(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = with_state(name, summary)
+        sub.add_argument("data", help="a file of measured I(q), S(q) or g(r)")
+        sub.add_argument(
+            "--unit", help='of q or r, if the file states none: 1/A, 1/nm, nm or "reduced"'
+        )
+        sub.add_argument("--intensity-unit", help="such as 1/cm, if the file states none")
+        sub.add_argument("--kind", choices=["intensity", "S", "g"], help="what the data are")
+        sub.add_argument("--columns", type=_listed, help="their names, such as q,I,skip,dI")
+        sub.add_argument("--index", type=int, help="which of several data sets, from 0")
+        sub.add_argument("--bin-width", help="of a histogram of g; 0 for values at points")
+        sub.add_argument("--pairs", type=_listed, help="the pair in each column, such as a-b,total")
+        sub.add_argument(
+            "--min", metavar="VALUE", help='the least q or r to use, such as "0.01 1/A"'
+        )
+        sub.add_argument("--max", metavar="VALUE", help="the greatest q or r to use")
+        return sub
+
+    with_state("structure", "Compute the structure, or the sweep, of a state file.")
+    command("providers", "List the installed providers.")
+    with_data("compare", "Compare a state with measured data.")
+    fit = with_data("fit", "Fit the parameters under [fit.vary] of a state file to measured data.")
+    fit.add_argument(
+        "--save-state", metavar="FILE", help="write the fitted state to .toml or .json"
+    )
+    sasview = command("install-sasview", "Write our models into SasView's plugin folder.")
+    sasview.add_argument("folder", nargs="?", help="another folder, such as that of SAS_MODELPATH")
+    examples = command("examples", "List the systems of the paper, or write their state files.")
+    examples.add_argument(
+        "names", nargs="*", metavar="NAME", help="the examples to write; all by default"
+    )
+    examples.add_argument("-o", "--output", metavar="FOLDER", help="where to write them")
+    reproduce = command("reproduce", "Redraw the paper's comparisons, and tabulate the errors.")
+    reproduce.add_argument("folder", help="where to write the plots and errors.md")
+    reproduce.add_argument(
+        "names", nargs="*", metavar="NAME", help="the examples to draw; all by default"
+    )
+    reproduce.add_argument(
+        "--simulate",
+        type=int,
+        metavar="SWEEPS",
+        help="simulate afresh, into the folder, instead of using the shipped data",
+    )
+    return parser
+
+
+def _listed(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]

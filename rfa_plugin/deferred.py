@@ -1,0 +1,16 @@
+"""Modules that load on first use."""
+
+import importlib
+from typing import Any
+
+
+class Deferred:
+    """Stands for a module. In an annotation it lets `typing.get_type_hints` find a heavy type."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # tools that inspect a module's globals ask for such names
+            raise AttributeError(name)
+        return getattr(importlib.import_module(self._module), name)

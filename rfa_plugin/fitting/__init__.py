@@ -1,0 +1,1 @@
+"""A model against measured data: comparisons and fits."""

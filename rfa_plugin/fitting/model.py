@@ -1,0 +1,94 @@
+"""What a measurement would show of a mixture: the theory at its points, as its instrument sees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..hookspecs import Provider
+from ..results.choice import Method, choose, for_S_alone
+from ..results.evaluation import evaluate, judge, need
+from ..scattering.resolution import smear
+from ..scattering.scatterers import SCATTERING, Scatterers
+from ..solution import Solution
+from ..state import checks
+from ..state.mixture import Mixture
+from ..state.units import Measure, measure
+from ..theory import Array
+from ..theory.quadrature import Curve
+from .measurement import Measurement
+
+
+@dataclass(frozen=True)
+class Model:
+    values: Array  # in the shape and unit of the data
+    method: Method
+    solution: Solution
+
+
+def predict(
+    data: Measurement, mixture: Mixture, provider: str | Provider, arguments: Mapping[str, Any]
+) -> Model:
+    """`arguments` are those of the scatterers, and the provider's options."""
+    scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
+    options = {k: v for k, v in arguments.items() if k not in SCATTERING}
+    if data.kind == "g" and scattering:
+        raise InputError(f"{', '.join(sorted(scattering))} has no meaning for g(r) data.")
+    method = choose(mixture, provider, options if data.kind == "g" else for_S_alone(options))
+    points = data.points(mixture)
+    solution = method.solve(mixture)
+    if data.kind == "g":
+        values = data.columns(mixture, _g(solution, points))
+    else:
+        values = _smeared(data, solution, Scatterers(**scattering), points)
+    return Model(values.reshape(data.measured.shape), method, solution)
+
+
+def _g(solution: Solution, points: dict[str, Array]) -> Array:
+    """g at the points, or its average over their bins."""
+    if "bin_start" not in points:
+        return need(evaluate(solution, points["r"], None), "g")
+    start, end = points["bin_start"], points.get("bin_end", points["bin_start"])
+    if not (end > start).all():
+        raise InputError("data.bin_end must lie above data.bin_start.")
+    g = solution.histogram(start, end)
+    judge(solution, {"g": g})
+    return g
+
+
+def _smeared(
+    data: Measurement, solution: Solution, scatterers: Scatterers, points: dict[str, Array]
+) -> Array:
+    mixture, curve = solution.mixture, _of_q(data, solution, scatterers)
+    if "q_resolution" not in points:
+        return curve(points["q"])
+    sizes = np.maximum(mixture.shell_ranges.diagonal(), scatterers.diameters(mixture))
+    weights = mixture.mole_fractions * sizes**6
+    return smear(curve, points["q"], points["q_resolution"], weights @ sizes / weights.sum())
+
+
+def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curve:
+    """The sharp curve, in the data's unit."""
+    mixture = solution.mixture
+
+    def S(q: Array) -> Array:
+        return need(evaluate(solution, None, q), "S")
+
+    if data.kind == "S":
+        if scatterers.sld is None and scatterers.amplitudes is None:
+            return lambda q: data.columns(mixture, S(q))
+        return lambda q: scatterers.curves(mixture, q, S(q))["measurable_structure_factor"]
+    if data.unit is None and mixture.length_unit and scatterers.scale is None:
+        raise InputError(
+            "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
+            "to say how many of their units make 1/cm."
+        )
+    background = measure(
+        "background", 0 if scatterers.background is None else scatterers.background
+    )
+    offset = checks.scalar("background", background.to(data.unit, "background"))
+    one = Measure(np.ones(()), mixture.length_unit and data.unit and "1/cm")
+    per_cm, bare = one.to(data.unit, "intensity"), replace(scatterers, background=None)
+    return lambda q: per_cm * bare.curves(mixture, q, S(q))["intensity"] + offset

@@ -1,0 +1,1 @@
+"""Finding a provider, running it, and labelling its answer as a Dataset."""

@@ -1,0 +1,114 @@
+"""The one door to every provider: choose it, settle its options, and solve."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..hookspecs import Provider
+from ..solution import Solution
+from ..state import checks
+from ..state.mixture import Mixture
+from .adapter import ComputedSolution
+from .discovery import installed, missing_member
+
+Options = Mapping[str, Any]
+
+
+class _Door:
+    """A provider as we use it: one that only has `compute` gets a `solve` here."""
+
+    def __init__(self, provider: Any) -> None:
+        self.provider = provider
+        solves = hasattr(provider, "solve")
+        self.solve = provider.solve if solves else self._solve_by_computing
+        parameters = inspect.signature(
+            self.solve if solves else provider.compute
+        ).parameters.values()
+        self.defaults = {
+            p.name: p.default
+            for p in parameters
+            if p.default is not p.empty and p.name not in ("mixture", "r", "q")
+        }
+        self.takes_any_option = any(p.kind is p.VAR_KEYWORD for p in parameters)
+
+    def takes(self, option: str) -> bool:
+        return option in self.defaults or self.takes_any_option
+
+    def _solve_by_computing(self, mixture: Mixture, **options: Any) -> Solution:
+        return ComputedSolution(mixture, self.provider, options, self.takes("shell_correction"))
+
+
+@dataclass(frozen=True)
+class Method:
+    """A provider with all its options."""
+
+    _door: _Door
+    options: dict[str, Any]
+
+    @property
+    def provider(self) -> Provider:
+        return self._door.provider
+
+    def solve(self, mixture: Mixture) -> Solution:
+        name = self.provider.name
+        if reason := self.provider.why_not(mixture):
+            raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
+        solution = self._door.solve(mixture, **self.options)
+        if not isinstance(solution, Solution):
+            raise InputError(
+                f"Provider {name!r} returned a bad result. It is a {type(solution).__name__}, not "
+                "an rfa_plugin.Solution."
+            )
+        return solution
+
+
+def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
+    """That provider, or for "auto" the simplest that can treat the mixture.
+
+    Only some providers have a shell correction. The others ignore that option, so that one call
+    can serve whichever provider "auto" picks.
+    """
+    if not isinstance(mixture, Mixture):
+        raise InputError(f"mixture must be an rfa_plugin.Mixture, not a {type(mixture).__name__}.")
+    door = _door(_simplest(mixture) if provider == "auto" else provider)
+    settled = dict(door.defaults)
+    for name, value in options.items():
+        if name == "shell_correction":
+            value = checks.flag(name, value)
+        elif not door.takes(name):
+            raise unknown(f"option of provider {door.provider.name!r}:", name, door.defaults)
+        if door.takes(name):
+            settled[name] = value
+    return Method(door, settled)
+
+
+def for_S_alone(options: Options) -> Options:
+    """The options for work with S(q) alone, which the shell correction spoils at low q."""
+    return {"shell_correction": False, **options}
+
+
+def _simplest(mixture: Mixture) -> str:
+    potential = mixture.potential
+    if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
+        return "py-shs"
+    if potential.is_additive and not potential.has_shells:
+        return "py-ahs"
+    return "oz" if installed()["rfa"].why_not(mixture) else "rfa"
+
+
+def _door(provider: str | Provider) -> _Door:
+    if isinstance(provider, str):
+        return _installed_door(provider)
+    if missing_member(provider):
+        raise unknown("provider", provider, ["auto", *installed()])
+    return _Door(provider)
+
+
+@cache
+def _installed_door(name: str) -> _Door:
+    if name not in installed():
+        raise unknown("provider", name, ["auto", *installed()])
+    return _Door(installed()[name])

@@ -1,0 +1,134 @@
+"""Plain arrays become the labelled Dataset here."""
+
+import json
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import warn
+from ..solution import Solution, Variables
+from ..state import stored
+from ..state.mixture import Mixture, state_variables
+from . import layout, schema
+from .choice import Method
+
+_CACHED_POINTS = 20_000
+
+
+def report(
+    method: Method, solution: Solution, variables: Variables, grids: layout.Grids
+) -> xr.Dataset:
+    """What was found from a solution, with its provenance. Its warnings are raised here."""
+    for message in solution.warnings:
+        warn(message)
+    attrs = provenance(solution.mixture, method) | solution.diagnostics
+    attrs["accuracy_warning"] = "\n".join(solution.warnings)
+    state = state_variables(solution.mixture)
+    missing = copies({name: value for name, value in state.items() if name not in variables})
+    return build(solution.mixture, variables | missing, grids, attrs)
+
+
+def provenance(mixture: Mixture, method: Method) -> dict[str, Any]:
+    return {
+        "schema_version": stored.VERSION,
+        "mixture_kind": mixture.kind,
+        "provider": method.provider.name,
+        "provider_version": str(getattr(method.provider, "version", "unknown")),
+        "provider_options": json.dumps(method.options, default=_jsonable),
+        "accuracy_warning": "",
+    }
+
+
+def build(
+    mixture: Mixture, variables: Mapping[str, Any], grids: layout.Grids, attrs: Mapping[str, Any]
+) -> xr.Dataset:
+    """Label plain variables by the schema. DataArrays keep their own labels."""
+    plain = {name: value for name, value in variables.items() if not hasattr(value, "dims")}
+    points = tuple((name, grid.tobytes()) for name, grid in grids.items() if grid is not None)
+    small = sum(len(grid) for _, grid in points) <= 8 * _CACHED_POINTS
+    template = (_template if small else _template.__wrapped__)(
+        mixture.species, layout.units_of(mixture), tuple(plain), points
+    )
+    dataset = _filled(template, plain, dict(attrs))
+    if len(plain) < len(variables):
+        dataset = dataset.assign({k: v for k, v in variables.items() if k not in plain})
+        check_layout(dataset)
+    return dataset
+
+
+def check_layout(dataset: xr.Dataset) -> None:
+    """Check the variables and the attributes against the schema."""
+    attrs = json.loads(json.dumps(dataset.attrs, default=_jsonable))
+    stored.check_version(attrs.get("schema_version"))
+    variables = {
+        name: {"dims": list(variable.dims), "attrs": variable.attrs}
+        for name, variable in dataset.variables.items()
+    }
+    schema.validate("dataset", {"attrs": attrs, "variables": variables})
+
+
+def copies(variables: Variables) -> Variables:
+    return {name: np.array(value) for name, value in variables.items()}
+
+
+def _jsonable(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+
+@lru_cache(maxsize=32)
+def _template(
+    species: tuple[str, ...],
+    unit: layout.Units,
+    names: tuple[str, ...],
+    points: tuple[tuple[str, bytes], ...],
+) -> xr.Dataset:
+    """A Dataset without values, which a loop over states reuses."""
+    coords = layout.coordinates(species, unit, {name: np.frombuffer(grid) for name, grid in points})
+    variables = {}
+    for name in names:
+        dims, attrs = layout.describe(name, unit)
+        shape = [len(coords[dim][1]) for dim in dims]
+        variables[name] = dims, np.broadcast_to(np.nan, shape), attrs
+    return xr.Dataset(variables, coords)
+
+
+def _filled(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
+    """The template with these values: quickly, for as long as xarray's private method serves."""
+    try:
+        if _replace_works():
+            return _by_replace(template, data, attrs)
+    except Exception:  # a private method may change in any way
+        pass
+    return _by_constructor(template, data, attrs)
+
+
+def _by_constructor(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
+    """This spends longer on aligning the variables than the theory on solving a small state."""
+    parts = {
+        name: (old.dims, data[str(name)] if name in data else old.values, dict(old.attrs))
+        for name, old in template.variables.items()
+    }
+    coords = {name: parts.pop(name) for name in template.coords}
+    return xr.Dataset(parts, coords, attrs)
+
+
+def _by_replace(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
+    variables = {
+        name: old._replace(data=np.asarray(data[str(name)])) if name in data else old._replace()
+        for name, old in template.variables.items()
+    }
+    return template._replace(variables=variables, attrs=dict(attrs.items()))
+
+
+@cache
+def _replace_works() -> bool:
+    """Whether both ways give the same small Dataset, and leave the template as it was."""
+    template = xr.Dataset({"a": ("x", [0.0], {"units": "1"})}, {"x": [1.0]})
+    arguments = template, {"a": np.ones(1)}, {"note": 1}
+    quick = _by_replace(*arguments)
+    same = quick.identical(_by_constructor(*arguments))
+    quick["a"].attrs.clear()
+    return same and template["a"].item() == 0 and bool(template["a"].attrs)

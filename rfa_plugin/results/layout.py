@@ -1,0 +1,60 @@
+"""The dimensions, names and units of a Dataset's variables, as the schema gives them."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..state import units
+from ..state.mixture import Mixture
+from ..theory import Array
+from . import schema
+
+Grids: TypeAlias = Mapping[str, Array | None]
+Units: TypeAlias = tuple[str | None, str | None]  # of length and of temperature
+
+PAIR = ("species_i", "species_j")
+AXES = (*PAIR, "r", "q")
+
+
+def known_variables() -> dict[str, Any]:
+    return schema.load("dataset")["properties"]["variables"]["properties"]
+
+
+def units_of(mixture: Mixture) -> Units:
+    return mixture.length_unit, mixture.temperature_unit
+
+
+@cache
+def dims_of(name: str) -> tuple[str, ...]:
+    shape = schema.load("dataset")["$defs"][known_variables()[name]["$ref"].rpartition("/")[2]]
+    return tuple(shape["properties"]["dims"]["const"])
+
+
+def sizes(mixture: Mixture, grids: Grids) -> dict[str, int]:
+    """The length of each dimension: 0 for a grid that was not asked for."""
+    points = {name: 0 if grid is None else grid.size for name, grid in grids.items()}
+    return dict.fromkeys(AXES, 0) | dict.fromkeys(PAIR, len(mixture.species)) | points
+
+
+def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
+    """The dimensions and the attributes of a variable."""
+    entry = known_variables()[name]
+    length, in_kelvin = unit
+    attrs = {"long_name": entry["title"]}
+    if "x-length-power" in entry:
+        attrs["units"] = units.power(length, entry["x-length-power"]) or "1"
+    elif "x-thermal-unit" in entry:
+        attrs["units"] = entry["x-thermal-unit"] if in_kelvin else "1"
+    elif "x-absolute-unit" in entry:
+        attrs["units"] = entry["x-absolute-unit"] if length else "1"
+    if "x-route" in entry:
+        attrs["route"] = entry["x-route"]
+    return dims_of(name), attrs
+
+
+def coordinates(species: tuple[str, ...], unit: Units, grids: Grids) -> dict[str, Any]:
+    names = np.array(species, dtype=object)
+    values = {"species_i": names, "species_j": names, **grids}
+    return {k: (k, v, describe(k, unit)[1]) for k, v in values.items() if v is not None}

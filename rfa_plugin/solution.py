@@ -1,0 +1,122 @@
+"""What a provider's `solve` returns: one solved state, which can be asked many times."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from .errors import NotSupplied, gist
+from .state.mixture import Mixture
+from .state.potential import PairPotential
+from .theory import ROUNDING, Array
+from .theory.pairs import structure_factor
+from .theory.quadrature import at_own_points, bin_average
+
+Variables: TypeAlias = dict[str, Array]  # named as in the Dataset
+
+
+class Solution:
+    """The base of every provider's solutions. Override what you can of `g`, `h_tilde`, `contact`.
+
+    The other methods follow from those three, and are there for a provider that knows better.
+    All arrays are plain, in `mixture.length_unit`, with the two species as their first axes.
+
+    Parameters
+    ----------
+    mixture
+        The state that was solved.
+    potential
+        The pair potential that was really treated, if it is not the mixture's. g jumps with it.
+
+    Attributes
+    ----------
+    diagnostics
+        Numbers and strings, which become attributes of the Dataset.
+    warnings
+        Doubts about the state, and about what has been asked so far. Add to them with `warn`.
+    """
+
+    def __init__(self, mixture: Mixture, potential: PairPotential | None = None) -> None:
+        self.mixture = mixture
+        self.potential = potential or mixture.potential
+        self.diagnostics: dict[str, float | str] = {}
+        self.warnings: list[str] = []
+
+    def g(self, r: Array) -> Array:
+        """g_ij at the distances `r`, with axes [i, j, r]. At a jump it has the outer value."""
+        raise NotSupplied("g")
+
+    def h_tilde(self, q: Array) -> Array:
+        """The Fourier transform of g_ij - 1 at the wavenumbers `q`, with axes [i, j, q]."""
+        raise NotSupplied("h_tilde")
+
+    def contact(self) -> Variables:
+        """`g_contact`, and if known `y_contact`, `g_contact_error` and a sticky `delta_weight`."""
+        raise NotSupplied("g_contact")
+
+    def structure(self, r: Array | None, q: Array | None) -> Variables:
+        """All that is known at contact, at `r` and at `q`, either of which may be None.
+
+        A simulation overrides this to sample everything in one run, and adds its standard errors
+        `g_error` and `S_error`, its bins `bin_start` and `bin_end`, and its wavenumbers `q_box`.
+        A variable of the provider's own invention is a DataArray with units.
+        """
+        found = dict(_if_supplied(self.contact))
+        if r is not None:
+            found |= _if_supplied(lambda: self._real_space(r))
+        if q is not None:
+            found |= _if_supplied(lambda: self._reciprocal_space(q))
+        return found
+
+    def default_grids(self) -> tuple[Array | None, Array | None]:
+        """r and q for a user who gives neither."""
+        return self.mixture.grids()
+
+    def histogram(self, start: Array, end: Array) -> Array:
+        """The volume average of g_ij over each bin from `start` to `end`, with any delta."""
+        core, diameters = self.potential.core[..., None], self.mixture.diameters
+        two_bonds = core + diameters  # where g of sticky spheres jumps, and others' has a kink
+        breaks = np.r_[self.potential.jumps.ravel(), two_bonds.ravel()]
+        average = bin_average(self.g, start, end, breaks, 0.1 * diameters.min())
+        if (delta := _if_supplied(self.contact).get("delta_weight")) is not None:
+            at = core * (1 + ROUNDING)
+            average += (
+                delta[..., None] * 3 * at**2 * ((start <= at) & (at < end)) / (end**3 - start**3)
+            )
+        return average
+
+    def kirkwood_buff(self) -> Array:
+        """The best h̃_ij(0) that this solution has, for the compressibility."""
+        return self.h_tilde(np.zeros(1))[..., 0]
+
+    def shell(self) -> tuple[Array, Array]:
+        """g_ij just outside the shell, and the volume integral of g_ij over the shell."""
+        core, end = self.potential.core[..., None], self.potential.shell_end[..., None]
+        nodes, weights = legendre.leggauss(32)
+        r = core + (end - core) * (nodes + 1) / 2
+        g = at_own_points(self.g, np.concatenate([r, end], axis=-1))
+        return g[..., -1], (2 * np.pi * (end - core) * r**2 * g[..., :-1]) @ weights
+
+    def warn(self, message: str) -> None:
+        """Add `message` to `warnings`, unless it is there already with other numbers."""
+        if all(gist(message) != gist(earlier) for earlier in self.warnings):
+            self.warnings.append(message)
+
+    def _real_space(self, r: Array) -> Variables:
+        g = self.g(r)
+        return {"g": g, "y": self.potential.cavity(r, g)}
+
+    def _reciprocal_space(self, q: Array) -> Variables:
+        h_tilde = self.h_tilde(q)
+        rho = self.mixture.number_density * self.mixture.mole_fractions
+        return {"h_tilde": h_tilde, "S": structure_factor(rho, h_tilde)}
+
+
+def _if_supplied(ask: Callable[[], Variables]) -> Variables:
+    try:
+        return ask()
+    except NotSupplied:
+        return {}

@@ -1,0 +1,203 @@
+"""From the arguments of a mixture, checked and stripped of their units, to its attributes."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, Overpacked
+from ..theory import Array
+from ..theory.pairs import pair_mean
+from . import checks, units
+from .distributions import size_classes
+from .potential import PairPotential
+from .units import Measure, measure
+
+_NOT_MEASURES = ("species", "distribution", "classes")
+ALTERNATIVES = [
+    ("packing_fraction", "number_density"),
+    ("energies", "reduced_energies"),
+    ("stickiness", "baxter_tau"),
+]
+
+
+def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The attributes of a mixture, from its checked arguments."""
+    given = {k: v if k in _NOT_MEASURES else measure(k, v) for k, v in arguments.items()}
+    for first, second in ALTERNATIVES:
+        if first in given and second in given:
+            raise InputError(f"Give {first} or {second}, not both.")
+    unit, sigma, x = _cores(given)
+    n = sigma.size
+    contact = pair_mean(sigma)
+    kind, alpha = "shells", np.zeros((n, n))
+    if "contact_distances" in given:
+        kind = "nonadditive"
+        contact = checks.per_pair("contact_distances", given["contact_distances"].values, n)
+    elif "stickiness" in given or "baxter_tau" in given:
+        kind, alpha = "sticky", _stickiness(given, contact, unit)
+    temperature = _temperature(given, unit)
+    delta, beta_epsilon = _shells(given, n, unit, temperature)
+    ranges = contact + pair_mean(delta)
+    potential = PairPotential(contact, ranges, np.where(ranges > contact, beta_epsilon, 0), alpha)
+    density, packing = _density(given, unit, np.pi / 6 * float(x @ sigma**3))
+    attributes = {
+        "_arguments": given,
+        "kind": kind,
+        "species": _names(given.get("species"), n),
+        "length_unit": unit,
+        "diameters": sigma,
+        "mole_fractions": x,
+        "number_density": density,
+        "packing_fraction": packing,
+        "temperature": temperature,
+        "temperature_unit": "K" if temperature and given["temperature"].unit else None,
+        "shell_widths": delta,
+        "reduced_energies": beta_epsilon,
+        "stickiness": alpha,
+        "contact_distances": potential.core,
+        "shell_ranges": ranges,
+        "potential": potential,
+    }
+    if "species" in given:
+        given["species"] = attributes["species"]
+    for value in *attributes.values(), contact, potential.shell_energy:
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return attributes
+
+
+def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array]:
+    """The length unit, the diameters and the mole fractions."""
+    name = next((k for k in ("contact_distances", "mean_diameter") if k in given), "diameters")
+    if "polydispersity" in given and name != "mean_diameter":
+        raise InputError("polydispersity needs mean_diameter.")
+    if name not in given:
+        raise InputError("diameters is missing.")
+    sizes = given[name]
+    if sizes.unit:
+        sizes.to("m", name)
+    sigma = np.atleast_1d(checks.positive(name, sizes.values))
+    if name == "mean_diameter":
+        if "polydispersity" not in given:
+            raise InputError("mean_diameter needs polydispersity.")
+        relative, x = size_classes(
+            given.get("distribution", "schulz"),
+            checks.number("polydispersity", given["polydispersity"], zero=True),
+            checks.whole("classes", given.get("classes", 12), 1, checks.MOST_SPECIES),
+        )
+        sigma = checks.scalar(name, sigma) * relative
+    else:
+        if name == "contact_distances":
+            sigma = checks.per_pair(name, sigma, len(sigma)).diagonal()
+        if sigma.ndim != 1 or not 1 <= sigma.size <= checks.MOST_SPECIES:
+            raise InputError(
+                f"{name} must list 1 to {checks.MOST_SPECIES} species, not shape {sigma.shape}."
+            )
+        x = _mole_fractions(given.get("mole_fractions"), sigma.size)
+    if sigma.max() > checks.LARGEST_SIZE_RATIO * sigma.min():
+        raise InputError(
+            f"{name} gives a size ratio of {sigma.max() / sigma.min():.3g}. "
+            f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
+        )
+    return sizes.unit, sigma.copy(), x
+
+
+def _mole_fractions(given: Measure | None, n: int) -> Array:
+    x = np.ones(1) if given is None else np.atleast_1d(given.to(None, "mole_fractions"))
+    if x.shape != (n,):
+        raise InputError(f"mole_fractions must have one value for each of the {n} species.")
+    total = checks.positive("mole_fractions", x, zero=True).sum()
+    if abs(total - 1) > 1.1e-6:
+        raise InputError(f"mole_fractions must sum to 1, but sum to {total:.8g}.")
+    return x / total if abs(total - 1) > 1e-14 else x.copy()
+
+
+def _names(given: Any, n: int) -> tuple[str, ...]:
+    if given is None:
+        return tuple(str(i + 1) for i in range(n))
+    names = [given] if isinstance(given, str) or not np.iterable(given) else list(given)
+    if len(names) != n or not all(isinstance(s, str) and s and s.isprintable() for s in names):
+        raise InputError(f"species must be {n} non-empty, printable strings, not {given!r:.80}.")
+    if len(set(names)) < n:
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"species has a duplicate name, {twice!r}.")
+    return tuple(map(str, names))
+
+
+def _density(given: dict[str, Any], unit: str | None, volume: float) -> tuple[float, float]:
+    if "number_density" in given:
+        name = "number_density"
+        value = units.number_density(given[name], unit)
+        density = checks.scalar(name, checks.positive(name, value, zero=True))
+        packing = density * volume
+    elif "packing_fraction" in given:
+        name = "packing_fraction"
+        packing = checks.number(name, given[name], zero=True)
+        density = packing / volume
+    else:
+        raise InputError("Give packing_fraction or number_density.")
+    if packing >= 1:
+        raise Overpacked(
+            f"{name} = {given[name]} gives a packing fraction of {packing:.3g}: it must be below 1."
+        )
+    return density, packing
+
+
+def _temperature(given: dict[str, Any], unit: str | None) -> float | None:
+    value = given.get("temperature")
+    if value is None:
+        return None
+    values = units.kelvin(value) if value.unit or unit else value.values
+    return checks.scalar("temperature", checks.positive("temperature", values))
+
+
+def _stickiness(given: dict[str, Any], contact: Array, unit: str | None) -> Array:
+    for name in given.keys() & {"shell_widths", "energies", "reduced_energies"}:
+        raise InputError(f"Sticky spheres have no shell: leave out {name}.")
+    if "stickiness" in given:
+        alpha = checks.per_pair(
+            "stickiness", given["stickiness"].to(unit, "stickiness"), len(contact)
+        )
+        return checks.positive("stickiness", alpha, zero=True)
+    tau = checks.per_pair("baxter_tau", given["baxter_tau"].to(None, "baxter_tau"), len(contact))
+    checks.positive("baxter_tau", tau[tau != np.inf])
+    return contact / (12 * tau)
+
+
+def _shells(
+    given: dict[str, Any], n: int, unit: str | None, temperature: float | None
+) -> tuple[Array, Array]:
+    """The widths Δ_i and the reduced energies βε_ij."""
+    delta = np.zeros(n)
+    if "shell_widths" in given:
+        delta = checks.per_species(
+            "shell_widths", given["shell_widths"].to(unit, "shell_widths"), n
+        )
+        checks.positive("shell_widths", delta, zero=True)
+    name = "energies" if "energies" in given else "reduced_energies"
+    energy = given.get(name)
+    if energy is None:
+        return delta, np.zeros((n, n))
+    if energy.unit == units.THERMAL or energy.unit_free:
+        values = energy.values
+    elif name == "reduced_energies":
+        values = energy.to(None, name)
+    elif temperature is None:
+        raise InputError("energies needs a temperature. For βε itself use reduced_energies.")
+    elif given["temperature"].unit:
+        values = units.energy_in_kelvin(energy) / temperature
+    elif energy.unit:
+        raise InputError(
+            f"temperature = {temperature:g} is a bare number, but energies has a unit."
+        )
+    else:
+        values = energy.values / temperature
+    values = checks.per_pair(name, values, n)
+    if values.min() < -100:
+        raise InputError(
+            f"{name} gives βε = {values.min():.3g}, and the limit is -100. Check the unit; "
+            "for an infinitely deep well use Mixture.sticky."
+        )
+    if values.any() and "shell_widths" not in given:
+        raise InputError(f"{name} has no effect without shell_widths. Give the widths, even if 0.")
+    return delta, values

@@ -1,0 +1,98 @@
+"""Size limits, and checks of shape and sign whose errors name the argument."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..theory import Array
+from .units import measure
+
+MOST_SPECIES = 200
+MOST_POINTS = 10_000_000  # in one grid
+MOST_VALUES = 200_000_000  # in one variable of a result
+LARGEST_SIZE_RATIO = 1e4
+
+
+def positive(name: str, values: Array, zero: bool = False) -> Array:
+    """The values, if all are finite and above zero (or at zero, if `zero`)."""
+    good = (values >= 0 if zero else values > 0) & (values < np.inf)
+    if not good.all():
+        need = "not negative" if zero else "positive"
+        raise InputError(f"{name} must be finite and {need}, but holds {values[~good].flat[0]:g}.")
+    return values
+
+
+def scalar(name: str, values: Array) -> float:
+    if values.size != 1:
+        raise InputError(f"{name} must be one value, not {values.size}.")
+    return float(values.item())
+
+
+def number(name: str, value: Any, unit: str | None = None, zero: bool = False) -> float:
+    """One finite, positive value in `unit`."""
+    return scalar(name, positive(name, measure(name, value).to(unit, name), zero))
+
+
+def between(name: str, value: Any, least: float, most: float) -> float:
+    found = number(name, value)
+    if not least <= found <= most:
+        raise InputError(f"{name} must be from {least:g} to {most:g}, not {found:g}.")
+    return found
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():  # as in sweeps=1e5
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not least <= value <= most
+    ):
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def per_species(name: str, values: Array, n: int) -> Array:
+    """A vector, from one value for all species or one each."""
+    if values.shape not in ((), (n,)):
+        raise InputError(f"{name} must be one value or one per species ({n}), not {values.shape}.")
+    return np.full(n, values)
+
+
+def per_pair(name: str, values: Array, n: int) -> Array:
+    """A symmetric matrix, from one value for all pairs or a matrix."""
+    if values.shape == () or values.size == n == 1:
+        return np.full((n, n), values.item())
+    if values.shape != (n, n):
+        raise InputError(f"{name} must be one value or a {n} × {n} matrix, not {values.shape}.")
+    if (values == values.T).all():
+        return values.copy()
+    differs = ~np.isclose(values, values.T, rtol=1e-10, atol=0)
+    if differs.any():
+        i, j = np.argwhere(differs)[0]
+        raise InputError(
+            f"{name} must be symmetric, but row {i + 1}, column {j + 1} differs from "
+            f"row {j + 1}, column {i + 1}."
+        )
+    return (values + values.T) / 2
+
+
+def grid(name: str, value: Any, unit: str | None, n: int) -> Array:
+    """Distances or wavenumbers in `unit`, for a result with n² values a point."""
+    count = getattr(value, "size", None) or (len(value) if isinstance(value, list | range) else 1)
+    if count > MOST_POINTS or count * n * n > MOST_VALUES:
+        raise InputError(
+            f"{name} has {count:,} points for {n} species. The limits are {MOST_POINTS:,} points "
+            f"and {MOST_VALUES:,} for points × species². Compute it in parts."
+        )
+    values = np.atleast_1d(measure(name, value).to(unit, name))
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"{name} must be a non-empty list of values, not of shape {values.shape}.")
+    return positive(name, values, zero=True)

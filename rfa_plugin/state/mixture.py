@@ -1,0 +1,330 @@
+"""What the user describes: the species, their interactions and the thermodynamic state."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..deferred import Deferred
+from ..errors import InputError, unknown
+from ..theory import Array
+from . import checks, stored, units
+from .arguments import ALTERNATIVES, resolve
+from .potential import PairPotential
+from .units import Measure, Value, Values
+
+if TYPE_CHECKING:
+    import xarray
+else:
+    xarray = Deferred("xarray")
+
+
+class Mixture:
+    """Hard spheres with a square well or shoulder around each core.
+
+    The pair potential is infinite below σ_ij, `energies[i][j]` up to σ_ij + Δ_ij and zero beyond,
+    where σ_ij and Δ_ij are the means of `diameters` and `shell_widths`.
+
+        Mixture(diameters=["10 nm", "15 nm"], mole_fractions=[0.6, 0.4], packing_fraction=0.25,
+                shell_widths="1 nm", energies="-2 kJ/mol", temperature="298 K")
+
+    Values are pint quantities, strings, or bare numbers throughout for reduced units. One value
+    stands for all species or pairs. A mixture cannot be changed, and equals any other with the
+    same attributes. `sticky`, `nonadditive` and `polydisperse` make the other kinds.
+
+    Parameters
+    ----------
+    diameters
+        The hard-core diameter σ_i of each species.
+    species
+        Their names; by default "1", "2" and so on.
+    mole_fractions
+        The share of each species by number. They must sum to 1.
+    packing_fraction
+        The share of the volume that the cores fill. Give this or `number_density`.
+    number_density
+        Of all particles together, per volume or molar.
+    shell_widths
+        The width Δ_i of each species' shell.
+    energies
+        The matrix ε_ij: per particle, per mole, in kelvin, or in "kT". Negative attracts, and
+        inf is a hard barrier.
+    reduced_energies
+        ε_ij / kT, in place of `energies`.
+    temperature
+        Needed for energies that are not in kT, and for a pressure.
+
+    Attributes
+    ----------
+    length_unit
+        The unit of the diameters, or None in reduced units. All attributes are plain numbers and
+        arrays in this unit. Besides those below they are the parameters above, but for `energies`.
+    temperature_unit
+        "K", or None if the temperature is reduced or was not given.
+    kind
+        "shells", "sticky" or "nonadditive".
+    stickiness, contact_distances, shell_ranges
+        The matrices α_ij, the distance of closest approach, and σ_ij + Δ_ij.
+    potential
+        The pair potential: its cores, jumps, Boltzmann factor and second virial coefficient.
+    """
+
+    species: tuple[str, ...]
+    length_unit: str | None
+    diameters: Array
+    mole_fractions: Array
+    number_density: float
+    packing_fraction: float
+    temperature: float | None
+    temperature_unit: str | None
+    shell_widths: Array
+    reduced_energies: Array
+    stickiness: Array
+    contact_distances: Array
+    shell_ranges: Array
+    kind: str
+    potential: PairPotential
+    _arguments: dict[str, object]
+
+    def __init__(
+        self,
+        *,
+        diameters: Values | None = None,
+        species: Sequence[str] | None = None,
+        mole_fractions: Values | None = None,
+        packing_fraction: Value | None = None,
+        number_density: Value | None = None,
+        shell_widths: Values | None = None,
+        energies: Values | None = None,
+        reduced_energies: Values | None = None,
+        temperature: Value | None = None,
+    ) -> None:
+        self.__dict__.update(resolve(_given(locals())))
+
+    @classmethod
+    def sticky(
+        cls,
+        *,
+        diameters: Values | None = None,
+        stickiness: Values | None = None,
+        baxter_tau: Values | None = None,
+        species: Sequence[str] | None = None,
+        mole_fractions: Values | None = None,
+        packing_fraction: Value | None = None,
+        number_density: Value | None = None,
+        temperature: Value | None = None,
+    ) -> Mixture:
+        """Baxter's adhesive spheres.
+
+        Parameters
+        ----------
+        stickiness
+            The matrix of lengths α_ij: the limit of (e^{-βε} - 1) Δ for a narrow well.
+        baxter_tau
+            τ_ij = σ_ij / (12 α_ij), in place of `stickiness`. A small τ attracts strongly.
+        diameters, species, mole_fractions, packing_fraction, number_density, temperature
+            As for `Mixture`.
+        """
+        if stickiness is None and baxter_tau is None:
+            raise InputError("Give stickiness or baxter_tau.")
+        return from_arguments(_given(locals()))
+
+    @classmethod
+    def nonadditive(
+        cls,
+        *,
+        contact_distances: Values,
+        species: Sequence[str] | None = None,
+        mole_fractions: Values | None = None,
+        packing_fraction: Value | None = None,
+        number_density: Value | None = None,
+        temperature: Value | None = None,
+    ) -> Mixture:
+        """Hard spheres whose unlike pairs need not touch at the mean of their diameters.
+
+        Parameters
+        ----------
+        contact_distances
+            The symmetric matrix d_ij of closest approach.
+        packing_fraction
+            That of the diameters d_ii.
+        species, mole_fractions, number_density, temperature
+            As for `Mixture`.
+        """
+        return from_arguments(_given(locals()))
+
+    @classmethod
+    def polydisperse(
+        cls,
+        *,
+        mean_diameter: Value,
+        polydispersity: Value,
+        distribution: str = "schulz",
+        classes: int = 12,
+        packing_fraction: Value | None = None,
+        number_density: Value | None = None,
+        shell_widths: Values | None = None,
+        energies: Values | None = None,
+        reduced_energies: Values | None = None,
+        stickiness: Values | None = None,
+        baxter_tau: Values | None = None,
+        temperature: Value | None = None,
+    ) -> Mixture:
+        """Spheres with a distribution of sizes, as the species of its Gauss quadrature.
+
+        Parameters
+        ----------
+        mean_diameter
+            The mean by number.
+        polydispersity
+            The standard deviation of the diameter over its mean.
+        distribution
+            "schulz", "lognormal" or "gaussian".
+        classes
+            The number of species.
+        packing_fraction, number_density, shell_widths, energies, reduced_energies, temperature
+            As for `Mixture`.
+        stickiness, baxter_tau
+            As for `Mixture.sticky`, in place of a shell.
+        """
+        return from_arguments(_given(locals()))
+
+    @classmethod
+    def from_dataset(cls, dataset: xarray.Dataset) -> Mixture:
+        """The mixture behind a result.
+
+        Parameters
+        ----------
+        dataset
+            A result with all its species, fresh or from a file. Of a sweep, select one state.
+        """
+        return from_arguments(stored.stored_arguments(dataset))
+
+    def replace(self, **changes: Values | None) -> Mixture:
+        """A copy with other arguments.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of the constructor that made this mixture; None removes one. The others stay
+            as they were given. A new temperature keeps the energies ε, and so moves βε.
+        """
+        arguments: dict[str, Any] = dict(self._arguments)
+        old = arguments.get("energies")
+        thermal = "reduced_energies" in arguments or (old is not None and old.unit == units.THERMAL)
+        if "temperature" in changes and thermal and not changes.keys() & set(ALTERNATIVES[1]):
+            if self.temperature is None:
+                raise InputError(
+                    "temperature cannot change, because the energies were given in kT at no "
+                    "stated temperature. Give the mixture energies and a temperature."
+                )
+            energies = self.reduced_energies * self.temperature
+            changes["energies"] = Measure(energies, self.temperature_unit)
+        for names in ALTERNATIVES:
+            if changes.keys() & set(names):
+                arguments = {key: value for key, value in arguments.items() if key not in names}
+        return from_arguments(arguments | changes)
+
+    def grids(
+        self, r: Values | None = None, q: Values | None = None
+    ) -> tuple[Array | None, Array | None]:
+        """Grids as plain arrays in `length_unit`. If neither is given, both get a default.
+
+        Parameters
+        ----------
+        r, q
+            Distances and wavenumbers, with units if the mixture has them.
+        """
+        if r is None and q is None:
+            return (
+                np.linspace(0, 5 * self.shell_ranges.max(), 1001),
+                np.linspace(0, 30 / smallest(self, self.diameters), 601),
+            )
+        n, unit = len(self.species), self.length_unit
+        return (
+            None if r is None else checks.grid("r", r, unit, n),
+            None if q is None else checks.grid("q", q, units.power(unit, -1), n),
+        )
+
+    @cached_property
+    def _value(self) -> tuple[object, ...]:
+        arrays = self.mole_fractions, self.potential.sigma, self.stickiness
+        arrays_of_shells = self.shell_widths, self.reduced_energies
+        return (
+            (self.kind, self.species, self.length_unit, self.temperature_unit),
+            (self.number_density, self.temperature),
+            *((array + 0.0).tobytes() for array in arrays + arrays_of_shells),  # -0.0 + 0.0 is 0.0
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return self._value == other._value if isinstance(other, Mixture) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._value)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Copies and pickles are built afresh, which makes their arrays read-only."""
+        return from_arguments, (self._arguments,)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A Mixture cannot be changed. Use mixture.replace({name}=...).")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __repr__(self) -> str:
+        return f"Mixture({', '.join(f'{k}={v}' for k, v in self._arguments.items())})"
+
+
+def arguments_of(mixture: Mixture) -> Mapping[str, Any]:
+    """What the user gave, checked, and with each number as a `Measure`."""
+    return MappingProxyType(mixture._arguments)
+
+
+def from_arguments(arguments: Mapping[str, Any]) -> Mixture:
+    """The mixture of whichever constructor these arguments belong to."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    constructor: Callable[..., Any] = Mixture
+    if given.keys() & {"mean_diameter", "polydispersity"}:
+        constructor = Mixture.polydisperse
+    elif given.keys() & {"stickiness", "baxter_tau"}:
+        constructor = Mixture.sticky
+    elif "contact_distances" in given:
+        constructor = Mixture.nonadditive
+    for key in given.keys() - _parameters(constructor):
+        raise unknown(f"argument of {constructor.__qualname__}:", key, _parameters(constructor))
+    mixture = object.__new__(Mixture)
+    mixture.__dict__.update(resolve(given))
+    return mixture
+
+
+def state_variables(mixture: Mixture) -> dict[str, Any]:
+    """The variables of a Dataset that describe the mixture."""
+    variables: dict[str, Any] = {"diameter": mixture.diameters}
+    for argument, name in stored.VARIABLES[mixture.kind].items():
+        variables[name] = getattr(mixture, argument)
+    if mixture.temperature is not None:
+        variables["temperature"] = mixture.temperature
+    return variables | {
+        "contact_distance": mixture.contact_distances,
+        "shell_range": mixture.shell_ranges,
+    }
+
+
+def smallest(mixture: Mixture, sizes: Array) -> float:
+    """The least of these sizes, among the species that are not a mere trace."""
+    return float(sizes[mixture.mole_fractions > 1e-3].min())
+
+
+@cache
+def _parameters(constructor: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(constructor).parameters)
+
+
+def _given(scope: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in scope.items() if v is not None and k not in ("self", "cls")}

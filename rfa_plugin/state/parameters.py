@@ -1,0 +1,115 @@
+"""Named parameters of a mixture, such as "temperature" or "energies[a,b]", for sweeps and fits."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, unknown
+from ..theory.pairs import pair_mean
+from . import units
+from .mixture import Mixture, arguments_of
+from .units import Measure
+
+RANKS = {
+    "packing_fraction": 0,
+    "number_density": 0,
+    "temperature": 0,
+    "mean_diameter": 0,
+    "polydispersity": 0,
+    "mole_fractions": 1,
+    "diameters": 1,
+    "shell_widths": 1,
+    "energies": 2,
+    "reduced_energies": 2,
+    "stickiness": 2,
+    "baxter_tau": 2,
+    "contact_distances": 2,
+}
+_LENGTHS = ("mean_diameter", "diameters", "shell_widths", "stickiness", "contact_distances")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument, or one element of it."""
+
+    name: str
+    argument: str
+    index: tuple[int, ...]
+
+    @classmethod
+    def parse(cls, name: str, mixture: Mixture, ranks: Mapping[str, int] = RANKS) -> "Parameter":
+        match = re.fullmatch(r"(\w+)(?:\[(.+)\])?", str(name))
+        if not match or match[1] not in ranks:
+            raise unknown("parameter", name, ranks)
+        argument, inside = match.groups()
+        if inside is None:
+            return cls(name, argument, ())
+        species = [part.strip() for part in inside.split(",")] if ranks[argument] == 2 else [inside]
+        if len(species) != ranks[argument]:
+            raise InputError(f"In {name!r}, {argument} takes {ranks[argument]} species names.")
+        for part in set(species) - set(mixture.species):
+            raise unknown(f"species in {name!r}:", part, mixture.species)
+        return cls(name, argument, tuple(map(mixture.species.index, species)))
+
+    def set(self, whole: Any, value: Any) -> Any:
+        """A copy of the array with this element, and its mirror image, replaced."""
+        whole = np.array(whole, float)
+        whole[self.index] = whole[self.index[::-1]] = value
+        return whole
+
+
+def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
+    """The present value of an argument in `unit`, whichever way it was given."""
+    if argument in ("mean_diameter", "polydispersity"):
+        if argument not in arguments_of(mixture):
+            raise InputError(f"{argument} belongs to Mixture.polydisperse, which this is not.")
+        return arguments_of(mixture)[argument].to(unit, argument)
+    if argument in _LENGTHS:
+        one = Measure(np.ones(()), unit).to(mixture.length_unit, argument)
+        return getattr(mixture, argument) / one
+    if argument == "number_density":
+        return mixture.number_density / units.number_density(
+            Measure(np.ones(()), unit), mixture.length_unit
+        )
+    if argument == "baxter_tau":
+        with np.errstate(divide="ignore"):
+            return pair_mean(mixture.diameters) / (12 * mixture.stickiness)
+    if argument in ("energies", "reduced_energies") and unit == units.THERMAL:
+        return mixture.reduced_energies
+    if argument not in ("energies", "temperature"):
+        return getattr(mixture, argument) / Measure(np.ones(()), unit).to(None, argument)
+    if mixture.temperature is None:
+        raise InputError(f"Varying {argument} needs a mixture with a temperature.")
+    if argument == "temperature":
+        return units.quantity(mixture.temperature, "K").m_as(unit) if unit else mixture.temperature
+    one = units.energy_in_kelvin(Measure(np.ones(()), unit)) if unit else np.ones(())
+    return mixture.reduced_energies * mixture.temperature / one
+
+
+def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
+    """The mixture with these values, in its own length unit.
+
+    When mole fractions are set by name, the others keep their proportions.
+    """
+    changes: dict[str, Measure] = {}
+    for parameter, value in sorted(values.items(), key=lambda item: len(item[0].index)):
+        argument = parameter.argument
+        if argument in _LENGTHS:
+            value = Measure(value.to(mixture.length_unit, parameter.name), mixture.length_unit)
+        if parameter.index:
+            if argument not in changes:
+                changes[argument] = Measure(current(mixture, argument, value.unit), value.unit)
+            old = changes[argument]
+            whole = np.broadcast_to(old.values, (len(mixture.species),) * len(parameter.index))
+            value = Measure(parameter.set(whole, value.to(old.unit, parameter.name)), old.unit)
+        changes[argument] = value
+    if named := [p.index[0] for p in values if p.argument == "mole_fractions" and p.index]:
+        x = changes["mole_fractions"].to(None, "mole_fractions").copy()
+        others = np.setdiff1d(np.arange(x.size), named)
+        shares = x[others] if x[others].any() else np.ones(others.size)
+        x[others] = shares / (shares.sum() or 1) * max(1 - x[named].sum(), 0)
+        changes["mole_fractions"] = Measure(x, None)
+    return mixture.replace(**changes)

@@ -1,0 +1,108 @@
+"""The pair potential, which providers and analyses ask in place of the mixture's arguments."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..theory import ROUNDING, Array
+from ..theory.pairs import pair_mean
+
+
+@dataclass(frozen=True, eq=False)
+class PairPotential:
+    """u_ij(r): infinite below `sigma`, then a shell of constant energy, and zero beyond.
+
+    Fields are matrices over the pairs, and lengths are in the mixture's `length_unit`. Methods
+    take distances `r` with axes [k] or [i, j, k], and at a jump give the outer value.
+
+    Parameters
+    ----------
+    sigma
+        Where the shell starts.
+    shell_end
+        Where it ends.
+    shell_energy
+        Its βε, which is infinite for a hard barrier, and 0 for a pair without a shell.
+    stickiness
+        α of Baxter's adhesion: e^{-βu} has the further term α δ(r - σ).
+    """
+
+    sigma: Array
+    shell_end: Array
+    shell_energy: Array
+    stickiness: Array
+
+    @cached_property
+    def core(self) -> Array:
+        """The distance of closest approach, which lies beyond any hard barrier."""
+        return _read_only(np.where(self.shell_energy == np.inf, self.shell_end, self.sigma))
+
+    @property
+    def reach(self) -> Array:
+        """The distance from which u is zero."""
+        return self.shell_end
+
+    @property
+    def jumps(self) -> Array:
+        """The distances at which u may jump, in order from the core, with axes [i, j, jump]."""
+        return np.stack([self.core, self.shell_end], axis=-1)
+
+    @cached_property
+    def contact_energy(self) -> Array:
+        """βu just outside the core."""
+        return _read_only(np.where(self.shell_energy == np.inf, 0, self.shell_energy))
+
+    @property
+    def is_sticky(self) -> bool:
+        """Whether any pair adheres."""
+        return bool(self.stickiness.any())
+
+    @property
+    def has_shells(self) -> bool:
+        """Whether any pair has a well, a shoulder or a barrier."""
+        return bool(self.shell_energy.any())
+
+    @cached_property
+    def is_additive(self) -> bool:
+        """Whether σ_ij = (σ_ii + σ_jj) / 2."""
+        return bool(
+            (abs(self.sigma - pair_mean(self.sigma.diagonal())) <= 1e-12 * self.sigma).all()
+        )
+
+    def inside_core(self, r: Array) -> Array:
+        """Whether each of `r` is closer than the pair can come: [i, j, k]."""
+        return r * (1 + ROUNDING) < self.core[..., None]
+
+    def energy(self, r: Array) -> Array:
+        """βu_ij at `r`: [i, j, k]."""
+        in_shell = r * (1 + ROUNDING) < self.shell_end[..., None]
+        energy = np.where(in_shell, self.contact_energy[..., None], 0.0)
+        energy[self.inside_core(r)] = np.inf
+        return energy
+
+    def boltzmann(self, r: Array) -> Array:
+        """e^{-βu_ij} at `r`, without a sticky delta: [i, j, k]."""
+        return np.exp(-self.energy(r))
+
+    def cavity(self, r: Array, g: Array) -> Array:
+        """y = g e^{βu} from `g` at `r`. It is NaN inside the core."""
+        y = self.energy(r)
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.exp(y, out=y)
+            y *= g
+        return y
+
+    def second_virial(self) -> Array:
+        """B_ij = -½ ∫ (e^{-βu} - 1) dV."""
+        shell = np.expm1(-self.contact_energy) * (self.shell_end**3 - self.core**3)
+        return 2 * np.pi / 3 * (self.core**3 - shell - 3 * self.stickiness * self.core**2)
+
+    def without_shells(self, stickiness: Array) -> "PairPotential":
+        """The bare spheres, with this `stickiness`."""
+        return PairPotential(self.sigma, self.sigma, np.zeros_like(self.sigma), stickiness)
+
+
+def _read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,255 @@
+"""Quantities, strings and bare numbers become plain arrays here, and nowhere else."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError
+from ..theory import Array
+
+BOLTZMANN = 1.380649e-23  # J/K
+AVOGADRO = 6.02214076e23  # 1/mol
+THERMAL = "kT"  # k_B T, which pint would read as kilotesla
+
+_QUANTITY = re.compile(
+    r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan))(.*)", re.I
+)
+_FACTOR = r"\(*(?:1|[^\W\d]+|°[CF]|%)\)*(?:\*\*-?\d)?\)*"
+_UNIT = re.compile(rf"{_FACTOR}(?:\s*[*/ ]\s*{_FACTOR})*")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Numbers and the name of their unit, which is None if they are bare."""
+
+    values: Array
+    unit: str | None
+
+    def __str__(self) -> str:
+        text = np.array2string(self.values, threshold=12, separator=", ", precision=6)
+        return " ".join(text.split()) + (f" {self.unit}" if self.unit else "")
+
+    def __getitem__(self, index: Any) -> "Measure":
+        return Measure(np.asarray(self.values[index]), self.unit)
+
+    @property
+    def unit_free(self) -> bool:
+        """Bare zeros and infinities are the same in any unit, and may stand among quantities."""
+        return self.unit is None and bool(np.all((self.values == 0) | np.isinf(self.values)))
+
+    def to(self, unit: str | None, name: str) -> Array:
+        """The values in `unit`, where None stands for bare numbers. `name` is for the error."""
+        if unit == self.unit:
+            return self.values
+        if self.unit is None:
+            if self.unit_free:
+                return self.values
+            raise InputError(
+                f"{name} = {self} is a bare number among quantities. Give it a unit, such as "
+                f"{unit}."
+            )
+        scale = factor(self.unit, unit or "1")
+        if scale is not None:
+            return self.values * scale
+        if unit is None:
+            raise InputError(
+                f"{name} = {self} has a unit where bare numbers are expected. "
+                "Give units to all lengths or to none, and to no dimensionless number."
+            )
+        raise InputError(f"{name} = {self} has the wrong dimension: it must convert to {unit}.")
+
+
+class Quantity(Protocol):
+    """A pint quantity, of any registry."""
+
+    @property
+    def magnitude(self) -> Any: ...
+
+    def unit_items(self) -> Iterable[tuple[str, Any]]: ...
+
+
+class Unit(Protocol):
+    """A pint unit, of any registry."""
+
+    @property
+    def dimensionality(self) -> Any: ...
+
+
+class Labelled(Protocol):
+    """A DataArray, whose unit is its attribute `units` or that of the quantity that it holds."""
+
+    @property
+    def attrs(self) -> Mapping[Any, Any]: ...
+
+    @property
+    def data(self) -> Any: ...
+
+
+# What users may pass for a physical value. A string is a number and a unit, as in "10 nm".
+Value: TypeAlias = float | str | Quantity | Labelled | np.ndarray | Measure
+Values: TypeAlias = Value | Sequence[Value | Sequence[Value]]
+
+
+def measure(name: str, value: Any) -> Measure:
+    """Read numbers, a quantity of any registry, a string such as "10 nm", or lists of these."""
+    found = _measure(name, value)
+    if np.isnan(found.values).any():
+        raise InputError(f"{name} = {found} contains NaN.")
+    return found
+
+
+def _measure(name: str, value: Any) -> Measure:
+    if isinstance(value, Measure):
+        return value
+    if isinstance(value, str):
+        match = _QUANTITY.fullmatch(value.replace("−", "-").strip())
+        if not match or re.match(r"[,.]|\s*\d+(?!\s*/)", match[2]):
+            raise InputError(
+                f'{name} = {value!r} is not a number and a unit, as in "1.5 nm". '
+                "Use a decimal point, and no separator of thousands."
+            )
+        return Measure(np.array(float(match[1])), parse_unit(match[2], name))
+    if hasattr(value, "unit_items"):
+        kind: Any = type(value)
+        scale, unit = _own_unit(kind, tuple(value.unit_items()))
+        return Measure(_floats(name, value.magnitude) * scale, unit)
+    if hasattr(value, "dims") and hasattr(value, "attrs"):  # a DataArray
+        unit = parse_unit(value.attrs.get("units", ""), name)
+        return Measure(_floats(name, value.values), unit) if unit else _measure(name, value.data)
+    if isinstance(value, list | tuple) and not all(type(v) in (int, float) for v in value):
+        parts = [_measure(name, item) for item in value]
+        unit = next((part.unit for part in parts if part.unit), None)
+        return Measure(_floats(name, [part.to(unit, name) for part in parts]), unit)
+    return Measure(_floats(name, value), None)
+
+
+def _floats(name: str, value: Any) -> Array:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "iuf" and not np.ma.is_masked(value):
+            return array.astype(float)
+    except ValueError:
+        pass
+    raise InputError(f"{name} must be real numbers, in rows of equal length, not {value!r:.80}.")
+
+
+def _registry() -> Any:
+    import pint
+
+    return pint.get_application_registry()
+
+
+@lru_cache(maxsize=256)
+def _own_unit(kind: Any, items: tuple[tuple[str, float], ...]) -> tuple[float, str | None]:
+    """A scale and a name for the unit of a quantity. Units that only it knows become base units."""
+    if len(items) == 1 and items[0][0] == "kilotesla":
+        raise InputError('pint reads kT as kilotesla. Write the string "-1.5 kT" instead.')
+    text = " * ".join(f"{name}**{power}" if power != 1 else name for name, power in items)
+    theirs = kind(1.0, text).to_base_units()
+    try:
+        ours = _registry().Quantity(1.0, text).to(format(theirs.units, "D"))
+        if np.isclose(float(ours.magnitude), float(theirs.magnitude), rtol=1e-9, atol=0):
+            return 1.0, _short_name(text)
+    except (AttributeError, TypeError):  # pint's errors for unknown and incompatible units
+        pass
+    return float(theirs.magnitude), _short_name(format(theirs.units, "D"))
+
+
+def _short_name(text: str) -> str | None:
+    """The symbol of a unit if that is ASCII and means the same, or else its full name."""
+    unit = _registry().Unit(text)
+    short, full = format(unit, "~C"), format(unit, "C")
+    return (
+        (short if short.isascii() and _registry().Unit(short) == unit else full) if short else None
+    )
+
+
+@lru_cache(maxsize=256)
+def parse_unit(text: str, name: str) -> str | None:
+    """The name of a unit as people type it: 1/A, A^-1, Å⁻¹, nm-1, kJ/mol or kT. A is ångström."""
+    clean = re.sub(r"[{}$\\]", "", unicodedata.normalize("NFKC", text)).replace("−", "-").strip()
+    if clean in ("", "1"):
+        return None
+    if re.fullmatch(r"k_?B?[ *·]?T", clean):
+        return THERMAL
+    clean = re.sub(
+        r"(?<![^\W\d])(?:A|AA|Å|(?i:[aå]ng(?:str(?:o|ö|oe)ms?)?))(?![^\W\d])", "angstrom", clean
+    )
+    clean = re.sub(r"(?<=[^\W\d])\s*(?:\^|\*\*)?\s*(?:\((-?\d)\)|(-?\d))", r"**\1\2", clean)
+    clean = re.sub(r"^/", "1/", clean.replace("·", "*"))
+    try:
+        if len(clean) < 80 and _UNIT.fullmatch(clean):
+            return _short_name(clean)
+    except Exception:  # pint's parser has no common error class
+        pass
+    raise InputError(f"{name}: {text.strip()!r} is not a known unit.")
+
+
+def unit_name(name: str, unit: Any) -> str | None:
+    """The name of a unit that is given as text or as a pint unit."""
+    if isinstance(unit, str):
+        return parse_unit(unit, name)
+    one = measure(name, 1 * unit)
+    if one.values.shape or one.values != 1:
+        raise InputError(f"{name} must be a plain unit, not {one}.")
+    return one.unit
+
+
+@lru_cache(maxsize=1024)
+def factor(source: str, target: str) -> float | None:
+    """How many `target` make one `source`, or None if no mere factor converts them."""
+    if THERMAL in (source, target):
+        return 1.0 if source == target else None
+    one, unit = _registry().Quantity(1.0, source), _registry().Unit(target)
+    if one.dimensionality != unit.dimensionality:
+        return None
+    offset = _registry().Quantity(0.0, source).m_as(unit)
+    return None if offset else float(one.m_as(unit))
+
+
+def power(length: str | None, exponent: int) -> str | None:
+    """The name of a length unit raised to a power."""
+    if length is None or exponent == 0:
+        return None
+    length = length if length.isalpha() else f"({length})"
+    text = length if abs(exponent) == 1 else f"{length}**{abs(exponent)}"
+    return text if exponent > 0 else f"1/{text}"
+
+
+def about(long_name: str, unit: str | None = None) -> dict[str, str]:
+    """The attributes of a variable."""
+    return {"long_name": long_name, "units": unit or "1"}
+
+
+def quantity(values: Any, unit: str | None) -> Any:
+    """A pint quantity, or the bare values in reduced units."""
+    return values if unit is None else _registry().Quantity(values, unit)
+
+
+def number_density(value: Measure, length: str | None) -> Array:
+    """Particles per `length`³, from a density per volume or a molar one."""
+    if length and value.unit and (molar := factor(value.unit, f"mol/{power(length, 3)}")):
+        return value.values * molar * AVOGADRO
+    return value.to(power(length, -3), "number_density")
+
+
+def kelvin(value: Measure) -> Array:
+    """A temperature in kelvin, from any scale."""
+    if value.unit in ("degree_Celsius", "degree_Fahrenheit"):
+        return np.asarray(quantity(value.values, value.unit).m_as("K"))
+    return value.to("K", "temperature")
+
+
+def energy_in_kelvin(value: Measure) -> Array:
+    """ε / k_B, from an energy per particle, per mole, or already in kelvin."""
+    for unit, scale in ("K", 1.0), ("J", 1 / BOLTZMANN), ("J/mol", 1 / (BOLTZMANN * AVOGADRO)):
+        if value.unit is None or factor(value.unit, unit):
+            return value.to(unit, "energies") * scale
+    raise InputError(
+        f"energies = {value} has the wrong dimension: give J, eV, kJ/mol, ε/k_B in K, or kT."
+    )

@@ -1,0 +1,18 @@
+"""The Fourier transform of a ball."""
+
+import math
+
+import numpy as np
+
+from . import Array
+
+_J1_SERIES = np.array([(-1) ** k * (2 * k + 2) / math.factorial(2 * k + 3) for k in range(8)])
+
+
+def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
+    """3 j₁(x) / x, the transform of a ball over its volume. `known` is sin(x)/x and cos(x)."""
+    sinc, cos = known or (np.sinc(x / np.pi), np.cos(x))
+    shape = (sinc - cos) / np.maximum(x * x, 0.25)
+    small = x < 0.5  # where that difference loses digits, j₁(x) / x is a series in x²
+    shape[small] = np.vander(x[small] ** 2, _J1_SERIES.size, increasing=True) @ _J1_SERIES
+    return 3 * shape

@@ -1,0 +1,1 @@
+"""The exact Percus-Yevick solutions, for additive and for sticky hard spheres."""

@@ -1,0 +1,1 @@
+"""The rational-function approximation (the paper's section IV)."""

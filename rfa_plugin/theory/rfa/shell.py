@@ -1,0 +1,86 @@
+"""The RFA inside the first shell, σ_ij ≤ r < λ_ij, and its correction Q (`3.4`)."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .. import Array
+from ..laplace.transform import Transform, remainders
+from ..linear import real_times_complex
+from ..pairs import pair_mean, symmetrise
+from .xi import taylor_weights, xi_derivatives
+
+_LAMBDA_POWERS, _FACTORS = np.array([[2.0, 1, 0], [1, 4, 6]])
+
+
+class Shell:
+    """Contact values and the shell correction of a solved RFA. Matrices are not symmetrised."""
+
+    def __init__(self, G: Transform, boltzmann: Array) -> None:
+        self.G, self.boltzmann = G, boltzmann
+        self.sigma, self.lam = pair_mean(G.a)
+        self.width = pair_mean(G.a[1] - G.a[0])
+        (L0, self._L1), (Lbar0, self._Lbar1) = G.P
+        self._xi = xi_derivatives(L0, self._L1, -G.A_hat, self.width.max())
+        self._weights = taylor_weights(self.width, len(self._xi))
+        self.xi_bar_slope = Lbar0 - self._Lbar1 @ G.A_hat[2]
+        # `3.18` times e^{-βε}/λ, so that e^{-βε} Q = amplitude · r (r - λ).
+        slopes = boltzmann * self.xi_bar_slope + (boltzmann - 1) * self.xi(1)
+        self.amplitude = slopes / self.lam**2
+
+    def xi(self, derivative: int) -> Array:
+        """ξ_ij(Δ_ij) of `3.10`, or its derivative."""
+        xi = self._xi[derivative:]
+        return (xi * self._weights[: len(xi)]).sum(0).T
+
+    def g_contact(self, corrected: bool) -> Array:
+        """g_ij(σ_ij⁺)."""
+        g = self._L1 / self.sigma
+        return g - self.amplitude * self.sigma * self.width if corrected else g
+
+    def g_outside(self) -> Array:
+        """g_ij(λ_ij⁺), by `13`."""
+        return (self.xi(0) + self._Lbar1) / self.lam
+
+    def slope_outside(self) -> Array:
+        """g'_ij(λ_ij⁺), by `42b`."""
+        return (self.xi(1) + self.xi_bar_slope - self.g_outside()) / self.lam
+
+    def integral(self, corrected: bool) -> Array:
+        """∫ g_ij dV over the shell, from ∫ (σ + x) ξ(x) dx."""
+        k = np.arange(len(self._xi))[:, None, None]
+        moments = self._weights * self.width * (self.sigma / (k + 1) + self.width / (k + 2))
+        return 4 * np.pi * (self._xi * moments).sum(0).T + corrected * self.correction_at_zero()
+
+    def correction_at_zero(self) -> Array:
+        """What Q adds to h̃_ij(0): 4π ∫ r² e^{-βε} Q dr."""
+        lam, w = self.lam, self.width
+        moment = lam**3 / 2 - w * (lam**2 - w * (0.75 * lam - w / 5))
+        return -4 * np.pi * symmetrise(self.amplitude) * w**2 * moment
+
+    def correction(self, q: Array) -> Array:
+        """What Q adds to s² e^{σs} G(s) at s = iq, with axes [i, j, q].
+
+        With r = σ + u, r e^{-βε} Q is a cubic p(u) that vanishes at Δ, and
+        ∫₀^Δ p(u) e^{-su} du = -Σ_k p⁽ᵏ⁾(Δ) φ_k(Δs) / s^{k+1}, in which nothing cancels.
+        """
+        n = len(self.lam)
+        widths, index = self._distinct_widths
+        phi = remainders(widths, q, 4)[2:] * (q * q)
+        if index is None:
+            integral = real_times_complex(self._derivatives.reshape(-1, 3), phi[:, 0])
+        else:
+            integral = real_times_complex(self._derivatives[:, :, None], phi.swapaxes(0, 1)[index])
+        return integral.reshape(n, n, -1)
+
+    @cached_property
+    def _derivatives(self) -> Array:
+        """p⁽¹⁾(Δ), p⁽²⁾(Δ), p⁽³⁾(Δ), with axes [i, j, k]."""
+        return self.amplitude[..., None] * self.lam[..., None] ** _LAMBDA_POWERS * _FACTORS
+
+    @cached_property
+    def _distinct_widths(self) -> tuple[Array, Array | None]:
+        if self.width.max() - self.width.min() < 1e-14:
+            return self.width[0, :1], None
+        widths, index = np.unique(self.width, return_inverse=True)
+        return widths, index.reshape(self.width.shape)
