@@ -86,3 +86,20 @@ def test_format_version_1_still_opens(state):
     assert_same(
         rfa.structure(mixture, r=stored.r, q=stored.q, shell_correction=False), stored, 1e-6
     )
+
+
+@pytest.mark.parametrize("change", ["raise TypeError", "return self"])
+def test_results_are_built_even_if_xarrays_private_method_changes(change):
+    code = f"""if True:
+        import sys, xarray as xr, rfa_plugin as rfa
+        original = xr.Dataset._replace
+        def changed(self, *args, **kwargs):
+            if sys._getframe(1).f_globals["__name__"].startswith("rfa_plugin"):
+                {change}
+            return original(self, *args, **kwargs)
+        xr.Dataset._replace = changed
+        found = xr.open_dataset(sys.argv[1], engine="rfa")
+        xr.testing.assert_allclose(found, xr.load_dataset(sys.argv[2]), atol=1e-6)
+        print(found.provider, found.h_tilde.units, found.q.units)
+    """
+    assert run_python(code, DATA / "state-1.toml", DATA / "dataset-1.nc") == "rfa nm**3 1/nm\n"

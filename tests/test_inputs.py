@@ -1,5 +1,8 @@
 """Units are never guessed, and bad input is refused by name."""
 
+import copy
+import pickle
+
 import numpy as np
 import pint
 import pytest
@@ -164,3 +167,34 @@ def test_a_mixture_keeps_its_own_copy():
     assert mixture.replace(packing_fraction=0.1).diameters[0] == 1
     with pytest.raises(AttributeError, match="replace"):
         mixture.packing_fraction = 0.3
+
+
+def test_mixtures_compare_and_hash_by_value():
+    same = [colloid(), colloid(diameters=[10, 15] * u.nm, shell_widths=["1 nm", "1 nm"])]
+    others = [
+        colloid(packing_fraction=0.26),
+        colloid(species=["a", "b"]),
+        colloid(temperature="299 K"),
+        colloid(diameters=["100 A", "150 A"]),
+        colloid(energies=0),
+        sticky_binary(),
+        sticky_binary(stickiness=0.1),
+        rfa.example("fig-6"),
+        rfa.example("fig-s16"),
+    ]
+    assert len({*same, *others}) == 1 + len(others)
+    assert binary(reduced_energies=-0.0) == binary(reduced_energies=0) != "a mixture"
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m))]
+)
+@pytest.mark.parametrize("mixture", [colloid(), sticky_binary(), rfa.example("fig-6")])
+def test_copies_and_pickles_stay_read_only(clone, mixture):
+    twin = clone(mixture)
+    assert twin == mixture
+    assert twin.replace(packing_fraction=0.1) == mixture.replace(packing_fraction=0.1)
+    values = [twin.potential.core, *vars(twin).values(), *vars(twin.potential).values()]
+    assert {v.flags.writeable for v in values if isinstance(v, np.ndarray)} == {False}
+    with pytest.raises(AttributeError):
+        del twin.diameters

@@ -131,3 +131,31 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[numba\]"'):
         rfa.structure(colloid(), "monte-carlo")
+
+
+def test_listing_providers_loads_no_numpy():
+    code = "import sys, rfa_plugin as rfa; print(*rfa.providers(), 'numpy' in sys.modules)"
+    assert run_python(code).split() == [*OURS, "False"]
+
+
+def test_an_installed_provider_with_solve_takes_our_path_in_sweeps_and_fits(tmp_path):
+    pip("install", "--target", tmp_path, ROOT / "docs" / "examples" / "solver")
+    code = """if True:
+        import json, numpy as np, random_phase, rfa_plugin as rfa
+        solves, solve = [], random_phase.Perturbed.__init__
+        random_phase.Perturbed.__init__ = lambda *args: solves.append(solve(*args))
+        random_phase.RandomPhase.compute = None
+        m = rfa.Mixture(diameters=1, packing_fraction=0.2, shell_widths=0.2, reduced_energies=-0.5)
+        q, over = np.linspace(0, 12, 25), {"reduced_energies": [0, -0.5, -9]}
+        swept = rfa.sweep(m, over, "random-phase", q=q, thermodynamics=True)
+        count, data = len(solves), swept[["S"]].isel(reduced_energies=1).squeeze(drop=True)
+        start, vary = m.replace(reduced_energies=0), {"reduced_energies": (-1, 1)}
+        found = rfa.fit(start, data, vary, provider="random-phase")
+        chi = swept.reduced_compressibility.values[:2].tolist()
+        print(json.dumps([count, swept.status.values.tolist(), chi, found.values]))
+    """
+    count, status, chi, fitted = json.loads(run_python(code, **seeing(tmp_path)))
+    assert (count, status) == (3, [0, 0, 1])
+    hard = 1.4**2 / 0.8**4
+    assert chi == pytest.approx([1 / hard, 1 / (hard - 0.5 * 8 * 0.2 * (1.2**3 - 1))])
+    assert fitted == {"reduced_energies": pytest.approx(-0.5, 1e-6)}

@@ -5,7 +5,7 @@ import numpy as np
 from ..solution import Solution, Variables
 from ..state.mixture import Mixture
 from ..theory import Array
-from ..theory.pairs import pair_mean, symmetrise
+from ..theory.pairs import pair_mean, structure_factor, symmetrise
 from ..theory.percus_yevick import hard_spheres
 from .reduced import LaplaceSolution
 from .refusals import NOT_ADDITIVE, guarded
@@ -42,3 +42,12 @@ class _HardSpheres(LaplaceSolution):
 
     def reduced_h_tilde(self, q: Array) -> Array:
         return hard_spheres.h_tilde(self.rho, self.sigma, q)
+
+    def _reciprocal_space(self, q: Array) -> Variables:
+        """Both results in one array: for many species, getting memory is most of the cost."""
+        first, second = np.empty((2, q.size, self.rho.size, self.rho.size))
+        h_tilde = hard_spheres.h_tilde(self.rho, self.sigma, self._reduce_q(q), out=first)
+        S = structure_factor(self.rho, h_tilde, out=second.transpose(1, 2, 0))
+        if self.length != 1:
+            h_tilde *= self.length**3
+        return {"h_tilde": h_tilde, "S": S}

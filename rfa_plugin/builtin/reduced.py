@@ -42,16 +42,19 @@ class ReducedSolution(Solution, ABC):
         return g
 
     def h_tilde(self, q: Array) -> Array:
+        h_tilde = self.reduced_h_tilde(self._reduce_q(q))
+        if self.length != 1:
+            h_tilde *= self.length**3
+        return h_tilde
+
+    def _reduce_q(self, q: Array) -> Array:
         reduced = q * self.length
         if reduced.max() > LARGEST_Q:
             raise InputError(
                 f"q reaches {reduced.max():.3g} over the smallest diameter; the limit is "
                 f"{LARGEST_Q:g}."
             )
-        h_tilde = self.reduced_h_tilde(reduced)
-        if self.length != 1:
-            h_tilde *= self.length**3
-        return h_tilde
+        return reduced
 
 
 class LaplaceSolution(ReducedSolution):

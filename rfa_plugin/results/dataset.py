@@ -117,7 +117,9 @@ def _by_constructor(template: xr.Dataset, data: Variables, attrs: dict[str, Any]
 
 def _by_replace(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
     variables = {
-        name: old._replace(data=np.asarray(data[str(name)])) if name in data else old._replace()
+        name: xr.Variable(old.dims, np.asarray(data[str(name)]), old.attrs, fastpath=True)
+        if name in data
+        else old._replace()
         for name, old in template.variables.items()
     }
     return template._replace(variables=variables, attrs=dict(attrs.items()))

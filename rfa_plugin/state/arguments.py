@@ -9,7 +9,6 @@ from ..theory import Array
 from ..theory.pairs import pair_mean
 from . import checks, units
 from .distributions import size_classes
-from .potential import PairPotential
 from .units import Measure, measure
 
 _NOT_MEASURES = ("species", "distribution", "classes")
@@ -38,7 +37,6 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     temperature = _temperature(given, unit)
     delta, beta_epsilon = _shells(given, n, unit, temperature)
     ranges = contact + pair_mean(delta)
-    potential = PairPotential(contact, ranges, np.where(ranges > contact, beta_epsilon, 0), alpha)
     density, packing = _density(given, unit, np.pi / 6 * float(x @ sigma**3))
     attributes = {
         "_arguments": given,
@@ -54,13 +52,13 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
         "shell_widths": delta,
         "reduced_energies": beta_epsilon,
         "stickiness": alpha,
-        "contact_distances": potential.core,
+        "contact_distances": np.where(beta_epsilon == np.inf, ranges, contact),
         "shell_ranges": ranges,
-        "potential": potential,
+        "_sigma": contact,
     }
     if "species" in given:
         given["species"] = attributes["species"]
-    for value in *attributes.values(), contact, potential.shell_energy:
+    for value in attributes.values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
     return attributes

@@ -70,8 +70,6 @@ class Mixture:
         "shells", "sticky" or "nonadditive".
     stickiness, contact_distances, shell_ranges
         The matrices α_ij, the distance of closest approach, and σ_ij + Δ_ij.
-    potential
-        The pair potential: its cores, jumps, Boltzmann factor and second virial coefficient.
     """
 
     species: tuple[str, ...]
@@ -88,7 +86,7 @@ class Mixture:
     contact_distances: Array
     shell_ranges: Array
     kind: str
-    potential: PairPotential
+    _sigma: Array
     _arguments: dict[str, object]
 
     def __init__(
@@ -252,8 +250,15 @@ class Mixture:
         )
 
     @cached_property
+    def potential(self) -> PairPotential:
+        """The pair potential: its cores, jumps, Boltzmann factor and second virial coefficient."""
+        energy = np.where(self.shell_ranges > self._sigma, self.reduced_energies, 0)
+        energy.flags.writeable = False
+        return PairPotential(self._sigma, self.shell_ranges, energy, self.stickiness)
+
+    @cached_property
     def _value(self) -> tuple[object, ...]:
-        arrays = self.mole_fractions, self.potential.sigma, self.stickiness
+        arrays = self.mole_fractions, self._sigma, self.stickiness
         arrays_of_shells = self.shell_widths, self.reduced_energies
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),

@@ -15,10 +15,11 @@ def symmetrise(a: Array) -> Array:
     return (a + a.swapaxes(0, 1)) * 0.5
 
 
-def structure_factor(rho: Array, h_tilde: Array) -> Array:
+def structure_factor(rho: Array, h_tilde: Array, out: Array | None = None) -> Array:
     """Ashcroft-Langreth: δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [i, j, ...]."""
     root = np.sqrt(rho)
-    S = (root[:, None] * root).reshape(h_tilde.shape[:2] + (1,) * (h_tilde.ndim - 2)) * h_tilde
+    weights = (root[:, None] * root).reshape(h_tilde.shape[:2] + (1,) * (h_tilde.ndim - 2))
+    S = np.multiply(weights, h_tilde, out=out)
     for i in range(root.size):
         S[i, i] += 1
     return S

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from .. import Array
-from ..linear import blocks, divide, real_times_complex
+from ..linear import blocks, divide_filled, real_times_complex
 from ..pairs import pair_mean, symmetrise
 from .transform import Transform, remainders
 
@@ -23,12 +23,10 @@ def h_tilde(G: Transform, q: Array, extra: Extra = None) -> Array:
     # Imaginary parts keep their own digits, so the printed formula errs by about 3e-15 |P| / q².
     threshold = 0.015 * np.abs(G.P).max() ** 0.5
     for block in blocks(q.size, n):
-        half = _half_as_printed(G, np.maximum(q[block], threshold), extra)
-        np.add(half, half.swapaxes(0, 1), out=out[..., block])
+        _add_mirror(_half_as_printed(G, np.maximum(q[block], threshold), extra), out[..., block])
     (low,) = (q < threshold).nonzero()
     for block in blocks(low.size, n):
-        half = _half_at_low_q(G, q[low[block]], extra)
-        out[..., low[block]] = half + half.swapaxes(0, 1)
+        out[..., low[block]] = _add_mirror(_half_at_low_q(G, q[low[block]], extra))
     return out
 
 
@@ -39,25 +37,37 @@ def h_tilde_at_zero(G: Transform) -> Array:
     return symmetrise(-4 * np.pi * cubic_term.sum(0))
 
 
+def _add_mirror(half: Array, out: Array | None = None) -> Array:
+    return np.add(half, half.swapaxes(0, 1), out=out)
+
+
 def _half_as_printed(G: Transform, q: Array, extra: Extra) -> Array:
     """h̃/2 = 2π Im[s²G(s)] / q³, not symmetrised."""
     n = G.rho.size
-    half_delay, delay, P = _terms(G, q)
-    X = divide(P.reshape(-1, n, q.size), G.M(remainders(G.a, q, 3, delay)))
-    X = np.ascontiguousarray(X).reshape(-1, n, n, q.size)
+    half_delay, delay, powers = _factors(G, q)
+    terms = len(half_delay)
+    coefficients = G.P.reshape(terms, len(powers), -1).mT.reshape(-1, len(powers))
+
+    def fill(P: Array, M: Array) -> None:
+        real_times_complex(coefficients, powers, out=P.reshape(-1, q.size))
+        G.M(remainders(G.a, q, 3, delay), out=M)
+
+    X = divide_filled(fill, (terms * n, n, q.size), complex)
+    X = np.ascontiguousarray(X).reshape(terms, n, n, q.size)
     if extra:
         X[0] += extra(q)
     # exp(-a_ij s) is exp(-a_i s/2) exp(-a_j s/2), which takes n exponentials and not n².
     X *= half_delay[:, :, None]
     X *= half_delay[:, None] * (2 * np.pi / (q * q * q))
-    return X.imag[0] if len(X) == 1 else X.imag[0] + X.imag[1]
+    return X.imag[0] if terms == 1 else X.imag[0] + X.imag[1]
 
 
-def _terms(G: Transform, q: Array) -> tuple[Array, Array, Array]:
-    """exp(-a_ti s/2) and exp(-a_ti s) with axes [t, i, q], and P_t(s) with axes [(t, i, j), q].
+def _factors(G: Transform, q: Array) -> tuple[Array, Array, Array]:
+    """exp(-a_ti s/2) and exp(-a_ti s) with axes [t, i, q], and the powers of s in P(s), [m, q].
 
     If all shells have one width Δ, the RFA's two terms merge into exp(-σs) (L + exp(-Δs) L̄).
-    The first and last results then have one term, which halves the work.
+    The first result then has one term, and the powers are those of L and then of L̄. That halves
+    the work.
     """
     s = 1j * q
     powers = np.array([np.ones_like(s), s, -q * q][: G.P.shape[1]])  # [m, q]
@@ -69,8 +79,7 @@ def _terms(G: Transform, q: Array) -> tuple[Array, Array, Array]:
         across_shell = np.exp(-widths[0] * s)
         delay = np.concatenate([delay, delay * across_shell])
         powers = np.concatenate([powers, powers * across_shell])
-    coefficients = G.P.reshape(len(half_delay), len(powers), -1).mT.reshape(-1, len(powers))
-    return half_delay, delay, real_times_complex(coefficients, powers)
+    return half_delay, delay, powers
 
 
 def _half_at_low_q(G: Transform, q: Array, extra: Extra) -> Array:

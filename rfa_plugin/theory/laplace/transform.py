@@ -65,19 +65,19 @@ class Transform:
         n = self.rho.size
         return (2 * np.pi * self.rho[:, None] * self.P).transpose(2, 3, 1, 0).reshape(n, n, -1)
 
-    def A(self, phi: Array, drop: int = 0) -> Array:
+    def A(self, phi: Array, drop: int = 0, out: Array | None = None) -> Array:
         """A(s) less its first `drop` powers of s, over s^drop, with axes [i, j, q].
 
         `phi` is `remainders(self.a, q, 3 + drop)`, or a longer one.
         """
         basis = phi[3 + drop : 3 + drop - self.P.shape[1] : -1].transpose(2, 0, 1, 3)
         basis = np.ascontiguousarray(basis).reshape(self.rho.size, -1, phi.shape[-1])
-        return real_times_complex(self._weights, basis)
+        return real_times_complex(self._weights, basis, out)
 
-    def M(self, phi: Array) -> Array:
+    def M(self, phi: Array, out: Array | None = None) -> Array:
         """I + A(s), with axes [i, j, q]."""
         n = self.rho.size
-        M = self.A(phi)
+        M = self.A(phi, out=out)
         M.reshape(n * n, -1)[:: n + 1] += 1
         return M
 

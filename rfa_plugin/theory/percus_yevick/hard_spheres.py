@@ -24,8 +24,8 @@ def solve(rho: Array, sigma: Array) -> Transform:
     return Transform(rho, sigma[None], N)
 
 
-def h_tilde(rho: Array, sigma: Array, q: Array) -> Array:
-    """h̃_ij(q) with axes [i, j, q], at a cost of n² a wavenumber.
+def h_tilde(rho: Array, sigma: Array, q: Array, out: Array | None = None) -> Array:
+    """h̃_ij(q) with axes [i, j, q], at a cost of n² a wavenumber. `out` has axes [q, i, j].
 
     The direct correlation function has rank four: c̃ = -ωᵀΦω, where ω are the scalar weights of
     Kierlik and Rosinberg and Φ is the Hessian of the scaled-particle free energy. The
@@ -43,16 +43,23 @@ def h_tilde(rho: Array, sigma: Array, q: Array) -> Array:
         [0, v, n2 * v**2 / (4 * np.pi), phi23],
         [v, n2 * v**2, phi23, phi33],
     ])  # fmt: skip
-    out = np.empty((q.size, rho.size, rho.size))
+    out = np.empty((q.size, rho.size, rho.size)) if out is None else out
     size = max(1, 25_000 // rho.size)
     for start in range(0, q.size, size):
-        omega = _shapes(R[:, None] * q[start : start + size]) * measures[..., None]
-        weighted = (Phi @ omega.reshape(4, -1)).reshape(omega.shape)
-        M = np.einsum("aiq,biq->abq", omega * rho[:, None], weighted) + np.eye(4)[..., None]
-        core = divide(np.broadcast_to(-Phi[..., None], M.shape), M).transpose(2, 0, 1).copy()
-        right = omega.transpose(2, 0, 1).copy()
-        np.matmul(omega.T.copy(), core @ right, out=out[start : start + size])
+        block = slice(start, start + size)
+        omega = _shapes(R[:, None] * q[block])
+        omega *= measures[..., None]
+        kernel = _kernel(Phi, rho, omega)
+        omega = omega.transpose(2, 0, 1).copy()  # [q, weight, i]
+        np.matmul(omega.mT, kernel @ omega, out=out[block])
     return out.transpose(1, 2, 0)
+
+
+def _kernel(Phi: Array, rho: Array, omega: Array) -> Array:
+    """-Φ [I + ωρωᵀ Φ]⁻¹ with axes [q, weight, weight], from ω with axes [weight, i, q]."""
+    overlap = np.einsum("aiq,biq->abq", omega * rho[:, None], omega)
+    M = Phi @ overlap + np.eye(4)[..., None]  # as Φ is symmetric, this is ωρωᵀ Φ at each q
+    return divide(np.broadcast_to(-Phi[..., None], M.shape), M).transpose(2, 0, 1).copy()
 
 
 def _shapes(x: Array) -> Array:
