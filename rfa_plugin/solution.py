@@ -37,6 +37,8 @@ class Solution:
         Numbers and strings, which become attributes of the Dataset.
     warnings
         Doubts about the state, and about what has been asked so far. Add to them with `warn`.
+    impossible
+        The first thing that the host has found impossible in its answers, such as a negative g.
     """
 
     def __init__(self, mixture: Mixture, potential: PairPotential | None = None) -> None:
@@ -44,6 +46,7 @@ class Solution:
         self.potential = potential or mixture.potential
         self.diagnostics: dict[str, float | str] = {}
         self.warnings: list[str] = []
+        self.impossible = ""
 
     def g(self, r: Array) -> Array:
         """g_ij at the distances `r`, with axes [i, j, r]. At a jump it has the outer value."""
@@ -107,6 +110,8 @@ class Solution:
 
     def _real_space(self, r: Array) -> Variables:
         g = self.g(r)
+        if self.potential.contact_energy.max() > 700:
+            self.warn("y overflows inside a barrier of over 700 kT. Give it the energy inf.")
         return {"g": g, "y": self.potential.cavity(r, g)}
 
     def _reciprocal_space(self, q: Array) -> Variables:

@@ -130,3 +130,44 @@ def test_the_accessor_is_there_on_a_saved_file(imports):
     code = f"import sys, {imports}; print(xarray.open_dataset(sys.argv[1]).rfa.pairs().pair.size)"
     assert run_python(code, DATA / "dataset-1.nc") == "3\n"
     assert isinstance(xr.load_dataset(DATA / "dataset-1.nc").rfa.faber_ziman(), xr.DataArray)
+
+
+def legend(ax):
+    return [entry.get_text() for entry in ax.get_legend().get_texts()]
+
+
+def test_a_size_distribution_is_drawn_as_its_total_and_a_few_sizes():
+    mixture = rfa.Mixture.polydisperse(
+        mean_diameter="10 nm", polydispersity=0.15, packing_fraction=0.3
+    )
+    ds = rfa.structure(mixture)
+    g, S = ds.rfa.plot()
+    sizes = mixture.diameters[[3, 4, 6]]
+    assert legend(g) == legend(S) == ["total", *(f"{d:.3g}–{d:.3g} nm" for d in sizes)]
+    np.testing.assert_allclose(S.lines[-1].get_ydata(), ds.rfa.total_structure_factor())
+    assert g.lines[-1].get_ydata()[-1] == pytest.approx(1, abs=0.01)
+
+
+def test_the_peak_of_large_spheres_gets_room():
+    ds = rfa.structure(binary(diameters=[1, 10], mole_fractions=[0.99, 0.01], reduced_energies=0))
+    ax = ds.rfa.plot("S")
+    peak = ds.S[1, 1].idxmax().item()
+    assert 0.25 < (ax.transData + ax.transAxes.inverted()).transform((peak, 1))[0] < 0.6
+
+
+def test_legends_follow_pairs():
+    data = rfa.structure(binary(), r=[2, 3]).rfa.pairs()[["g"]].assign_coords(pair=["x", "y", "z"])
+    top, _ = rfa.compare(binary(), data, pairs=["a-a", ("a", "b"), "total"]).rfa.plot()
+    assert legend(top) == ["data a-a", "data a-b", "data total", "model"]
+    top, _ = rfa.compare(binary(), data.isel(pair=0, drop=True), pairs="b-b").rfa.plot()
+    assert legend(top) == ["data b-b", "model"]
+
+
+@pytest.mark.parametrize("points", [8, 13, 37])
+@pytest.mark.parametrize("name", ["g", "y"])
+def test_a_coarse_grid_is_drawn_back_to_the_true_contact_value(points, name):
+    ds = rfa.structure(binary(), r=np.linspace(0, 4, points))
+    x, y = ds.rfa.plot(name).lines[0].get_xydata().T
+    drawn = [y[(x == at) & np.isfinite(y)][-1] for at in (1, 1.1)]
+    assert drawn[0] == pytest.approx(ds[f"{name}_contact"][0, 0])
+    assert drawn[1] == pytest.approx(ds.g_shell_outer[0, 0].item(), 0.08)

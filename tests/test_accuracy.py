@@ -86,7 +86,10 @@ def test_h_tilde_near_a_spinodal(provider):
 
     def excess(strength):
         try:
-            return 1 / rfa.structure(state(strength), q=0, shell_correction=False).S.item() - 1e-3
+            return (
+                1 / rfa.structure(state(strength), provider, q=0, shell_correction=False).S.item()
+                - 1e-3
+            )
         except rfa.NoSolutionError:
             return -1
 

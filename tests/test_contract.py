@@ -94,7 +94,8 @@ def test_a_solution_gives_the_same_however_often_it_is_asked(name):
         assert_same(found, expected, 1e-9, found)
         for values in found.values():
             values[:] = 0
-    assert solution.warnings == expected.accuracy_warning.splitlines()
+    doubts = expected.accuracy_warning.splitlines()  # the host adds what is impossible
+    assert solution.warnings == [line for line in doubts if "impossible" not in line]
 
 
 def test_solve_refuses_what_the_provider_cannot_treat():

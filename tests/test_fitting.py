@@ -116,3 +116,42 @@ def test_a_fit_to_g():
 def test_bad_parameters(vary, words):
     with pytest.raises(rfa.InputError, match=words):
         rfa.fit(colloid(), measured(colloid(), Q, seed=0), vary, **CONTRAST)
+
+
+@pytest.mark.parametrize(
+    ("name", "bounds", "start", "truth"),
+    [
+        ("scale", (0, 1e4), {"scale": 3}, 1),
+        ("scale", (-1, 1e9), {}, 1),
+        ("size_ratio", (0, 1e3), {"size_ratio": 0.9}, 1),
+        ("background", ("-1e5 1/cm", "1e5 1/cm"), {"background": "1 1/cm"}, 0),
+        ("diameters", ("0 nm", "1e4 nm"), {}, 10),
+        ("energies", ("-1000 kT", "1000 kT"), {}, -1),
+        ("packing_fraction", (0, 1), {}, 0.25),
+    ],
+)
+def test_wide_bounds_and_bounds_that_no_state_can_reach(name, bounds, start, truth):
+    data, vary = measured(TRUE, Q, seed=6), {name: bounds}
+    found = rfa.fit(TRUE, data, vary, starts=3, **CONTRAST | start)
+    value, error = (u.Quantity(x[name]).magnitude for x in (found.values, found.errors))
+    assert abs(value - truth) < 3 * error < 0.05
+    assert found.warnings == ()
+
+
+def test_a_fit_in_which_nothing_has_an_effect_names_the_idle_parameter():
+    hard = TRUE.replace(energies=0)
+    with pytest.warns(rfa.AccuracyWarning, match="No effect.*shell_widths"):
+        found = rfa.fit(hard, measured(hard, Q, 2), {"shell_widths": ("0 nm", "2 nm")}, **CONTRAST)
+    assert found.values["shell_widths"].magnitude == pytest.approx(1)
+    assert found.errors["shell_widths"].magnitude == np.inf
+
+
+@pytest.mark.parametrize("names", [["intensity"], ["intensity", "uncertainty"]])
+def test_points_that_scatter_about_zero_do_not_spoil_the_relative_residual(names):
+    data = measured(TRUE, np.linspace(0.05, 4, 400), seed=7)
+    data["intensity"] += 0.02 * np.random.default_rng(0).standard_normal(400)
+    data["uncertainty"].values = np.hypot(data.uncertainty.values, 0.02)
+    assert (data.intensity < 0).sum() > 50
+    good, bad = (rfa.compare(TRUE, data[names], scale=s, **CONTRAST) for s in (1, 1.3))
+    assert good.rms_relative_residual < 0.05
+    assert bad.rms_relative_residual == pytest.approx(0.3, abs=0.03)

@@ -145,7 +145,11 @@ def test_auto_picks_the_simplest_provider(mixture, provider):
         (binary(packing_fraction=0.55, reduced_energies=0), "auto", "frozen"),
         (rfa.example("fig-s15"), "rfa", "only qualitative"),
         (rfa.example("fig-s18"), "rfa", "breaks the RFA's condition"),
-        (rfa.example("fig-5"), "rfa", r"from 0\.026\d* to -0\.00[78].*shell_correction=False"),
+        (
+            rfa.example("fig-5"),
+            "rfa",
+            r"from 0\.026\d* to -0\.00[78].*shell_correction=.real-space",
+        ),
         (rfa.example("fig-5").replace(reduced_energies=10 * np.eye(2)), "rfa", "barrier leaks"),
     ],
 )

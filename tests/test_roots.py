@@ -34,7 +34,7 @@ def test_states_without_a_root(mixture):
 def test_a_failure_of_a_very_wide_shell_names_that_cause():
     wide = rfa.Mixture(diameters=1, packing_fraction=0.3, shell_widths=5, reduced_energies=-0.01)
     with pytest.raises(rfa.NoSolutionError, match='too wide for it: use provider="oz"'):
-        rfa.structure(wide, q=1)
+        rfa.structure(wide, "rfa", q=1)
 
 
 @pytest.mark.parametrize("eta", np.linspace(0.01, 0.5, 15))

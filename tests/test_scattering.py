@@ -33,7 +33,7 @@ def test_binary_hard_sphere_of_sasmodels():
 
 
 def test_polydisperse_spheres_of_mixscatter():
-    mixture, q = polydisperse(), Q[Q > 0.008]  # below, mixscatter loses its digits
+    mixture, q = polydisperse(classes=12), Q[Q > 0.008]  # below, mixscatter loses its digits
     theirs = mixscatter.Mixture(mixture.diameters / 2, mixture.mole_fractions.copy())
     liquid, spheres = mixscatter.PercusYevick(q, theirs, 0.3), mixscatter.SimpleSphere(q, theirs, 1)
     found = rfa.intensity(mixture, q * PER_A, sld=SLD)

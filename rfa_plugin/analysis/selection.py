@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
+from ..results.stored import unit_of
 from ..state import units
 from ..state.units import measure
 from ..theory import Array
@@ -50,11 +51,15 @@ def interpolate(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
 
 def _plain(ds: xr.Dataset, name: str, value: Any) -> Array:
     """A quantity in the unit of a coordinate."""
-    given, unit = measure(name, value), units.parse_unit(ds[name].attrs.get("units", ""), name)
+    given, unit = measure(name, value), unit_of(ds[name])
     if name == "temperature" and unit:
         return np.asarray(units.quantity(units.kelvin(given), "K").m_as(unit))
     if given.unit == units.THERMAL and "energies" in name and not unit:
         return given.values
+    if name == "number_density" and unit:  # either may be molar
+        return units.number_density(given, "m") / units.number_density(
+            units.Measure(np.ones(()), unit), "m"
+        )
     return given.to(unit, name)
 
 

@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from tqdm.auto import tqdm
 
-from ..errors import InputError, NoSolutionError, Overpacked, gist, require, warn
+from ..errors import InputError, NoSolutionError, Overpacked, require
 from ..hookspecs import Provider
+from ..progress import progress
 from ..results import dataset, layout
-from ..results.choice import choose
+from ..results.automatic import OneTheory
+from ..results.choice import check_mixture
 from ..results.evaluation import evaluate
+from ..results.tally import Tally
 from ..state import checks, parameters
-from ..state.mixture import Mixture, state_variables
+from ..state.arguments import ALTERNATIVES
+from ..state.mixture import Mixture, arguments_of, state_variables
 from ..state.parameters import Parameter
 from ..state.units import THERMAL, Measure, Values, about, measure
 from ..theory import Array
@@ -51,7 +54,7 @@ def sweep(
     over
         The values of each parameter: a numerical argument of the mixture, or one element of it.
     provider, r, q, **options
-        As for `structure`.
+        As for `structure`, but that "auto" keeps to one theory for all the states.
     thermodynamics
         Whether to add the variables of `thermodynamics`. With neither `r` nor `q`, no grid is
         then computed.
@@ -65,19 +68,18 @@ def sweep(
     A Dataset like that of `structure`. A state without a solution is NaN, and `status` says why.
     `warned` marks the states with a warning.
     """
-    choose(mixture, provider, {})
+    check_mixture(mixture)
     axes = _axes(mixture, over)
     shape = tuple(len(values.values) for values in axes.values())
     if math.prod(shape) > MOST_STATES:
         raise InputError(f"over makes {math.prod(shape):,} states; the limit is {MOST_STATES:,}.")
-    example = _example(mixture, axes)
-    method = choose(example, provider, options)
+    extremes = _extremes(mixture, axes)
+    example, theory = extremes[-1], OneTheory.covering(extremes, provider)
+    method = theory.method(example, options)
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
     places = _places(example, method.provider, *grids, thermodynamics)
-    job = _Job(mixture, axes, provider, options, *grids, thermodynamics, places)
-    attrs = dataset.provenance(example, method)
-    if provider == "auto":
-        attrs["provider"] = provider
+    job = _Job(mixture, axes, theory, options, *grids, thermodynamics, places)
+    attrs = dataset.provenance(example, method) | theory.provenance(method)
     if chunks is None:
         packed = _at_once(job, shape, progress, attrs)
     else:
@@ -91,7 +93,7 @@ class _Job:
 
     mixture: Mixture
     axes: dict[Parameter, Measure]
-    provider: str | Provider
+    theory: OneTheory
     options: dict[str, Any]
     r: Array | None
     q: Array | None
@@ -102,20 +104,23 @@ class _Job:
     def width(self) -> int:
         return max(place.stop for place, _ in self.places.values())
 
-    def fill(self, index: Iterable[int], row: Array) -> list[str]:
-        """Compute a state, on its own so that order cannot matter, and return its warnings."""
+    def fill(self, index: Iterable[int], row: Array) -> tuple[list[str], bool]:
+        """Compute a state, on its own so that order cannot matter.
+
+        Returns its warnings, and whether its result is impossible.
+        """
         found: dict[str, Any] = {"status": SOLVED}
-        messages: list[str] = []
+        messages, impossible = list[str](), False
         try:
             values = {p: axis[k] for (p, axis), k in zip(self.axes.items(), index, strict=True)}
             mixture = parameters.apply(self.mixture, values)
             found |= state_variables(mixture)
-            solution = choose(mixture, self.provider, self.options).solve(mixture)
+            solution = self.theory.method(mixture, self.options).solve(mixture)
             variables = evaluate(solution, self.r, self.q)
             if self.thermodynamics:
                 variables |= thermo.of_solution(solution, self.options)
             found |= variables
-            messages = solution.warnings
+            messages, impossible = solution.warnings, bool(solution.impossible)
         except NoSolutionError:
             found["status"] = NO_SOLUTION
         except Overpacked:
@@ -123,7 +128,7 @@ class _Job:
         found["warned"] = bool(messages)
         for name, (place, _) in self.places.items():
             row[place] = np.asarray(found.get(name, np.nan)).ravel()
-        return messages
+        return messages, impossible
 
     def block(self, *indices: Array) -> Array:
         shape = tuple(map(len, indices))
@@ -154,8 +159,8 @@ def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]
     return axes
 
 
-def _example(mixture: Mixture, axes: dict[Parameter, Measure]) -> Mixture:
-    """A mixture like those of the sweep, with the widest shells. Bad values fail here, at once."""
+def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
+    """The mixtures with the least and with the greatest values. Bad ones fail here, at once."""
     found = []
     for pick in np.argmin, np.argmax:
         values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
@@ -167,8 +172,10 @@ def _example(mixture: Mixture, axes: dict[Parameter, Measure]) -> Mixture:
                 for p, v in values.items()
                 if p.argument not in ("packing_fraction", "number_density")
             }
-            found.append(parameters.apply(mixture.replace(packing_fraction=0), dilute))
-    return found[-1]
+            density = next((p.argument for p in values.keys() - dilute.keys()), None)
+            held = density or next(k for k in ALTERNATIVES[0] if k in arguments_of(mixture))
+            found.append(parameters.apply(mixture.replace(**{held: 0}), dilute))
+    return found
 
 
 def _places(
@@ -186,31 +193,23 @@ def _places(
     return places
 
 
-def _at_once(job: _Job, shape: tuple[int, ...], progress: bool, attrs: dict[str, Any]) -> Array:
+def _at_once(job: _Job, shape: tuple[int, ...], shown: bool, attrs: dict[str, Any]) -> Array:
     count = math.prod(shape)
     if count * job.width > 2 * checks.MOST_VALUES:
         raise InputError(
             f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it "
             "to disk, or use smaller grids."
         )
-    packed, warned, kinds = np.empty((*shape, job.width)), 0, dict[str, str]()
-    states = tqdm(np.ndindex(shape), "sweep", count, unit="state", delay=2, disable=not progress)
-    for index in states:
-        messages = job.fill(index, packed[index])
-        warned += bool(messages)
-        for message in messages:
-            kinds.setdefault(gist(message), message)
-    lines = []
-    if failed := np.count_nonzero(packed[..., job.places["status"][0]]):
-        lines.append(f"{failed} of {count} states have no solution and are NaN: see `status`.")
-    if warned:
-        lines += [
-            f"{warned} of {count} states have warnings: see `warned`. For example:",
-            *kinds.values(),
-        ]
-    if lines:
-        attrs["accuracy_warning"] = "\n".join(lines)
-        warn(" ".join(lines))
+    packed, tally, status = np.empty((*shape, job.width)), Tally(), job.places["status"][0].start
+    theory_failed = False
+    with progress("sweep", "state", count, shown) as advance:
+        for index in np.ndindex(shape):
+            messages, impossible = job.fill(index, packed[index])
+            tally.add(messages, failed=packed[index][status] != SOLVED)
+            theory_failed |= impossible or packed[index][status] == NO_SOLUTION
+            advance(1)
+    advice = job.theory.advice(job.mixture) if theory_failed else ""
+    attrs["accuracy_warning"] = "\n".join(tally.report(advice))
     return packed
 
 
@@ -252,8 +251,6 @@ def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> x
     for name, (place, shape) in job.places.items():
         own_dims, own_attrs = layout.describe(name, unit)
         values = packed[..., place].reshape(packed.shape[:-1] + shape)
-        if name == "status":
-            own_attrs["legend"] = "0 solved, 1 no solution, 2 packing fraction of 1 or more"
         if name not in coords:
             is_flag = name in ("status", "warned")
             variables[name] = (

@@ -13,11 +13,15 @@ from numpy.polynomial import chebyshev
 from ..errors import NotSupplied
 from ..hookspecs import Provider
 from ..results import dataset
-from ..results.choice import Options, choose
+from ..results.automatic import OneTheory, single_call
+from ..results.choice import Options
 from ..results.evaluation import judge
+from ..results.layout import known_variables
+from ..results.stored import for_each_state, plain
 from ..solution import Solution, Variables
 from ..state import units
 from ..state.mixture import Mixture
+from ..state.stored import state_dims
 from ..theory import Array
 from ..theory.pairs import structure_factor
 from ..theory.quadrature import at_own_points
@@ -31,7 +35,7 @@ def thermodynamics(
     Parameters
     ----------
     mixture
-        The state, or a result that holds it.
+        The state, or a result that holds it. Of a sweep, each state is taken.
     provider
         As for `structure`. Given a result, "auto" is the provider that made it, with its options.
     **options
@@ -45,13 +49,31 @@ def thermodynamics(
     like in pascal and kJ/mol. Each variable says in its attribute `route` how it was found.
     """
     if isinstance(mixture, xr.Dataset):
-        found, mixture = mixture, Mixture.from_dataset(mixture)
+        found = plain(mixture)
+        is_sweep = bool(state_dims(found))
         if provider == "auto":
             provider, stored = found.attrs["provider"], json.loads(found.attrs["provider_options"])
             options = {k: v for k, v in stored.items() if k != "shell_correction"} | options
-    method = choose(mixture, provider, options)
-    solution = method.solve(mixture)
-    return dataset.report(method, solution, of_solution(solution, options), {})
+        if is_sweep:
+            return _of_sweep(found, OneTheory(provider), options)
+        mixture = Mixture.from_dataset(found)
+    method, solution, variables = single_call(
+        mixture, provider, options, lambda solution: of_solution(solution, options)
+    )
+    return dataset.report(method, solution, variables, {})
+
+
+def _of_sweep(swept: xr.Dataset, theory: OneTheory, options: Options) -> xr.Dataset:
+    attrs: dict[str, Any] = {}
+
+    def compute(mixture: Mixture, _: tuple[int, ...]) -> tuple[Variables, list[str]]:
+        method = theory.method(mixture, options)
+        attrs.update(theory.provenance(method))
+        solution = method.solve(mixture)
+        return of_solution(solution, options), solution.warnings
+
+    every = [name for name, entry in known_variables().items() if "x-route" in entry]
+    return for_each_state(swept, every, compute, "thermodynamics").assign_attrs(attrs)
 
 
 def names(mixture: Mixture) -> list[str]:
@@ -72,7 +94,7 @@ def of_solution(solution: Solution, given: Options) -> Variables:
         as_asked = "shell_correction" in given
         h_tilde = solution.h_tilde(np.zeros(1))[..., 0] if as_asked else solution.kirkwood_buff()
         if np.isfinite(h_tilde).all():
-            found |= _compressibility(mixture, h_tilde)
+            found |= _compressibility(solution, h_tilde)
     try:
         found |= _from_g(solution)
     except NotSupplied:
@@ -82,9 +104,11 @@ def of_solution(solution: Solution, given: Options) -> Variables:
     return {name: np.asarray(found[name]) for name in names(mixture) if name in found}
 
 
-def _compressibility(mixture: Mixture, h_tilde: Array) -> Variables:
-    x, root = mixture.mole_fractions, np.sqrt(mixture.mole_fractions)
-    inverse = root @ np.linalg.solve(structure_factor(mixture.number_density * x, h_tilde), root)
+def _compressibility(solution: Solution, h_tilde: Array) -> Variables:
+    x = solution.mixture.mole_fractions
+    S = structure_factor(solution.mixture.number_density * x, h_tilde)
+    judge(solution, {"S": S[..., None]})
+    inverse = np.sqrt(x) @ np.linalg.solve(S, np.sqrt(x))
     return {"kirkwood_buff": h_tilde, "reduced_compressibility": 1 / inverse}
 
 
@@ -96,6 +120,7 @@ def _from_g(solution: Solution) -> Variables:
     virial, volume = u.core**3 * contact["g_contact"], np.zeros_like(u.core)
     if (u.shell_end > u.core).any():
         outer, volume = solution.shell()
+        judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
         virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
     found = {"reduced_excess_energy": rho / 2 * x @ (u.contact_energy * volume) @ x}
     delta = contact.get("delta_weight")

@@ -1,10 +1,11 @@
-"""What analyses read from a Dataset, with a clear error if it is not there."""
+"""What analyses read from a Dataset: each variable in its own unit, or a clear error."""
 
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError
 from ..results.layout import known_variables
+from ..results.stored import converted, unit_of
 from ..state import units
 
 
@@ -15,16 +16,23 @@ def get(ds: xr.Dataset, name: str) -> xr.DataArray:
     return ds[name]
 
 
-def density(ds: xr.Dataset) -> xr.DataArray:
-    """ρ in the Dataset's length unit: as the axis of a sweep it may be in any."""
-    rho = get(ds, "number_density")
-    own, length = (units.parse_unit(x.attrs["units"], "units") for x in (rho, get(ds, "diameter")))
-    return rho * units.number_density(units.Measure(np.ones(()), own), length)
+def pure(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """A variable without dimension, as a bare number even if it was converted to percent."""
+    return converted(get(ds, name), None)
+
+
+def per_volume_of_h_tilde(ds: xr.Dataset) -> xr.DataArray:
+    """ρ in the inverse of the unit of h̃. As the axis of a sweep it may even be molar."""
+    rho, volume = get(ds, "number_density"), unit_of(get(ds, "h_tilde"))
+    if volume is None:
+        return converted(rho, None)
+    per_m3 = units.number_density(units.Measure(np.ones(()), unit_of(rho)), "m")
+    return rho * float(per_m3 * units.Measure(np.ones(()), volume).to("m**3", "h_tilde"))
 
 
 def fractions(ds: xr.Dataset) -> xr.DataArray:
     """The mole fractions, if no species has been selected away."""
-    x = get(ds, "mole_fraction")
+    x = pure(ds, "mole_fraction")
     square = "species_i" in x.dims and np.array_equal(ds["species_i"], get(ds, "species_j"))
     if not square or (abs(x.sum("species_i", skipna=False) - 1) > 1e-9).any():
         raise InputError("This needs all the species. Call it first, and select species after.")
@@ -32,11 +40,22 @@ def fractions(ds: xr.Dataset) -> xr.DataArray:
 
 
 def jumps_of_g(ds: xr.Dataset) -> xr.DataArray:
-    """Where g jumps, along a dimension `jump`. Sticky spheres jump at each chain of two bonds."""
-    contact, ranges = (get(ds, name).compute() for name in ("contact_distance", "shell_range"))
-    ends = [contact.expand_dims("jump"), ranges.expand_dims("jump")]
+    """Where g jumps, in the unit of r, along a dimension `jump`. Measured data have none.
+
+    Sticky spheres also jump at each chain of two bonds.
+    """
+    if "contact_distance" not in ds and "mixture_kind" not in ds.attrs:
+        return xr.DataArray(np.empty(0), dims="jump")
+
+    def length(name: str) -> xr.DataArray:
+        return converted(get(ds, name), unit_of(ds["r"])).compute()
+
+    contact = length("contact_distance")
+    ends = [contact.expand_dims("jump"), length("shell_range").expand_dims("jump")]
     if "delta_weight" in ds:
-        fractions(ds)
-        sigma = ds["diameter"].compute().drop_vars("species_i")
-        ends.append(contact + sigma.rename(species_i="jump"))
+        sigma = length("diameter")
+        if "species" not in sigma.dims:
+            fractions(ds)
+        (along,) = {"species", "species_i"} & set(sigma.dims)
+        ends.append(contact + sigma.drop_vars(along).rename({along: "jump"}))
     return xr.concat(ends, "jump")

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from tqdm.auto import tqdm
 
+from ..progress import progress
 from ..state import checks
 from ..theory import Array
 from ..theory.monte_carlo.chain import BLOCKS, STRIDE, Chain, Probe
@@ -40,14 +40,13 @@ class Run:
         """The block means of all chains, each with axes [chain, block, ...], and diagnostics."""
         sweeps = STRIDE * BLOCKS * self.samples
         total, stop = self.chains * (sweeps + STRIDE * self.equilibration), threading.Event()
-        bar = tqdm(
-            total=total, desc="monte-carlo", unit="sweep", delay=2, disable=not self.progress
-        )
+        bar, lock = progress("monte-carlo", "sweep", total, self.progress), threading.Lock()
 
         def tick(done: int) -> None:
             if stop.is_set():
                 raise KeyboardInterrupt
-            bar.update(done)
+            with lock:
+                advance(done)
 
         def run(rng: np.random.Generator) -> tuple[list[dict[str, Array]], float, float]:
             chain = Chain(probe.box, rng, tick)
@@ -55,7 +54,7 @@ class Run:
             return *chain.run(probe, self.samples), chain.accepted.sum()
 
         rngs = np.random.default_rng(self.seed).spawn(self.chains)
-        with bar, ThreadPoolExecutor(min(self.chains, _cores())) as pool:
+        with bar as advance, ThreadPoolExecutor(min(self.chains, _cores())) as pool:
             try:
                 blocks, travelled, accepted = zip(*pool.map(run, rngs), strict=True)
             finally:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import unknown
+from ..progress import progress
 from ..solution import Solution, Variables
 from ..state import checks
 from ..state.mixture import Mixture
@@ -57,7 +58,9 @@ class _OnGrid(ReducedSolution):
             np.exp(-potential.contact_energy[upper]),
             CLOSURES[closure],
         )
-        self.found, report = solver.solve(self.fluid, tolerance)
+        with progress("oz", "iteration") as advance:
+            self.found, report = solver.solve(self.fluid, tolerance, advance)
+        validity.judge_fluctuations(self, self.rho, self.found.h_tilde_at_lowest_q(), self.length)
         self.diagnostics |= {
             "iterations": report.iterations,
             "residual": report.residual,
@@ -81,6 +84,4 @@ class _OnGrid(ReducedSolution):
         return g
 
     def reduced_h_tilde(self, q: Array) -> Array:
-        h_tilde = self.found.h_tilde(q)
-        validity.judge_fluctuations(self, self.rho, q, h_tilde)
-        return h_tilde
+        return self.found.h_tilde(q)

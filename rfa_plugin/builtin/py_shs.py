@@ -43,6 +43,8 @@ class _StickySpheres(LaplaceSolution):
         self.G, root = sticky.solve(self.rho, sigma, alpha / self.length)
         self.y = root.z / pair_mean(sigma)
         self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
+        at_zero = reciprocal.h_tilde_at_zero(self.G)
+        validity.judge_fluctuations(self, self.rho, at_zero, self.length)
 
     def contact(self) -> Variables:
         delta_weight = self.potential.stickiness * self.y

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..errors import InputError
+from ..progress import progress
 from ..solution import Solution
 from ..state.mixture import Mixture
 from ..state.potential import PairPotential
@@ -15,6 +16,8 @@ from . import validity
 
 FARTHEST_R = 1e5  # smallest diameters
 LARGEST_Q = 1e7  # over the smallest diameter
+_NUMERICAL_ERROR = 1e-6  # of g
+_AT_ONCE = 2_000_000  # values of h̃ between two signs of progress
 
 
 class ReducedSolution(Solution, ABC):
@@ -39,10 +42,22 @@ class ReducedSolution(Solution, ABC):
     def g(self, r: Array) -> Array:
         g = self.reduced_g(r / self.length)
         g[self.potential.inside_core(r)] = 0
+        if g.min() < 0:
+            g[(g < 0) & (g > -_NUMERICAL_ERROR)] = 0
         return g
 
     def h_tilde(self, q: Array) -> Array:
-        h_tilde = self.reduced_h_tilde(self._reduce_q(q))
+        q, n = self._reduce_q(q), self.rho.size
+        if q.size * n * n <= _AT_ONCE:
+            h_tilde = self.reduced_h_tilde(q)
+        else:
+            h_tilde, size = np.empty((n, n, q.size)), _AT_ONCE // n**2
+            with progress("S(q)", "q", q.size) as advance:
+                for start in range(0, q.size, size):
+                    h_tilde[..., start : start + size] = self.reduced_h_tilde(
+                        q[start : start + size]
+                    )
+                    advance(min(size, q.size - start))
         if self.length != 1:
             h_tilde *= self.length**3
         return h_tilde
@@ -69,10 +84,11 @@ class LaplaceSolution(ReducedSolution):
             )
         if r.max() < 0.5:
             return np.zeros((self.rho.size, self.rho.size, r.size))
-        g, error = real_space.g(self.G, r)
+        with progress("g(r)", "share", 1) as advance:
+            g, error = real_space.g(self.G, r, advance)
         for i in range(len(g)):  # symmetrised in place, as g may fill much of the memory
             g[i, i:] = g[i:, i] = (g[i, i:] + g[i:, i]) / 2
         self.diagnostics["g_error_estimate"] = error
-        if error > (1e-6 if len(g) <= 3 else 1e-4):
+        if error > (_NUMERICAL_ERROR if len(g) <= 3 else 1e-4):
             self.warn(f"The numerical error of g may reach {error:.1g}.")
         return g

@@ -28,7 +28,7 @@ def why_not(mixture: Mixture) -> str | None:
 
 
 @guarded("rfa", why_not)
-def solve(mixture: Mixture, shell_correction: bool = True) -> Solution:
+def solve(mixture: Mixture, shell_correction: bool | str = True) -> Solution:
     """The rational-function approximation of Santos, Yuste, Montero and López de Haro.
 
     Parameters
@@ -37,9 +37,10 @@ def solve(mixture: Mixture, shell_correction: bool = True) -> Solution:
         Spheres with narrow wells or shoulders, or slightly nonadditive ones.
     shell_correction
         Whether to add the paper's parabola Q inside the shells. It improves g near contact, and
-        spoils S at low q in dense fluids.
+        spoils S at low q in dense fluids. True is the published theory. "real-space" adds Q to g,
+        and leaves h̃ and S alone.
     """
-    return _RationalFunction(mixture, checks.flag("shell_correction", shell_correction))
+    return _RationalFunction(mixture, checks.shell_correction(shell_correction))
 
 
 def _shells(mixture: Mixture) -> tuple[Array, Array, Array]:
@@ -55,7 +56,7 @@ def _as_shoulders(mixture: Mixture) -> tuple[Array, Array, Array]:
 
 
 class _RationalFunction(LaplaceSolution):
-    def __init__(self, mixture: Mixture, corrected: bool) -> None:
+    def __init__(self, mixture: Mixture, correction: bool | str) -> None:
         sigma, delta, boltzmann = _shells(mixture)
         super().__init__(mixture, sigma)
         try:
@@ -70,10 +71,12 @@ class _RationalFunction(LaplaceSolution):
             )
             raise Unsolvable(f"{error}. {hint}") from None
         self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
-        self.corrected = corrected
+        self.corrects_g, self.corrects_h_tilde = bool(correction), correction is True
         self.first = Shell(self.G, boltzmann)
         rfa_validity.judge_width(self, self.first)
         self.g_contact = self._g_contact()
+        self.at_zero = reciprocal.h_tilde_at_zero(self.G)  # without Q
+        validity.judge_fluctuations(self, self.rho, self.at_zero, self.length)
 
     def contact(self) -> Variables:
         y_over_g = np.exp(np.minimum(self.potential.contact_energy, 700))
@@ -81,36 +84,36 @@ class _RationalFunction(LaplaceSolution):
 
     def reduced_g(self, r: Array) -> Array:
         g, first = super().reduced_g(r), self.first
-        if self.corrected:
+        if self.corrects_g:
             at = r * (1 + ROUNDING)
             i, j, k = np.nonzero((at >= first.sigma[..., None]) & (at < first.lam[..., None]))
             g[i, j, k] += symmetrise(first.amplitude)[i, j] * r[k] * (r[k] - first.lam[i, j])
         return g
 
     def reduced_h_tilde(self, q: Array) -> Array:
-        h_tilde = reciprocal.h_tilde(self.G, q, self.first.correction if self.corrected else None)
-        validity.judge_fluctuations(self, self.rho, q, h_tilde)
-        if self.corrected:
-            rfa_validity.judge_correction(self, self.first)
-        return h_tilde
+        if not self.corrects_h_tilde:
+            return reciprocal.h_tilde(self.G, q)
+        rfa_validity.judge_correction(self, self.first, self.at_zero)
+        return reciprocal.h_tilde(self.G, q, self.first.correction)
 
     def kirkwood_buff(self) -> Array:
         """Without the shell correction, which spoils it."""
-        h_tilde = reciprocal.h_tilde_at_zero(self.G)
-        validity.judge_fluctuations(self, self.rho, np.zeros(1), h_tilde[..., None])
-        return h_tilde * self.length**3
+        return self.at_zero * self.length**3
 
     def shell(self) -> tuple[Array, Array]:
-        if not self._shell_is_narrow:
-            return super().shell()
-        volume = symmetrise(self.first.integral(self.corrected)) * self.length**3
+        if not self.corrects_g:
+            rfa_validity.judge_pressure(self, self.first)
+        return self._exact_shell() if self._shell_is_narrow else super().shell()
+
+    def _exact_shell(self) -> tuple[Array, Array]:
+        volume = symmetrise(self.first.integral(self.corrects_g)) * self.length**3
         is_core = (self.first.boltzmann == 0) | (not self.potential.is_additive)
         return symmetrise(self.first.g_outside()), np.where(is_core, 0, volume)
 
     def structure(self, r: Array | None, q: Array | None) -> Variables:
         found = super().structure(r, q)
         if r is not None and self._shell_is_narrow:
-            found["g_shell_outer"], found["shell_integral"] = self.shell()
+            found["g_shell_outer"], found["shell_integral"] = self._exact_shell()
         return found
 
     @property
@@ -121,7 +124,7 @@ class _RationalFunction(LaplaceSolution):
     def _g_contact(self) -> Array:
         """g at the true core, which for an infinite barrier is the end of the shell."""
         first = self.first
-        g = first.g_contact(self.corrected)
+        g = first.g_contact(self.corrects_g)
         self.diagnostics["barrier_leak"] = 0.0
         if first.boltzmann.min() < rfa_validity.HIGH_BARRIER or not first.width.all():
             outside = first.g_outside()

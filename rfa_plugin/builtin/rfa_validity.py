@@ -4,7 +4,6 @@ import numpy as np
 
 from ..solution import Solution
 from ..theory import Array, Unsolvable
-from ..theory.laplace import reciprocal
 from ..theory.pairs import symmetrise
 from ..theory.rfa.shell import Shell
 from . import validity
@@ -64,14 +63,24 @@ def judge_width(solution: Solution, shell: Shell) -> None:
             )
 
 
-def judge_correction(solution: Solution, shell: Shell) -> None:
-    """Warn if Q moves the lowest eigenvalue of S(0) by over 20%."""
-    bare = reciprocal.h_tilde_at_zero(shell.G)
+def judge_correction(solution: Solution, shell: Shell, bare: Array) -> None:
+    """Warn if Q moves the lowest eigenvalue of S(0) by over 20%. `bare` is h̃(0) without it."""
     root = np.sqrt(shell.G.rho)
     both = root[:, None] * root * np.array([bare, bare + shell.correction_at_zero()])
     without, corrected = 1 + np.linalg.eigvalsh(both)[:, 0]
     if abs(corrected - without) > 0.2 * abs(without):
         solution.warn(
             f"The shell correction moves the lowest eigenvalue of S(0) from {without:.3g} to "
-            f"{corrected:.3g}. For S(q) at low q pass shell_correction=False."
+            f'{corrected:.3g}. For S(q) at low q pass shell_correction="real-space".'
+        )
+
+
+def judge_pressure(solution: Solution, shell: Shell) -> None:
+    """Warn if leaving out Q moves the virial Z by over 0.05."""
+    rho, x = shell.G.rho, solution.mixture.mole_fractions
+    change = (shell.g_contact(True) - shell.g_contact(False)) * (shell.boltzmann > 0)
+    if abs(lacking := 2 * np.pi / 3 * rho @ (shell.sigma**3 * change) @ x) > 0.05:
+        solution.warn(
+            f"Without the shell correction the pressure is poor: Z lacks {lacking:.3g}. "
+            'For both a good pressure and a good S(q) pass shell_correction="real-space".'
         )

@@ -18,7 +18,7 @@ from .refusals import no_solution
 MOST_VALUES = 1_000_000  # points × species²
 HIGHEST_MODE = 500  # wavelengths in the box
 _WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
-_LARGEST_DRIFT = 3.5  # standard errors
+_LARGEST_DRIFT = 2.9  # a normal deviate, which chance exceeds in 0.4% of runs
 _NONE = np.empty(0)
 
 
@@ -156,7 +156,7 @@ class Simulation(Solution):
                 f"q reaches {q.max():.4g}; the limit in this box is "
                 f"{HIGHEST_MODE * self.lowest_q:.4g}."
             )
-        if q[self._too_low(q)].any():
+        if self._too_low(q).any():
             self.warn(
                 f"S is NaN below the box's lowest q, {self.lowest_q:.4g}. Use more particles."
             )
@@ -189,12 +189,21 @@ class Simulation(Solution):
             )
 
     def _judge_equilibrium(self, blocks: Variables, diagnostics: dict[str, float]) -> None:
-        shift = max(drift(blocks["y"]), drift(blocks["shell"]))
+        i, j = np.triu_indices(self.box.counts.size)
+        watched = (
+            blocks["y"][:, :, i, j, 0],
+            blocks["shell"][:, :, i, j],
+            blocks["y"][:, :, i, j, 1],
+        )
+        has_shell = self.box.reach[i, j] > self.box.core[i, j]
+        shift = drift(
+            np.concatenate([watched[0], *(w[..., has_shell] for w in watched[1:])], axis=-1)
+        )
         travelled = diagnostics["diameters_travelled"]
         self.diagnostics |= diagnostics | {"drift": shift}
         if shift > _LARGEST_DRIFT or travelled < 1:
             self.warn(
-                f"The simulation has not equilibrated: its parts differ by {shift:.1f} standard "
+                f"The simulation has not equilibrated: it drifts by {shift:.1f} standard "
                 f"errors, and particles travelled {travelled:.2g} diameters. Raise equilibration "
                 "and sweeps."
             )

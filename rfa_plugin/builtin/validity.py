@@ -6,12 +6,13 @@ from ..solution import Solution
 from ..state.mixture import Mixture, smallest
 from ..theory import Array
 from ..theory.pairs import structure_factor
+from ..theory.percus_yevick import hard_spheres
 
 DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
 WIDEST_WELL = 0.3  # of the RFA, over the smallest diameter
 WIDEST_SHOULDER = 0.15  # or nonadditivity
 WIDEST_STICKY = 0.1
-LARGEST_FLUCTUATION = 2.5  # eigenvalue of S at low q
+LARGEST_FLUCTUATION = 2.5  # eigenvalue of S(0)
 LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 
 
@@ -31,17 +32,22 @@ def judge_density(solution: Solution) -> None:
         )
 
 
-def judge_fluctuations(solution: Solution, rho: Array, q: Array, h_tilde: Array) -> None:
-    """Warn if S is large at the lowest q, where that lies well below the first peak."""
-    diameters, lowest = solution.mixture.diameters, q.argmin()
-    S = structure_factor(rho, h_tilde[..., lowest])
-    if (
-        q[lowest] * diameters.max() < 2 * diameters.min()
-        and np.abs(S).sum(0).max() > LARGEST_FLUCTUATION
-    ):
-        largest = np.linalg.eigvalsh(S)[-1]
-        if largest > LARGEST_FLUCTUATION:
-            solution.warn(
-                f"An eigenvalue of S reaches {largest:.3g} at low q, as near a phase boundary. "
-                'There it can be too low by half or more: check it with provider="monte-carlo".'
-            )
+def judge_fluctuations(solution: Solution, rho: Array, h_tilde: Array, length: float) -> None:
+    """Warn if S(0) is large, beyond what the hard cores alone give where their sizes differ much.
+
+    `rho` and `h_tilde`, at q = 0, are in units of `length`.
+    """
+    S = structure_factor(rho, h_tilde)
+    if not np.abs(S).sum(0).max() > LARGEST_FLUCTUATION:
+        return
+    cores = solution.potential.core.diagonal() / length
+    usual, directions = np.ones(rho.size), np.eye(rho.size)
+    if np.pi / 6 * rho @ cores**3 < 0.7:
+        hard = hard_spheres.h_tilde(rho, cores, np.zeros(1))[..., 0]
+        usual, directions = np.linalg.eigh(structure_factor(rho, hard))
+    scaled = directions / np.sqrt(np.maximum(usual, 1))
+    if np.linalg.eigvalsh(scaled.T @ S @ scaled)[-1] > LARGEST_FLUCTUATION:
+        solution.warn(
+            f"An eigenvalue of S(0) reaches {np.linalg.eigvalsh(S)[-1]:.3g}, as near a phase "
+            "boundary. There S at low q can be off by half or more: check it by simulation."
+        )

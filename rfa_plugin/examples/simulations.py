@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..io.export import write_dataset
-from ..results.choice import choose
+from ..results.choice import named
 from ..results.structure import structure
 from ..solution import Solution
 from ..state.mixture import Mixture
@@ -49,7 +49,7 @@ def theories(mixture: Mixture) -> list[str]:
 
 
 def solve(mixture: Mixture, theory: str) -> Solution:
-    return choose(mixture, *THEORIES[theory]).solve(mixture)
+    return named(*THEORIES[theory]).solve(mixture)
 
 
 def errors(name: str, theory: str, simulated: xr.Dataset) -> dict[str, float]:

@@ -32,7 +32,8 @@ def compare(
         The state.
     data
         I(q), S(q) or g(r), as `read_data` returns it. The model is averaged over its bins, or
-        smeared by its resolution.
+        smeared by its resolution. Points that are NaN are left out. Of one of our own results,
+        such as a simulation, g is taken, or if it has none S.
     provider
         As for `structure`.
     pairs
@@ -56,7 +57,6 @@ def side_by_side(data: Measurement, model: Model) -> xr.Dataset:
     residual = np.full(data.measured.shape, np.nan)
     residual[data.used] = data.residuals(model.values)
     chi_squared = np.sum(residual[data.used] ** 2)
-    relative = model.values[data.measured != 0] / data.measured[data.measured != 0] - 1
     dims, unit = data.data[data.kind].dims, data.data[data.kind].attrs.get("units", "1")
     weighted = about("(measured - model) / uncertainty") if "uncertainty" in data.data else None
     out = data.data.rename({data.kind: "measured"}).assign(
@@ -66,8 +66,15 @@ def side_by_side(data: Measurement, model: Model) -> xr.Dataset:
         reduced_chi_squared=((), chi_squared / data.used.sum(), about("mean squared residual")),
         rms_relative_residual=(
             (),
-            np.sqrt(np.mean(relative**2)) if relative.size else np.nan,
-            about("rms of model / measured - 1"),
+            data.rms_relative_residual(model.values),
+            about("rms of model / measured - 1, where that is clear of noise"),
         ),
     )
+    if data.kind != "intensity" and data.labels != [None]:
+        names = [
+            "-".join(map(str, p)) if isinstance(p, tuple | list) else str(p) for p in data.labels
+        ]
+        out = out.assign_coords(
+            model_pair=("pair", np.array(names, object)) if "pair" in dims else names[0]
+        )
     return out.merge(state).assign_attrs(state.attrs, observable=data.kind)

@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares
 from scipy.stats import qmc
-from tqdm.auto import tqdm
 
 from ..errors import InputError, NoSolutionError, warn
 from ..hookspecs import Provider
+from ..progress import progress as progress_bar
 from ..state import checks, units
 from ..state.mixture import Mixture
 from ..state.units import Measure, Quantity, Values
-from ..theory import Array
+from ..theory import Array, Tick
 from .comparison import side_by_side
 from .measurement import Measurement, Pairs
 from .problem import Problem
@@ -126,40 +126,35 @@ def fit(
     if problem.data.used.sum() <= size:
         raise InputError(f"data has too few points for {size} free parameters.")
     spread = qmc.Halton(size, seed=checks.whole("seed", seed, 0, 2**32)).random(50 * starts)
-    first = np.array([free.start for free in problem.free])
+    first = problem.start
     # A start without a solution is replaced, and the first by its nearest solvable neighbour.
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]
     candidates = [iter([first, *nearby, *spread]), *[iter(spread)] * (starts - 1)]
     runs = []
-    with tqdm(
-        total=starts, desc="fit", unit="start", delay=2, disable=not progress, miniters=0
-    ) as bar:
-
-        def jacobian(u: Array) -> Array:
-            bar.update(0)
-            return problem.jacobian(u)
-
+    with progress_bar("fit", "start", starts, progress) as advance:
         for points in candidates:
-            start = next((u for u in points if np.isfinite(problem.residuals(u)).all()), None)
-            if start is not None:
-                runs.append(
-                    least_squares(
-                        problem.residuals,
-                        start,
-                        jacobian,
-                        (0, 1),
-                        max_nfev=60 * size,
-                        xtol=1e-9,
-                        ftol=1e-9,
-                        gtol=None,
-                    )
-                )
-            bar.update()
-    if not runs:
-        raise problem.last_failure or NoSolutionError(
-            "The model is not finite anywhere within the bounds."
-        )
-    return _report(problem, min(runs, key=lambda run: run.cost))
+            if (start := next(filter(problem.is_solvable, points), None)) is not None:
+                runs.append(_minimise(problem, start, advance))
+            advance(1)
+    if runs:
+        return _report(problem, min(runs, key=lambda run: run.cost))
+    if isinstance(problem.first_failure, InputError):
+        raise problem.first_failure
+    cause = problem.first_failure or "The model is not finite anywhere within the bounds."
+    raise NoSolutionError(f"{cause} {problem.theory.advice(mixture)}".strip())
+
+
+def _minimise(problem: Problem, start: Array, advance: Tick) -> Any:
+    size = problem.size_of_data  # so that a gradient counts as zero only if it is
+
+    def jacobian(u: Array) -> Array:
+        advance(0)
+        return problem.jacobian(u) / size
+
+    stops = {"max_nfev": 60 * start.size, "xtol": 1e-9, "ftol": 1e-9, "gtol": 1e-15}
+    run = least_squares(lambda u: problem.residuals(u) / size, start, jacobian, (0, 1), **stops)
+    run.update(cost=run.cost * size**2, jac=run.jac * size)
+    return run
 
 
 def _report(problem: Problem, best: Any) -> Fit:
@@ -168,23 +163,29 @@ def _report(problem: Problem, best: Any) -> Fit:
     # A poor fit widens the errors. Without uncertainties the scatter itself is the estimate.
     variance = max(reduced, 1) if "uncertainty" in problem.data.data else reduced
     norms = np.linalg.norm(best.jac, axis=0)
-    idle = norms <= 1e-9 * np.linalg.norm(problem.data.residuals(0 * problem.data.measured))
+    idle = norms == 0
     _, singular, directions = np.linalg.svd(
-        best.jac * ~idle / np.where(idle, 1, norms), full_matrices=False
+        best.jac / np.where(idle, 1, norms), full_matrices=False
     )
     covariance = (directions.T / np.maximum(singular, 1e-8) ** 2) @ directions
     inflation = np.sqrt(covariance.diagonal())
     correlation = covariance / inflation / inflation[:, None]
-    spread = np.where(inflation > 1e5, np.inf, inflation * variance**0.5 / np.where(idle, 1, norms))
+    spread = np.where(
+        idle | (inflation > 1e5), np.inf, inflation * variance**0.5 / np.where(idle, 1, norms)
+    )
     partners = (np.abs(correlation - np.eye(len(names))) > _DEGENERATE).any(0)
     degenerate = tuple(np.compress(partners | (inflation > 100) | (spread > 1), names).tolist())
     margin = np.minimum(best.x, 1 - best.x)
-    at_bound = tuple(np.compress(margin < np.clip(0.02 * spread, 1e-6, 1e-4), names).tolist())
+    at_bound = tuple(np.compress(margin < np.clip(0.02 * spread, 1e-8, 1e-4), names).tolist())
     messages = []
-    if degenerate:
+    if without_effect := np.compress(idle, names).tolist():
         messages.append(
-            f"The data do not fix {', '.join(degenerate)} independently: degenerate. Hold one "
-            "fixed."
+            f"No effect on the model, and so not fitted: {', '.join(without_effect)}. Hold it "
+            "fixed, or give the mixture what it acts on."
+        )
+    if tied := [name for name in degenerate if name not in without_effect]:
+        messages.append(
+            f"The data do not fix {', '.join(tied)} independently: degenerate. Hold one fixed."
         )
     if at_bound:
         messages.append(
@@ -192,11 +193,16 @@ def _report(problem: Problem, best: Any) -> Fit:
         )
     if not best.success:
         messages.append("The fit ran out of steps before it converged.")
-    if any(
-        not np.isfinite(problem.residuals((best.x + step).clip(0, 1))).all()
-        for step in 1e-4 * np.r_[np.eye(len(names)), -np.eye(len(names))]
-    ):
-        messages.append("The fit ended at the edge of the states that have a solution.")
+    model, steps = problem.model(best.x), 1e-4 * np.r_[np.eye(len(names)), -np.eye(len(names))]
+    advice = problem.theory.advice(problem.mixture)
+    if not all(map(problem.is_solvable, (best.x + steps).clip(1e-9, 1 - 1e-9))):
+        messages.append(
+            f"The fit ended at the edge of the states that have a solution. {advice}".strip()
+        )
+    if model.solution.impossible:
+        messages.append(
+            f"The fitted state is impossible: {model.solution.impossible}. {advice}".strip()
+        )
     for message in messages:
         warn(message)
     mixture, arguments = problem.state(best.x)
@@ -222,7 +228,7 @@ def _report(problem: Problem, best: Any) -> Fit:
         at_bound=at_bound,
         reduced_chi_squared=float(reduced),
         mixture=mixture,
-        comparison=side_by_side(problem.data, problem.model(best.x)),
+        comparison=side_by_side(problem.data, model),
         warnings=tuple(messages),
         _found=found,
         arguments=arguments,

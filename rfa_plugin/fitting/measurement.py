@@ -7,40 +7,70 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
+from ..results.stored import plain, unit_of
 from ..state import checks, units
 from ..state.mixture import Mixture
-from ..state.units import Measure, measure
+from ..state.units import Measure
 from ..theory import Array
+from .own_results import BESIDE, OBSERVABLES, along_axis, as_data
 
-OBSERVABLES = {"intensity": "q", "S": "q", "g": "r"}
+_CLEAR = 10  # standard errors from zero
 
 Pair: TypeAlias = str | tuple[str, str]  # "a-b", ("a", "b") or "total"
 Pairs: TypeAlias = Pair | Sequence[Pair]
 
 
 class Measurement:
+    """Points that are NaN, as `where` leaves them, stay in `data` and count for nothing."""
+
     def __init__(self, data: xr.Dataset, pairs: Pairs | None) -> None:
-        kinds = [name for name in OBSERVABLES if name in getattr(data, "data_vars", ())]
-        if len(kinds) != 1:
+        if not isinstance(data, xr.Dataset):
             raise InputError(
-                "data must be a Dataset with one of intensity, S and g, as read_data returns."
+                f"data must be a Dataset, not a {type(data).__name__}. Open a file with read_data."
             )
-        self.data, self.kind, self.axis = data, kinds[0], OBSERVABLES[kinds[0]]
+        self.data = data = as_data(plain(data))
+        self.kind, self.axis = next(item for item in OBSERVABLES.items() if item[0] in data)
         self._check_layout()
-        self.measured = measure(self.kind, data[self.kind].values).values
-        self.unit = _unit(data[self.kind])
+        self.data = data = data.transpose(..., self.axis)
+        self.measured = self._beside(self.kind, self.kind).values
+        self.unit = unit_of(data[self.kind])
         self.notes: list[str] = []
         self.sigma = self._uncertainty()
-        self.used = self.sigma > 0
+        self.used = np.isfinite(self.measured) & (self.sigma > 0)
         self.labels = self._labels(pairs)
-        names = self.axis, "q_resolution", "bin_start", "bin_end"
-        self._points = {name: self._beside(name, self.axis) for name in names if name in data}
+        self.present = np.isfinite(self.measured).reshape(-1, data.sizes[self.axis]).any(0)
+        self._points = {
+            name: self._beside(name, self.axis)[self.present]
+            for name in (self.axis, *BESIDE)
+            if name in data
+        }
 
     def points(self, mixture: Mixture) -> dict[str, Array]:
-        """The axis, with any bins or resolution, in the mixture's unit."""
+        """The axis, with any bins or resolution, in the mixture's unit, where `present`."""
         unit = units.power(mixture.length_unit, 1 if self.axis == "r" else -1)
         n = len(mixture.species)
         return {k: checks.grid(f"data.{k}", v, unit, n) for k, v in self._points.items()}
+
+    def spread_out(self, model: Array) -> Array:
+        """A model at `points`, in the shape of the data."""
+        whole = np.full(self.measured.shape, np.nan)
+        whole[..., self.present] = model.reshape(*whole.shape[:-1], -1)
+        return whole
+
+    def rms_relative_residual(self, model: Array) -> float:
+        """The rms of model / measured - 1, over the points that stand clear of their noise.
+
+        Without uncertainties, negative values show how far the points scatter about zero.
+        """
+        measured, model = self.measured[self.used], model[self.used]
+        if "uncertainty" in self.data:
+            floor = _CLEAR * self.sigma[self.used]
+        else:
+            scatter = np.sqrt(np.sum(measured.clip(max=0) ** 2) / max(np.sum(measured < 0), 1))
+            floor = np.minimum(_CLEAR * scatter, 0.3 * np.abs(measured).max())
+        if (clear := np.abs(measured) > floor).any():
+            return float(np.sqrt(np.mean((model[clear] / measured[clear] - 1) ** 2)))
+        return float(np.linalg.norm(model - measured) / (np.linalg.norm(measured) or np.nan))
 
     def residuals(self, model: Array) -> Array:
         """(measured - model) / uncertainty at the points that count."""
@@ -56,33 +86,38 @@ class Measurement:
 
     def _check_layout(self) -> None:
         data, kind, axis = self.data, self.kind, self.axis
-        if data[kind].dims not in ((axis,), ("pair", axis)) or not data[kind].size:
-            raise InputError(f"data.{kind} must hold points along {axis}, or pair and {axis}.")
+        if set(data[kind].dims) - {"pair"} != {axis} or not data[kind].size:
+            raise InputError(
+                f"data.{kind} must hold points along {axis}, or pair and {axis}, "
+                f"not {data[kind].dims}. Of a sweep, select one state."
+            )
         if "units" not in data[axis].attrs:
             raise InputError(
                 f'data.{axis} has no attribute `units`. Set it, to "1" for reduced units.'
             )
         for name in ("slit_length", "slit_width"):
-            if name in data and data[name].any():
+            if name in data and data[name].fillna(0).any():
                 raise InputError(
                     f"The data are slit-smeared ({name}), which is not supported. Use pinhole "
                     "data, or desmear them and drop that variable."
                 )
 
     def _uncertainty(self) -> Array:
+        known = np.isfinite(self.measured)
+        if not known.any():
+            raise InputError(f"data.{self.kind} is NaN or masked everywhere.")
         if "uncertainty" not in self.data:
             return np.ones_like(self.measured)
         sigma = self._beside("uncertainty", self.kind).to(self.unit, "uncertainty")
-        sigma = checks.positive(
-            "uncertainty", np.broadcast_to(sigma, self.measured.shape), zero=True
-        )
+        sigma = checks.positive("uncertainty", np.nan_to_num(sigma, posinf=0) * known, zero=True)
         if not sigma.any():
             raise InputError(
                 "Every uncertainty is zero. Drop that variable to weigh all points alike."
             )
-        if zeros := np.count_nonzero(sigma == 0):
+        # An empty bin of a simulation, as inside the core, is no cause for a warning.
+        if zeros := np.count_nonzero(known & (sigma == 0) & (self.measured != 0)):
             self.notes.append(
-                f"{zeros} points have an uncertainty of zero, and are left out of χ²."
+                f"{zeros} points have an uncertainty of zero or none, and are left out of χ²."
             )
         return sigma
 
@@ -98,8 +133,12 @@ class Measurement:
 
     def _beside(self, name: str, other: str) -> Measure:
         """A variable, which shares the unit of `other` unless it names its own."""
-        unit = _unit(self.data[name if "units" in self.data[name].attrs else other])
-        return Measure(measure(name, self.data[name].values).values, unit)
+        variable = self.data[name]
+        unit = unit_of(variable if "units" in variable.attrs else self.data[other])
+        variable = variable.broadcast_like(self.data[other])
+        if other == self.axis:
+            return Measure(along_axis(variable, other).astype(float), unit)
+        return Measure(variable.transpose(..., self.axis).values.astype(float), unit)
 
 
 def _pair(label: object, species: tuple[str, ...]) -> tuple[int, int] | None:
@@ -116,7 +155,3 @@ def _pair(label: object, species: tuple[str, ...]) -> tuple[int, int] | None:
         f'Pass pairs=, with an entry such as "{species[0]}-{species[-1]}" or "total" for each '
         "column."
     )
-
-
-def _unit(variable: xr.DataArray) -> str | None:
-    return units.parse_unit(variable.attrs.get("units", ""), str(variable.name))

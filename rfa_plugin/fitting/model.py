@@ -8,11 +8,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..hookspecs import Provider
-from ..results.choice import Method, choose, for_S_alone
+from ..results.automatic import OneTheory, single_call
+from ..results.choice import Method, Options, check_mixture, for_S_alone
 from ..results.evaluation import evaluate, judge, need
 from ..scattering.resolution import smear
 from ..scattering.scatterers import SCATTERING, Scatterers
-from ..solution import Solution
+from ..solution import Solution, Variables
 from ..state import checks
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
@@ -23,27 +24,35 @@ from .measurement import Measurement
 
 @dataclass(frozen=True)
 class Model:
-    values: Array  # in the shape and unit of the data
     method: Method
     solution: Solution
+    values: Array  # in the shape and unit of the data
 
 
 def predict(
-    data: Measurement, mixture: Mixture, provider: str | Provider, arguments: Mapping[str, Any]
+    data: Measurement,
+    mixture: Mixture,
+    provider: str | Provider | OneTheory,
+    arguments: Mapping[str, Any],
 ) -> Model:
     """`arguments` are those of the scatterers, and the provider's options."""
     scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
-    options = {k: v for k, v in arguments.items() if k not in SCATTERING}
+    options: Options = {k: v for k, v in arguments.items() if k not in SCATTERING}
     if data.kind == "g" and scattering:
         raise InputError(f"{', '.join(sorted(scattering))} has no meaning for g(r) data.")
-    method = choose(mixture, provider, options if data.kind == "g" else for_S_alone(options))
-    points = data.points(mixture)
+    check_mixture(mixture)
+    options, points = options if data.kind == "g" else for_S_alone(options), data.points(mixture)
+
+    def ask(solution: Solution) -> Array:
+        if data.kind == "g":
+            return data.spread_out(data.columns(mixture, _g(solution, points)))
+        return data.spread_out(_smeared(data, solution, Scatterers(**scattering), points))
+
+    if not isinstance(provider, OneTheory):
+        return Model(*single_call(mixture, provider, options, ask))
+    method = provider.method(mixture, options)
     solution = method.solve(mixture)
-    if data.kind == "g":
-        values = data.columns(mixture, _g(solution, points))
-    else:
-        values = _smeared(data, solution, Scatterers(**scattering), points)
-    return Model(values.reshape(data.measured.shape), method, solution)
+    return Model(method, solution, ask(solution))
 
 
 def _g(solution: Solution, points: dict[str, Array]) -> Array:
@@ -73,13 +82,13 @@ def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curv
     """The sharp curve, in the data's unit."""
     mixture = solution.mixture
 
-    def S(q: Array) -> Array:
-        return need(evaluate(solution, None, q), "S")
+    def curves(scatterers: Scatterers, q: Array) -> Variables:
+        return scatterers.curves(mixture, q, evaluate(solution, None, q), solution.warn)
 
     if data.kind == "S":
         if scatterers.sld is None and scatterers.amplitudes is None:
-            return lambda q: data.columns(mixture, S(q))
-        return lambda q: scatterers.curves(mixture, q, S(q))["measurable_structure_factor"]
+            return lambda q: data.columns(mixture, need(evaluate(solution, None, q), "S"))
+        return lambda q: curves(scatterers, q)["measurable_structure_factor"]
     if data.unit is None and mixture.length_unit and scatterers.scale is None:
         raise InputError(
             "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
@@ -91,4 +100,4 @@ def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curv
     offset = checks.scalar("background", background.to(data.unit, "background"))
     one = Measure(np.ones(()), mixture.length_unit and data.unit and "1/cm")
     per_cm, bare = one.to(data.unit, "intensity"), replace(scatterers, background=None)
-    return lambda q: per_cm * bare.curves(mixture, q, S(q))["intensity"] + offset
+    return lambda q: per_cm * curves(bare, q)["intensity"] + offset

@@ -13,6 +13,12 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
+# xarray hands these to every engine. A computed Dataset has nothing to decode.
+_DECODERS = (
+    *("mask_and_scale", "decode_times", "decode_timedelta"),
+    *("use_cftime", "concat_characters", "decode_coords"),
+)
+
 
 class StateBackend(BackendEntrypoint):
     """Opens a state file as the structure, or the sweep, that it describes."""
@@ -29,6 +35,7 @@ class StateBackend(BackendEntrypoint):
     ) -> xr.Dataset:
         from ..io.state import read_state
 
+        overrides = {name: value for name, value in overrides.items() if name not in _DECODERS}
         dataset = read_state(filename_or_obj).run(**overrides)
         return dataset.drop_vars(drop_variables or [], errors="ignore")
 

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown, warn
+from ..fitting.own_results import as_data
 from ..state import checks, units
 from ..state.units import Unit, Value, about
 from ..theory import Array
@@ -63,6 +64,8 @@ def read_data(
     given = _name("unit", unit)
     file = existing(path)
     with naming(file):
+        if file.suffix.lower() == ".nc":
+            return as_data(xr.load_dataset(file), kind)
         if file.suffix.lower() in cansas.SUFFIXES:
             found = cansas.read_cansas(file, index)
         else:

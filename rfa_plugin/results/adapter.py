@@ -50,10 +50,7 @@ class ComputedSolution(Solution):
     def kirkwood_buff(self) -> Array:
         if not self._has_correction:
             return super().kirkwood_buff()
-        gridless = self._gridless
-        found = self._compute(None, np.zeros(1), shell_correction=False)
-        self._gridless = gridless  # those of the options as they were given
-        return _plain(found, "h_tilde")[..., 0]
+        return _plain(self._compute(None, np.zeros(1), shell_correction=False), "h_tilde")[..., 0]
 
     def shell(self) -> tuple[Array, Array]:
         if {"g_shell_outer", "shell_integral"} <= self._gridless.keys():
@@ -63,6 +60,12 @@ class ComputedSolution(Solution):
     def _compute(self, r: Array | None, q: Array | None, **changes: Any) -> dict[str, Any]:
         if r is None and q is None:
             r = np.zeros(1)  # or the provider would fill its default grids
+        if (self._options | changes).get("shell_correction") == "real-space":
+            # `compute` knows that option only as True or False.
+            far = {} if q is None else self._compute(None, q, **changes, shell_correction=False)
+            return (
+                far if r is None else far | self._compute(r, None, **changes, shell_correction=True)
+            )
         unit, grids = self.mixture.length_unit, {"r": r, "q": q}
         found = self._provider.compute(
             self.mixture,
@@ -78,9 +81,8 @@ class ComputedSolution(Solution):
         self.diagnostics |= {k: v for k, v in found.attrs.items() if k != "provider"}
         for message in found.attrs.get("accuracy_warning", "").splitlines():
             self.warn(message)
-        self._gridless = self._gridless | {
-            str(name): value.values for name, value in found.items() if value.dims == layout.PAIR
-        }
+        if r is not None or "shell_correction" not in changes:
+            self._gridless |= {str(k): v.values for k, v in found.items() if v.dims == layout.PAIR}
         if {"contact_distance", "shell_range"} <= found.keys():
             core, end = found["contact_distance"].values, found["shell_range"].values
             energy = np.where(end > core, self.mixture.reduced_energies, 0)

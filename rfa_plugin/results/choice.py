@@ -1,10 +1,13 @@
-"""The one door to every provider: choose it, settle its options, and solve."""
+"""The one door to every provider: find it, settle its options, and solve."""
 
 import inspect
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError, unknown
 from ..hookspecs import Provider
@@ -52,6 +55,14 @@ class Method:
     def provider(self) -> Provider:
         return self._door.provider
 
+    def provenance(self) -> dict[str, str]:
+        """The attributes of a Dataset that say how it was computed."""
+        return {
+            "provider": self.provider.name,
+            "provider_version": str(getattr(self.provider, "version", "unknown")),
+            "provider_options": json.dumps(self.options, default=jsonable),
+        }
+
     def solve(self, mixture: Mixture) -> Solution:
         name = self.provider.name
         if reason := self.provider.why_not(mixture):
@@ -65,19 +76,17 @@ class Method:
         return solution
 
 
-def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
-    """That provider, or for "auto" the simplest that can treat the mixture.
+def named(provider: str | Provider, options: Options) -> Method:
+    """A provider, with these options in place of its defaults.
 
     Only some providers have a shell correction. The others ignore that option, so that one call
     can serve whichever provider "auto" picks.
     """
-    if not isinstance(mixture, Mixture):
-        raise InputError(f"mixture must be an rfa_plugin.Mixture, not a {type(mixture).__name__}.")
-    door = _door(_simplest(mixture) if provider == "auto" else provider)
+    door = _door(provider)
     settled = dict(door.defaults)
     for name, value in options.items():
         if name == "shell_correction":
-            value = checks.flag(name, value)
+            value = checks.shell_correction(value)
         elif not door.takes(name):
             raise unknown(f"option of provider {door.provider.name!r}:", name, door.defaults)
         if door.takes(name):
@@ -87,16 +96,16 @@ def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Meth
 
 def for_S_alone(options: Options) -> Options:
     """The options for work with S(q) alone, which the shell correction spoils at low q."""
-    return {"shell_correction": False, **options}
+    return {"shell_correction": "real-space", **options}
 
 
-def _simplest(mixture: Mixture) -> str:
-    potential = mixture.potential
-    if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
-        return "py-shs"
-    if potential.is_additive and not potential.has_shells:
-        return "py-ahs"
-    return "oz" if installed()["rfa"].why_not(mixture) else "rfa"
+def jsonable(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+
+def check_mixture(mixture: object) -> None:
+    if not isinstance(mixture, Mixture):
+        raise InputError(f"mixture must be an rfa_plugin.Mixture, not a {type(mixture).__name__}.")
 
 
 def _door(provider: str | Provider) -> _Door:

@@ -11,9 +11,9 @@ import xarray as xr
 from ..errors import warn
 from ..solution import Solution, Variables
 from ..state import stored
-from ..state.mixture import Mixture, state_variables
+from ..state.mixture import Mixture, arguments_of, state_variables
 from . import layout, schema
-from .choice import Method
+from .choice import Method, jsonable
 
 _CACHED_POINTS = 20_000
 
@@ -35,9 +35,8 @@ def provenance(mixture: Mixture, method: Method) -> dict[str, Any]:
     return {
         "schema_version": stored.VERSION,
         "mixture_kind": mixture.kind,
-        "provider": method.provider.name,
-        "provider_version": str(getattr(method.provider, "version", "unknown")),
-        "provider_options": json.dumps(method.options, default=_jsonable),
+        "mixture_given": stored.what_was_given(arguments_of(mixture)),
+        **method.provenance(),
         "accuracy_warning": "",
     }
 
@@ -61,7 +60,7 @@ def build(
 
 def check_layout(dataset: xr.Dataset) -> None:
     """Check the variables and the attributes against the schema."""
-    attrs = json.loads(json.dumps(dataset.attrs, default=_jsonable))
+    attrs = json.loads(json.dumps(dataset.attrs, default=jsonable))
     stored.check_version(attrs.get("schema_version"))
     variables = {
         name: {"dims": list(variable.dims), "attrs": variable.attrs}
@@ -72,10 +71,6 @@ def check_layout(dataset: xr.Dataset) -> None:
 
 def copies(variables: Variables) -> Variables:
     return {name: np.array(value) for name, value in variables.items()}
-
-
-def _jsonable(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
 
 
 @lru_cache(maxsize=32)

@@ -9,6 +9,15 @@ from ..solution import Solution, Variables
 from ..theory import Array
 from . import layout
 
+_ZERO = -1e-9  # below this a value is negative, and not a rounding error
+_NOT_NEGATIVE = {
+    "g": "g",
+    "g_contact": "A contact value",
+    "g_shell_outer": "g outside a shell",
+    "shell_integral": "The number of neighbours in a shell",
+    "delta_weight": "The weight of a sticky contact",
+}
+
 
 def evaluate(solution: Solution, r: Array | None, q: Array | None) -> Variables:
     """`solution.structure`, checked. Doubts go to the solution's warnings."""
@@ -30,11 +39,41 @@ def need(variables: Variables, name: str) -> Array:
 
 
 def judge(solution: Solution, found: Variables) -> None:
-    """Warn of what no fluid can have."""
-    if "g_contact" in found and (least := need(found, "g_contact").min()) < 0:
-        solution.warn(f"A contact value is negative, {least:.2g}: the theory fails there.")
-    if "g" in found and (least := need(found, "g").min()) < -1e-4:
-        solution.warn(f"g is negative, down to {least:.2g}: the theory fails there.")
+    """Warn of what no fluid can have, and mark the solution as impossible."""
+    for name, words in _NOT_NEGATIVE.items():
+        if name in found:
+            values = need(found, name)
+            if (least := _finite(solution, name, values).min(initial=0)) < _ZERO:
+                _impossible(solution, f"{words} is negative, down to {least:.2g}")
+    if "S" in found and (least := _lowest_eigenvalue(solution, need(found, "S"))) < _ZERO:
+        _impossible(solution, f"S has a negative eigenvalue, down to {least:.2g}")
+
+
+def _lowest_eigenvalue(solution: Solution, S: Array) -> float:
+    """Of S [i, j, q] at any q, or 0 if all are positive."""
+    # No eigenvalue is farther from 1 than the norm of S - I, which spares most of the work.
+    distance = np.einsum("ijq,ijq->q", S, S) - 2 * S.trace() + len(S)
+    _finite(solution, "S", distance)
+    doubtful = S[..., np.isfinite(distance) & (distance > 1)].transpose(2, 0, 1)
+    try:
+        np.linalg.cholesky(doubtful)
+    except np.linalg.LinAlgError:
+        return float(np.linalg.eigvalsh(doubtful).min())
+    return 0
+
+
+def _finite(solution: Solution, name: str, values: Array) -> Array:
+    """The finite values. Others are impossible, unless the provider has said why they are NaN."""
+    if np.isfinite(values.sum()):
+        return values
+    if not any("NaN" in message for message in solution.warnings):
+        _impossible(solution, f"{name} is infinite or not a number")
+    return values[np.isfinite(values)]
+
+
+def _impossible(solution: Solution, fact: str) -> None:
+    solution.impossible = solution.impossible or fact
+    solution.warn(f"{fact}, which is impossible: the theory fails here.")
 
 
 def _check_shapes(found: dict[str, Any], sizes: dict[str, int]) -> None:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..state import units
+from ..state import stored, units
 from ..state.mixture import Mixture
 from ..theory import Array
 from . import schema
@@ -16,6 +16,10 @@ Units: TypeAlias = tuple[str | None, str | None]  # of length and of temperature
 
 PAIR = ("species_i", "species_j")
 AXES = (*PAIR, "r", "q")
+STATE = (  # the variables that may describe a mixture
+    *{name for names in stored.VARIABLES.values() for name in names.values()},
+    *("shell_range", "temperature", "mean_diameter", "polydispersity"),
+)
 
 
 def known_variables() -> dict[str, Any]:
@@ -51,6 +55,8 @@ def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
         attrs["units"] = entry["x-absolute-unit"] if length else "1"
     if "x-route" in entry:
         attrs["route"] = entry["x-route"]
+    if "x-legend" in entry:
+        attrs["legend"] = entry["x-legend"]
     return dims_of(name), attrs
 
 

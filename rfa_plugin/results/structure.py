@@ -5,11 +5,14 @@ from __future__ import annotations
 import xarray as xr
 
 from ..hookspecs import Provider
+from ..solution import Solution, Variables
 from ..state.mixture import Mixture
 from ..state.units import Values
 from . import dataset
-from .choice import choose
+from .automatic import single_call
+from .choice import check_mixture
 from .evaluation import evaluate
+from .layout import Grids
 
 
 def structure(
@@ -30,7 +33,8 @@ def structure(
         The state.
     provider
         "rfa", "py-shs", "py-ahs", "oz", "monte-carlo", the name of another package's provider, or
-        a provider itself. "auto" takes the simplest theory that can treat the mixture.
+        a provider itself. "auto" takes the simplest theory that can treat the mixture, with
+        shell_correction="real-space". Where "rfa" fails it tries "oz", and says so.
     r, q
         Distances and wavenumbers, with units if the mixture has them, in any order. With neither,
         both get default grids. With one, only that space is computed.
@@ -44,8 +48,12 @@ def structure(
     `g`, the cavity function `y`, `h_tilde`, Ashcroft and Langreth's `S`, `g_contact`, `y_contact`
     and the state. Any warnings are also in its attribute `accuracy_warning`.
     """
-    method = choose(mixture, provider, options)
+    check_mixture(mixture)
     given = None if r is None and q is None else mixture.grids(r, q)
-    solution = method.solve(mixture)
-    r, q = given or solution.default_grids()
-    return dataset.report(method, solution, evaluate(solution, r, q), {"r": r, "q": q})
+
+    def ask(solution: Solution) -> tuple[Variables, Grids]:
+        r, q = given or solution.default_grids()
+        return evaluate(solution, r, q), {"r": r, "q": q}
+
+    method, solution, (variables, grids) = single_call(mixture, provider, options, ask)
+    return dataset.report(method, solution, variables, grids)

@@ -7,12 +7,22 @@ import xarray as xr
 from ..errors import InputError, warn
 from ..hookspecs import Provider
 from ..results import dataset
-from ..results.choice import choose, for_S_alone
-from ..results.evaluation import evaluate, need
+from ..results.automatic import single_call
+from ..results.choice import check_mixture, for_S_alone
+from ..results.evaluation import evaluate
+from ..results.layout import PAIR
+from ..results.stored import converted, for_each_state, plain, unit_of
+from ..solution import Solution, Variables
 from ..state import checks, units
 from ..state.mixture import Mixture, state_variables
+from ..state.stored import state_dims
 from ..state.units import Value, Values
 from .scatterers import SCATTERING, Amplitudes, Scatterers
+
+_CURVES = (
+    *("intensity", "dilute_intensity", "measurable_structure_factor"),
+    *("q_box", "intensity_error", "measurable_structure_factor_error"),
+)
 
 
 def intensity(
@@ -38,7 +48,7 @@ def intensity(
     Parameters
     ----------
     mixture
-        The state, or a result whose own S and q are then used.
+        The state, or a result or sweep whose own S and q are then used.
     q
         Wavenumbers, with units if the mixture has them.
     sld, solvent_sld
@@ -55,32 +65,60 @@ def intensity(
     scale, background
         A factor, and an intensity to add.
     provider, **options
-        As for `structure`, but that `shell_correction` is off by default.
+        As for `structure`, but that the shell correction leaves S alone by default.
 
     Returns
     -------
     A Dataset with `intensity`, the `dilute_intensity` of independent particles, and their ratio
-    without the background, the `measurable_structure_factor`.
+    without the background, the `measurable_structure_factor`. Those of a simulation are at its
+    wavenumbers `q_box`, and have standard errors such as `intensity_error`.
     """
     given = locals()
     scatterers = Scatterers(**{name: given[name] for name in SCATTERING})
     if isinstance(mixture, xr.Dataset):
-        if q is not None or provider != "auto" or options or "S" not in mixture:
-            raise InputError("A Dataset must hold S, and takes no q, provider or options.")
-        return _of_dataset(mixture, scatterers)
-    method = choose(mixture, provider, for_S_alone(options))
+        if (
+            q is not None
+            or provider != "auto"
+            or options
+            or "S" not in mixture
+            or "q" not in mixture.dims
+        ):
+            raise InputError("A Dataset must hold S along q, and takes no q, provider or options.")
+        return _of_result(plain(mixture), scatterers)
+    check_mixture(mixture)
     _, grid = mixture.grids(q=q)
     assert grid is not None
-    solution = method.solve(mixture)
-    S = need(evaluate(solution, None, grid), "S")
-    return dataset.report(method, solution, scatterers.curves(mixture, grid, S), {"q": grid})
+
+    def ask(solution: Solution) -> Variables:
+        return scatterers.curves(mixture, grid, evaluate(solution, None, grid), solution.warn)
+
+    found = single_call(mixture, provider, for_S_alone(options), ask)
+    return dataset.report(*found, {"q": grid})
 
 
-def _of_dataset(found: xr.Dataset, scatterers: Scatterers) -> xr.Dataset:
+def _of_result(found: xr.Dataset, scatterers: Scatterers) -> xr.Dataset:
+    """From the S of one state, or of each state of a sweep."""
+    dims = state_dims(found)
+    found = found.sel(species_j=found["species_i"].values).transpose(*dims, *PAIR, "q", ...)
+    per_length = units.power(unit_of(found["diameter"]), -1)
+    q = checks.grid("q", found["q"], per_length, found.sizes["species_i"])
+    wanted = {"S": None, "S_error": None, "q_box": per_length}
+    structure = {k: converted(found[k], unit).values for k, unit in wanted.items() if k in found}
+    inherited = found.attrs.get("accuracy_warning", "").splitlines()
+
+    def compute(mixture: Mixture, index: tuple[int, ...]) -> tuple[Variables, list[str]]:
+        messages: list[str] = []
+        own = {name: values[index] for name, values in structure.items()}
+        return scatterers.curves(mixture, q, own, messages.append), messages
+
+    if dims:
+        if inherited:
+            warn(" ".join(inherited))
+        return for_each_state(found, _CURVES, compute, "intensity")
     mixture = Mixture.from_dataset(found)
-    q = checks.grid("q", found["q"], units.power(mixture.length_unit, -1), len(mixture.species))
-    S = found["S"].sel(species_j=found["species_i"].values).transpose("species_i", "species_j", "q")
-    for message in found.attrs["accuracy_warning"].splitlines():
+    variables, messages = compute(mixture, ())
+    for message in inherited + messages:
         warn(message)
-    variables = scatterers.curves(mixture, q, S.values) | dataset.copies(state_variables(mixture))
-    return dataset.build(mixture, variables, {"q": q}, found.attrs)
+    attrs = found.attrs | {"accuracy_warning": "\n".join(inherited + messages)}
+    variables |= dataset.copies(state_variables(mixture))
+    return dataset.build(mixture, variables, {"q": q}, attrs)

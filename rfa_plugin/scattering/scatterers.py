@@ -7,13 +7,46 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError
+from ..results.evaluation import need
+from ..solution import Variables
 from ..state import checks, units
-from ..state.mixture import Mixture
+from ..state.mixture import Mixture, distribution_of
 from ..state.units import Quantity, Values, measure
 from ..theory import Array
 from ..theory.ball import ball_shape
+from . import continuum
 
 Amplitudes: TypeAlias = Values | Callable[[Quantity | Array], Values]
+
+_TOO_FEW_CLASSES = 0.004  # what they may miss of I(q), relatively
+
+
+@dataclass(frozen=True)
+class Spheres:
+    """Core-shell spheres. Each field is one value for all, or one for each species."""
+
+    core_contrast: Array  # to the shell
+    shell_contrast: Array  # to the solvent
+    thickness: Array
+    ratio: float  # the outer diameter is ratio × the hard core + `fixed`
+    fixed: Array
+
+    @property
+    def are_alike(self) -> bool:
+        """Whether the same rule gives a sphere of any size."""
+        values = self.core_contrast, self.shell_contrast, self.thickness, self.fixed
+        return all(value.size == 1 for value in values)
+
+    def diameters(self, cores: Array) -> Array:
+        return self.ratio * cores + self.fixed
+
+    def amplitudes(self, cores: Array, q: Array) -> Array:
+        """F, as lengths: [size, q]."""
+        radius = self.diameters(cores) / 2
+        F = _ball(self.shell_contrast, radius, q)
+        if self.core_contrast.any():
+            F += _ball(self.core_contrast, np.maximum(radius - self.thickness, 0), q)
+        return F
 
 
 @dataclass(frozen=True)
@@ -30,41 +63,77 @@ class Scatterers:
     scale: Any = None
     background: Any = None
 
-    def curves(self, mixture: Mixture, q: Array, S: Array) -> dict[str, Array]:
-        """The intensity, that of independent particles, and their ratio."""
-        weighted = np.sqrt(mixture.mole_fractions)[:, None] * self._amplitudes(mixture, q)
-        full, dilute = np.einsum("iq,ijq,jq->q", weighted, S, weighted), (weighted**2).sum(0)
+    def curves(
+        self, mixture: Mixture, q: Array, structure: Variables, warn: Callable[[str], None]
+    ) -> Variables:
+        """The intensity, that of independent particles, and their ratio.
+
+        A simulation's are those at `q_box`, where it sampled S, and have standard errors.
+        """
+        S, found = need(structure, "S"), {}
+        if "q_box" in structure:
+            found["q_box"] = need(structure, "q_box")
+            q = np.where(np.isnan(found["q_box"]), q, found["q_box"])
+        errors = need(structure, "S_error") if "S_error" in structure else None
+        full, dilute, error = self._of_a_particle(mixture, q, S, errors, warn)
         length = mixture.length_unit
         unit = length and "1/cm"
         per_volume = units.Measure(np.array(mixture.number_density), units.power(length, -1))
         prefactor = per_volume.to(unit, "intensity")
         if self.scale is not None:
-            prefactor = prefactor * checks.number("scale", self.scale)
-        background = self._vector("background", unit, 1, default=0)
+            prefactor = prefactor * checks.number("scale", self.scale, zero=True)
+        background = self._values("background", unit, 1, default=0)
+        over_dilute = np.divide(1, dilute, out=np.full_like(full, np.nan), where=dilute > 0)
+        if error is not None:
+            found["intensity_error"] = prefactor * error
+            found["measurable_structure_factor_error"] = error * over_dilute
         return {
             "intensity": prefactor * full + background,
             "dilute_intensity": prefactor * dilute + background,
-            "measurable_structure_factor": np.divide(
-                full, dilute, out=np.full_like(full, np.nan), where=dilute > 0
-            ),
-        }
+            "measurable_structure_factor": full * over_dilute,
+        } | found
 
     def diameters(self, mixture: Mixture) -> Array:
         """The outer diameters of the scatterers."""
+        ratio, fixed = self._size_rule(mixture)
+        return ratio * mixture.diameters + fixed
+
+    def _of_a_particle(
+        self,
+        mixture: Mixture,
+        q: Array,
+        S: Array,
+        S_error: Array | None,
+        warn: Callable[[str], None],
+    ) -> tuple[Array, Array, Array | None]:
+        """Σ √(x_i x_j) F_i F_j S_ij, the same without interference, and the first's error."""
+        sizes = distribution_of(mixture)
+        spheres = None if self.amplitudes is not None else self._spheres(mixture)
+        rule = spheres if spheres and spheres.are_alike else None
+        if sizes and rule and sizes.classes is None and S_error is None:
+            return *continuum.intensities(sizes, q, S, rule.amplitudes, rule.ratio), None
+        F = (
+            spheres.amplitudes(mixture.diameters, q)
+            if spheres
+            else self._own_amplitudes(mixture, q)
+        )
+        weighted = np.sqrt(mixture.mole_fractions)[:, None] * F
+        full, dilute = np.einsum("iq,ijq,jq->q", weighted, S, weighted), (weighted**2).sum(0)
+        if sizes:
+            _judge_classes(mixture, q, rule or _PLAIN, full, dilute, warn)
+        return full, dilute, None if S_error is None else abs(full) * _noise(weighted, S, S_error)
+
+    def _size_rule(self, mixture: Mixture) -> tuple[float, Array]:
         if self.scattering_diameters is None:
-            return mixture.diameters * (
-                1 if self.size_ratio is None else checks.number("size_ratio", self.size_ratio)
-            )
+            ratio = 1 if self.size_ratio is None else checks.number("size_ratio", self.size_ratio)
+            return ratio, np.zeros(1)
         if self.size_ratio is not None:
             raise InputError("Give scattering_diameters or size_ratio, not both.")
-        sizes = self._vector("scattering_diameters", mixture.length_unit, len(mixture.species))
-        return checks.positive("scattering_diameters", sizes, zero=True)
+        sizes = self._values("scattering_diameters", mixture.length_unit, len(mixture.species))
+        return 0, checks.positive("scattering_diameters", sizes, zero=True)
 
-    def _amplitudes(self, mixture: Mixture, q: Array) -> Array:
-        """F_i(q), as lengths: [i, q]."""
+    def _spheres(self, mixture: Mixture) -> Spheres:
         n, length = len(mixture.species), mixture.length_unit
-        if self.amplitudes is not None:
-            return self._own_amplitudes(n, length, q)
         if self.sld is None:
             raise InputError(
                 'Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them '
@@ -73,28 +142,25 @@ class Scatterers:
         if (self.shell_sld is None) != (self.shell_thickness is None):
             raise InputError("Give shell_sld and shell_thickness together.")
         per_area = units.power(length, -2)
-        solvent = self._vector("solvent_sld", per_area, 1, default=0)
-        core, radius = self._vector("sld", per_area, n), self.diameters(mixture) / 2
+        solvent = self._values("solvent_sld", per_area, 1, default=0)
+        core, size_rule = self._values("sld", per_area, n), self._size_rule(mixture)
         if self.shell_sld is None:
-            return _ball(core - solvent, radius, q)
-        shell = self._vector("shell_sld", per_area, n)
-        thickness = checks.positive(
-            "shell_thickness", self._vector("shell_thickness", length, n), zero=True
-        )
+            return Spheres(np.zeros(1), core - solvent, np.zeros(1), *size_rule)
+        shell = self._values("shell_sld", per_area, n)
+        thickness = self._values("shell_thickness", length, n)
+        checks.positive("shell_thickness", thickness, zero=True)
         # The smallest classes of a size distribution may be all shell.
-        if mixture.mole_fractions[thickness > radius].sum() > 0.01:
+        if mixture.mole_fractions[thickness > self.diameters(mixture) / 2].sum() > 0.01:
             raise InputError(
                 "shell_thickness exceeds the radius. The shell lies within scattering_diameters."
             )
-        return _ball(shell - solvent, radius, q) + _ball(
-            core - shell, np.maximum(radius - thickness, 0), q
-        )
+        return Spheres(core - shell, shell - solvent, thickness, *size_rule)
 
-    def _own_amplitudes(self, n: int, length: str | None, q: Array) -> Array:
+    def _own_amplitudes(self, mixture: Mixture, q: Array) -> Array:
         for name in SCATTERING[: SCATTERING.index("amplitudes")]:
             if getattr(self, name) is not None:
                 raise InputError(f"Give amplitudes or {name}, not both.")
-        given = self.amplitudes
+        given, n, length = self.amplitudes, len(mixture.species), mixture.length_unit
         if callable(given):
             given = given(units.quantity(q, units.power(length, -1)))
         F = np.atleast_2d(measure("amplitudes", given).to(length, "amplitudes"))
@@ -105,16 +171,55 @@ class Scatterers:
             )
         return F
 
-    def _vector(self, name: str, unit: str | None, n: int, default: Any = None) -> Array:
+    def _values(self, name: str, unit: str | None, n: int, default: Any = None) -> Array:
+        """One value for all species, or if they differ one for each."""
         given = getattr(self, name)
         values = measure(name, default if given is None else given).to(unit, name)
         if not np.isfinite(values).all():
             raise InputError(f"{name} must be finite.")
-        return checks.per_species(name, values, n)
+        values = checks.per_species(name, values, n)
+        return values[:1] if (values == values[0]).all() else values
 
 
 SCATTERING = tuple(field.name for field in fields(Scatterers))
+_PLAIN = Spheres(np.zeros(1), np.ones(1), np.zeros(1), 1, np.zeros(1))
 
 
 def _ball(contrast: Array, radius: Array, q: Array) -> Array:
     return (4 * np.pi / 3 * contrast * radius**3)[:, None] * ball_shape(radius[:, None] * q)
+
+
+def _noise(weighted: Array, S: Array, S_error: Array) -> Array:
+    """The relative error of a simulated intensity.
+
+    The errors of the S_ij are strongly correlated, and do not add in quadrature. But each density
+    mode is Gaussian, so the square of any combination has the relative error of the S_ii.
+    """
+    shares = weighted**2
+    return np.einsum("iq,iiq->q", shares, S_error) / np.einsum("iq,iiq->q", shares, S)
+
+
+def _judge_classes(
+    mixture: Mixture,
+    q: Array,
+    spheres: Spheres,
+    full: Array,
+    dilute: Array,
+    warn: Callable[[str], None],
+) -> None:
+    """Warn if the classes are too few to stand for their distribution, judged by ⟨F²⟩."""
+    sizes = distribution_of(mixture)
+    assert sizes is not None
+    by_classes = mixture.mole_fractions @ spheres.amplitudes(mixture.diameters, q) ** 2
+    with np.errstate(all="ignore"):
+        error = abs(by_classes / continuum.dilute(sizes, q, spheres.amplitudes, spheres.ratio) - 1)
+        coarse = error > _TOO_FEW_CLASSES * np.minimum(full / dilute, 1)
+    if coarse.any():
+        remedy = "Raise classes" + ", or leave it out" * bool(
+            sizes.classes and spheres is not _PLAIN
+        )
+        warn(
+            f"{len(mixture.species)} classes are too few for this size distribution from q = "
+            f"{q[coarse].min():.3g} on: I(q) is off by up to about {error.max():.1%}, with false "
+            f"fringes. {remedy}."
+        )

@@ -8,7 +8,7 @@ from ..errors import InputError, Overpacked
 from ..theory import Array
 from ..theory.pairs import pair_mean
 from . import checks, units
-from .distributions import size_classes
+from .distributions import Distribution
 from .units import Measure, measure
 
 _NOT_MEASURES = ("species", "distribution", "classes")
@@ -25,7 +25,7 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     for first, second in ALTERNATIVES:
         if first in given and second in given:
             raise InputError(f"Give {first} or {second}, not both.")
-    unit, sigma, x = _cores(given)
+    unit, sigma, x, distribution = _cores(given)
     n = sigma.size
     contact = pair_mean(sigma)
     kind, alpha = "shells", np.zeros((n, n))
@@ -55,6 +55,7 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
         "contact_distances": np.where(beta_epsilon == np.inf, ranges, contact),
         "shell_ranges": ranges,
         "_sigma": contact,
+        "_distribution": distribution,
     }
     if "species" in given:
         given["species"] = attributes["species"]
@@ -64,8 +65,8 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     return attributes
 
 
-def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array]:
-    """The length unit, the diameters and the mole fractions."""
+def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distribution | None]:
+    """The length unit, the diameters, the mole fractions, and any distribution behind them."""
     name = next((k for k in ("contact_distances", "mean_diameter") if k in given), "diameters")
     if "polydispersity" in given and name != "mean_diameter":
         raise InputError("polydispersity needs mean_diameter.")
@@ -75,15 +76,19 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array]:
     if sizes.unit:
         sizes.to("m", name)
     sigma = np.atleast_1d(checks.positive(name, sizes.values))
+    distribution = None
     if name == "mean_diameter":
         if "polydispersity" not in given:
             raise InputError("mean_diameter needs polydispersity.")
-        relative, x = size_classes(
+        classes = given.get("classes")
+        distribution = Distribution(
             given.get("distribution", "schulz"),
+            checks.scalar(name, sigma),
             checks.number("polydispersity", given["polydispersity"], zero=True),
-            checks.whole("classes", given.get("classes", 12), 1, checks.MOST_SPECIES),
+            None if classes is None else checks.whole("classes", classes, 1, checks.MOST_SPECIES),
         )
-        sigma = checks.scalar(name, sigma) * relative
+        relative, x = distribution.size_classes()
+        sigma = distribution.mean * relative
     else:
         if name == "contact_distances":
             sigma = checks.per_pair(name, sigma, len(sigma)).diagonal()
@@ -97,7 +102,7 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array]:
             f"{name} gives a size ratio of {sigma.max() / sigma.min():.3g}. "
             f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
         )
-    return sizes.unit, sigma.copy(), x
+    return sizes.unit, sigma.copy(), x, distribution
 
 
 def _mole_fractions(given: Measure | None, n: int) -> Array:

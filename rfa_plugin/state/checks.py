@@ -53,10 +53,12 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
-def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
+def shell_correction(value: Any) -> bool | str:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and value.lower().replace("_", "-") == "real-space":
+        return "real-space"
+    raise InputError(f'shell_correction must be "real-space", True or False, not {value!r}.')
 
 
 def per_species(name: str, values: Array, n: int) -> Array:

@@ -1,36 +1,96 @@
-"""Gauss quadrature of size distributions: a few species that stand for a continuum."""
+"""Size distributions, and their Gauss quadrature: a few species that stand for a continuum."""
+
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from ..errors import InputError, unknown
 from ..theory import Array
 
 DISTRIBUTIONS = ("schulz", "lognormal", "gaussian")
+DEFAULT_CLASSES = 12
+
+_NEGLIGIBLE = -26  # the logarithm of a relative weight
 
 
-def size_classes(distribution: str, polydispersity: float, count: int) -> tuple[Array, Array]:
-    """Diameters over their mean, and number fractions, for a relative standard deviation.
+@dataclass(frozen=True)
+class Distribution:
+    """A number distribution of diameters. Sizes here are diameters over `mean`."""
 
-    The nodes are the eigenvalues of the Jacobi matrix of the Laguerre (Schulz) or Hermite
-    polynomials, which unlike the polynomials themselves cannot overflow for a narrow distribution.
-    """
-    if distribution not in DISTRIBUTIONS:
-        raise unknown("distribution", distribution, DISTRIBUTIONS)
-    skew = polydispersity if distribution == "schulz" else 0.0
-    k = np.arange(count)
-    jacobi = np.diag(2.0 * k * skew) + np.diag(np.sqrt(k * (1 + (k - 1) * skew**2))[1:], -1)
-    nodes, vectors = np.linalg.eigh(jacobi)
-    fractions = vectors[0] ** 2
-    if distribution == "lognormal":
-        variance = np.log1p(polydispersity**2)
-        return np.exp(np.sqrt(variance) * nodes - variance / 2), fractions
-    sizes = 1 + polydispersity * nodes
-    keep = sizes > 1e-3
-    if distribution == "gaussian" and fractions[~keep].sum() > 1e-3:
-        raise InputError(
-            f"polydispersity = {polydispersity:g} gives {fractions[~keep].sum():.1%} of a "
-            "Gaussian's "
-            'spheres a negative diameter. Use distribution="schulz" or "lognormal".'
-        )
-    # A class without a size stays, empty, so that a sweep keeps its number of species.
-    return np.maximum(sizes, sizes[keep].min()), fractions * keep / fractions[keep].sum()
+    shape: str
+    mean: float
+    spread: float  # the standard deviation over the mean
+    classes: int | None  # None if the user wants the continuum
+
+    def __post_init__(self) -> None:
+        if self.shape not in DISTRIBUTIONS:
+            raise unknown("distribution", self.shape, DISTRIBUTIONS)
+
+    def size_classes(self) -> tuple[Array, Array]:
+        """The sizes and the number fractions of the species."""
+        spread, count = self.spread, self.classes or DEFAULT_CLASSES
+        k = np.arange(count)
+        if self.shape == "schulz":  # Laguerre's polynomials
+            nodes, fractions = _gauss(2.0 * k * spread, np.sqrt(k * (1 + (k - 1) * spread**2))[1:])
+            return 1 + spread * nodes, fractions
+        nodes, fractions = _gauss(0.0 * k, np.sqrt(k[1:]))  # Hermite's
+        if self.shape == "lognormal":
+            variance = np.log1p(spread**2)
+            return np.exp(np.sqrt(variance) * nodes - variance / 2), fractions
+        sizes = 1 + spread * nodes
+        real = sizes > 1e-3
+        if fractions[~real].sum() > 1e-3:
+            raise InputError(
+                f"polydispersity = {spread:g} gives {fractions[~real].sum():.1%} of a Gaussian's "
+                'spheres a negative diameter. Use distribution="schulz" or "lognormal".'
+            )
+        if self.classes is None:
+            nodes, fractions = _truncated_normal(-1 / max(spread, 1 / 12), count)
+            return 1 + spread * nodes, fractions
+        # A class without a size stays, empty, so that a sweep keeps its number of species.
+        return np.maximum(sizes, sizes[real].min()), fractions * real / fractions[real].sum()
+
+    def fine_grid(self, frequency: float) -> tuple[Array, Array]:
+        """Even sizes and their fractions, which average size⁶ × exp(i frequency × size) exactly."""
+        spread = self.spread
+        trial = np.exp(spread * np.linspace(-16, 16, 129))
+        log_density = self._log_density(trial)
+        low = trial[max(int(np.argmax(log_density > _NEGLIGIBLE)) - 1, 0)]
+        high = trial[log_density + 6 * np.log(trial) > _NEGLIGIBLE].max() * np.exp(spread / 4)
+        step = 2 * np.pi / (frequency + 10 / spread + 80)  # beyond the distribution's own detail
+        sizes = step * (np.arange(low // step, high / step) + 0.5)
+        fractions = np.exp(self._log_density(sizes))
+        return sizes, fractions / fractions.sum()
+
+    def _log_density(self, sizes: Array) -> Array:
+        """Up to a constant, such that it is near 0 at the mean."""
+        log, spread = np.log(sizes), self.spread
+        if self.shape == "schulz":
+            return (log - (sizes - 1)) / spread**2 - log
+        if self.shape == "lognormal":
+            variance = np.log1p(spread**2)
+            return -((log + variance / 2) ** 2) / (2 * variance) - log
+        return -(((sizes - 1) / spread) ** 2) / 2
+
+
+def _gauss(diagonal: Array, beside: Array) -> tuple[Array, Array]:
+    """Nodes and weights from the Jacobi matrix, which unlike the polynomials cannot overflow."""
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    return nodes, vectors[0] ** 2
+
+
+def _truncated_normal(lowest: float, count: int) -> tuple[Array, Array]:
+    """The Gauss rule of a standard normal above `lowest`, whose nodes never cross that end."""
+    x, weights = _legendre()
+    z = lowest + (12 - lowest) * (x + 1) / 2
+    roots = np.sqrt(weights * np.exp(-z * z / 2))
+    orthonormal, _ = np.linalg.qr(roots[:, None] * np.vander(z, count, increasing=True))
+    nodes, vectors = np.linalg.eigh(orthonormal.T @ (z[:, None] * orthonormal))
+    return nodes, vectors[0] ** 2
+
+
+@cache
+def _legendre() -> tuple[Array, Array]:
+    return legendre.leggauss(80)

@@ -15,6 +15,7 @@ from ..errors import InputError, unknown
 from ..theory import Array
 from . import checks, stored, units
 from .arguments import ALTERNATIVES, resolve
+from .distributions import Distribution
 from .potential import PairPotential
 from .units import Measure, Value, Values
 
@@ -87,6 +88,7 @@ class Mixture:
     shell_ranges: Array
     kind: str
     _sigma: Array
+    _distribution: Distribution | None
     _arguments: dict[str, object]
 
     def __init__(
@@ -163,7 +165,7 @@ class Mixture:
         mean_diameter: Value,
         polydispersity: Value,
         distribution: str = "schulz",
-        classes: int = 12,
+        classes: int | None = None,
         packing_fraction: Value | None = None,
         number_density: Value | None = None,
         shell_widths: Values | None = None,
@@ -184,7 +186,8 @@ class Mixture:
         distribution
             "schulz", "lognormal" or "gaussian".
         classes
-            The number of species.
+            The number of species. Left out, there are 12, and intensities are those of the
+            continuous distribution at any q. Given, the mixture is just those species.
         packing_fraction, number_density, shell_widths, energies, reduced_energies, temperature
             As for `Mixture`.
         stickiness, baxter_tau
@@ -194,7 +197,7 @@ class Mixture:
 
     @classmethod
     def from_dataset(cls, dataset: xarray.Dataset) -> Mixture:
-        """The mixture behind a result.
+        """The mixture behind a result, in the terms in which it was given.
 
         Parameters
         ----------
@@ -262,7 +265,7 @@ class Mixture:
         arrays_of_shells = self.shell_widths, self.reduced_energies
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
-            (self.number_density, self.temperature),
+            (self.number_density, self.temperature, self._distribution),
             *((array + 0.0).tobytes() for array in arrays + arrays_of_shells),  # -0.0 + 0.0 is 0.0
         )
 
@@ -291,6 +294,12 @@ def arguments_of(mixture: Mixture) -> Mapping[str, Any]:
     return MappingProxyType(mixture._arguments)
 
 
+def distribution_of(mixture: Mixture) -> Distribution | None:
+    """The distribution that the species stand for, if it has any width."""
+    found = mixture._distribution
+    return found if found and found.spread > 1e-7 else None
+
+
 def from_arguments(arguments: Mapping[str, Any]) -> Mixture:
     """The mixture of whichever constructor these arguments belong to."""
     given = {key: value for key, value in arguments.items() if value is not None}
@@ -313,6 +322,8 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
     variables: dict[str, Any] = {"diameter": mixture.diameters}
     for argument, name in stored.VARIABLES[mixture.kind].items():
         variables[name] = getattr(mixture, argument)
+    if sizes := mixture._distribution:
+        variables |= {"mean_diameter": sizes.mean, "polydispersity": sizes.spread}
     if mixture.temperature is not None:
         variables["temperature"] = mixture.temperature
     return variables | {

@@ -118,14 +118,25 @@ def _measure(name: str, value: Any) -> Measure:
         kind: Any = type(value)
         scale, unit = _own_unit(kind, tuple(value.unit_items()))
         return Measure(_floats(name, value.magnitude) * scale, unit)
-    if hasattr(value, "dims") and hasattr(value, "attrs"):  # a DataArray
-        unit = parse_unit(value.attrs.get("units", ""), name)
-        return Measure(_floats(name, value.values), unit) if unit else _measure(name, value.data)
+    if hasattr(value, "dims") and hasattr(value, "attrs"):
+        return labelled(value, name)
     if isinstance(value, list | tuple) and not all(type(v) in (int, float) for v in value):
         parts = [_measure(name, item) for item in value]
         unit = next((part.unit for part in parts if part.unit), None)
+        if name == "temperature" and any(part.unit != unit for part in parts):
+            return Measure(_floats(name, [kelvin(part) for part in parts]), "K")
         return Measure(_floats(name, [part.to(unit, name) for part in parts]), unit)
     return Measure(_floats(name, value), None)
+
+
+def labelled(variable: Labelled, name: str = "") -> Measure:
+    """The values of a DataArray, which may be NaN, and their unit."""
+    name = name or str(getattr(variable, "name", "variable"))
+    if hasattr(variable.data, "unit_items"):
+        return _measure(name, variable.data)
+    return Measure(
+        _floats(name, variable.data), parse_unit(str(variable.attrs.get("units", "")), name)
+    )
 
 
 def _floats(name: str, value: Any) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, NoSolutionError, warn
-from ...results.choice import choose
+from ...results.automatic import OneTheory
 from ...results.evaluation import evaluate
 from ...scattering.scatterers import Scatterers
 from ...state.mixture import Mixture
@@ -33,18 +33,16 @@ def kernel(function: Callable[..., Array]) -> Any:
 
 def intensity(mixture: Mixture, q: Array, scatterers: Scatterers) -> Array:
     """I(q) in 1/cm, for a mixture in bare ångström and densities in 1e-6/Å²."""
-    method = choose(mixture, "auto", {"shell_correction": False})
-    if method.provider.name == "oz":  # too slow for a fit, and another theory than at the next step
-        raise NoSolutionError
-    solution = method.solve(mixture)
-    S = evaluate(solution, None, q)["S"]
+    solution = OneTheory("auto").method(mixture, {}).solve(mixture)
+    curves = scatterers.curves(mixture, q, evaluate(solution, None, q), solution.warn)
     if solution.warnings:
         warn_once()
-    return 1e-4 * scatterers.curves(mixture, q, S)["intensity"]
+    return 1e-4 * curves["intensity"]
 
 
 def warn_once() -> None:
     """One wording, so that Python shows it once and not at every step of a fit."""
     warn(
-        "An rfa model was evaluated outside its tested range: the shell is wide or the fluid dense."
+        "An rfa model was evaluated outside its tested range: the shell is wide, the fluid dense, "
+        "or the classes too few."
     )

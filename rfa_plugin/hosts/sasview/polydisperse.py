@@ -2,7 +2,7 @@
 
 *radius* is the number mean of the scattering radius, and *polydispersity* its relative standard
 deviation. The hard cores are *core_ratio* times larger than the scatterers, and fill *volfraction*.
-Raise *classes* until the curve stops changing.
+With *classes* at 0 the distribution is continuous. Otherwise it has just that many sizes.
 """
 
 from math import inf
@@ -28,20 +28,20 @@ parameters = [
     ["sld", "1e-6/Ang^2", 1, [-inf, inf], "", "scattering length density of the spheres"],
     ["sld_solvent", "1e-6/Ang^2", 6, [-inf, inf], "", "scattering length density of the solvent"],
     ["distribution", "", 0, [list(DISTRIBUTIONS)], "", "0 Schulz, 1 lognormal, 2 Gaussian"],
-    ["classes", "", 12, [1, 100], "", "number of size classes"],
+    ["classes", "", 0, [0, 100], "", "number of size classes; 0 for the continuum"],
 ]
 
 
 @kernel
 def Iq(q: Array, *values: float) -> Array:
     radius, polydispersity, volfraction, ratio, width, depth, sld, solvent, shape, classes = values
-    if shape not in (0, 1, 2) or not (ratio > 0 and 0 < classes < inf):
+    if shape not in (0, 1, 2) or not (ratio > 0 and 0 <= classes < inf):
         raise InputError
     mixture = Mixture.polydisperse(
         mean_diameter=2 * radius * ratio,
         polydispersity=polydispersity,
         distribution=DISTRIBUTIONS[int(shape)],
-        classes=round(classes),
+        classes=round(classes) or None,
         packing_fraction=volfraction,
         shell_widths=width,
         reduced_energies=-depth,

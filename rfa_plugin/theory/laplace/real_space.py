@@ -7,12 +7,13 @@ g = 1 + Σ_t v_t(r - a_t) / r. The convolution is a sum of the first three integ
 at x and at x - a_tk, so each panel stores one polynomial: the third integral.
 """
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from .. import ROUNDING, Array
+from .. import ROUNDING, Array, Tick
 from ..pairs import pair_mean
 from .transform import Transform
 
@@ -22,8 +23,11 @@ _DEEPEST_SPLIT = 6
 _ORDERS = np.arange(3.0)[:, None]
 
 
-def g(G: Transform, r: Array) -> tuple[Array, float]:
-    """g⁰_ij(r) for r ≥ σ_ij, not symmetrised, and an estimate of its largest error."""
+def g(G: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
+    """g⁰_ij(r) for r ≥ σ_ij, not symmetrised, and an estimate of its largest error.
+
+    `tick` is told of shares of the work, which sum to 1 at most.
+    """
     terms, n = G.a.shape
     nodes, tolerance = (10, 1e-7) if n <= 3 else (8, 3e-6)
     a = pair_mean(G.a)
@@ -34,7 +38,9 @@ def g(G: Transform, r: Array) -> tuple[Array, float]:
     for start in range(0, len(rows), size):
         block = rows[start : start + size]
         march = _March(G, block, nodes)
-        error = max(error, march.run(edges, tolerance))
+        for _ in march.run(edges, tolerance):
+            tick(len(block) / len(rows) / edges.size)
+        error = max(error, march.error)
         for row, (t, i) in enumerate(block):
             for first in range(0, r.size, 200_000 // n):
                 part = slice(first, first + 200_000 // n)
@@ -112,6 +118,8 @@ class _March:
         weights[-1] = G.A_hat
         self.weights = weights.transpose(3, 0, 2, 1).reshape(self.n, -1)  # [j, (t, k, m)]
         self.A_hat = G.A_hat
+        self.starts = pair_mean(G.a)[t, i].T  # [j, row]: the r at which x is 0
+        self.error = 0.0  # of g, estimated
         self.solvers: dict[float, Array] = {}
         # Panel 0 is the past, v = -X⁽⁰⁾x - X⁽¹⁾, in the variable x itself.
         self.count, self.end = 1, 0.0
@@ -123,26 +131,32 @@ class _March:
         if G.P.shape[1] == 3:
             self.state[:, 2] = G.P[t, 2, i].T  # the sticky delta
 
-    def run(self, edges: Array, tolerance: float) -> float:
+    def run(self, edges: Array, tolerance: float) -> Iterator[None]:
         """March over the edges, halving rough panels, until they end or v has died out."""
-        error, last_alive = 0.0, 0.0
+        last_alive = 0.0
         shortest, longest = self.delays[0].min(), self.delays.max()
         for edge in edges[1:].tolist():
             pending = [(edge, 0)]
             while pending:
                 end, depth = pending[-1]
                 values = self._collocate(end)
-                roughness = np.abs(self.basis.tail @ values).max() / (shortest + self.end)
-                if roughness > tolerance and depth < _DEEPEST_SPLIT:
+                roughness = np.abs(self.basis.tail @ values).max(1)  # [j, row]
+                allowed = tolerance * (shortest + self.end)
+                too_rough = roughness.max() > allowed and depth < _DEEPEST_SPLIT
+                if too_rough and (roughness > allowed + self._rounding()).any():
                     pending[-1:] = (end, depth + 1), ((self.end + end) / 2, depth + 1)
                     continue
-                error = max(error, float(roughness))
+                self.error = max(self.error, float((roughness / (self.starts + self.end)).max()))
                 self._accept(values, pending.pop()[0])
                 if np.abs(values).max() > 1e-3 * tolerance * (shortest + end):
                     last_alive = end
             if self.end - last_alive > 2 * longest:
-                break
-        return error
+                return
+            yield
+
+    def _rounding(self) -> Array:
+        """The noise in v [j, row], which no split removes: its integrals are large, and cancel."""
+        return 1e-14 * np.abs(self.weights).sum(1, keepdims=True) * np.abs(self.state).max((0, 1))
 
     def _collocate(self, end: float) -> Array:
         """v at the nodes of the next panel, with axes [j, node, row]."""

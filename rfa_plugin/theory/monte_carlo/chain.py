@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import fdtrc, ndtri
 
 from .. import Array
 from . import moves, sampling
@@ -138,11 +139,27 @@ class Chain:
 
 
 def drift(blocks: Array) -> float:
-    """By how many standard errors the halves of the chains differ. Axes are [chain, block, ...].
+    """How surely the blocks [chain, block, quantity] drift, or the chains disagree.
 
-    The noise is judged from successive blocks, which a slow drift hardly affects.
+    Each quantity is fitted with a level for each chain and a common trend, which flattens as a
+    relaxation does. The result is the normal deviate that is as unlikely as the strongest trend or
+    disagreement, allowing for the few blocks and the many quantities.
     """
-    halves = blocks.reshape(2 * len(blocks), BLOCKS // 2, -1)
-    noise = (np.diff(halves, axis=1) ** 2).mean((0, 1)) / BLOCKS
-    known = noise > 0
-    return float(np.sqrt(halves.mean(1).var(0, ddof=1)[known] / noise[known]).max(initial=0))
+    chains, count, _ = blocks.shape
+    time = np.sqrt(np.arange(count) + 0.5)
+    time = (time - time.mean()) / time.std() / np.sqrt(count)
+    levels = blocks.mean(1)
+    trend = (time @ blocks).mean(0)
+    freedom = chains * (count - 1) - 1
+    noise = ((blocks - levels[:, None] - time[:, None] * trend) ** 2).sum((0, 1)) / freedom
+    varies = noise > 0
+    chances = [fdtrc(1, freedom, chains * trend[varies] ** 2 / noise[varies])]
+    if chains > 1:
+        apart = count * levels.var(0, ddof=1)[varies]
+        chances.append(fdtrc(chains - 1, freedom, apart / noise[varies]))
+    every = np.concatenate(chances)
+    return (
+        float(-ndtri(np.clip(every.min(initial=1) * every.size, 1e-300, 1) / 2))
+        if every.size
+        else 0
+    )

@@ -37,6 +37,11 @@ class Solution:
         ]
         return self.grid.fluid.closure(np.array(gamma))
 
+    def h_tilde_at_lowest_q(self) -> Array:
+        """Nearly h̃_ij(0), and quickly."""
+        grid = self.grid
+        return h_from_c(grid.fluid.rho, grid.c_tilde(self.gamma)[grid.index, :1])[..., 0]
+
     def h_tilde(self, q: Array) -> Array:
         """h̃ with axes [i, j, q].
 

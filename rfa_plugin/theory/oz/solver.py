@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import next_fast_len
 
-from .. import Array, Unsolvable
+from .. import Array, Tick, Unsolvable
 from .grid import Fluid, Grid
 from .solution import Solution
 
@@ -28,9 +28,9 @@ def first_size(smallest: float, longest: float) -> int:
     return next_fast_len(math.ceil(_FIRST_LENGTH * longest / (_FIRST_STEP * smallest)), real=True)
 
 
-def solve(fluid: Fluid, tolerance: float) -> tuple[Solution, Report]:
+def solve(fluid: Fluid, tolerance: float, tick: Tick) -> tuple[Solution, Report]:
     """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit."""
-    iterate = _Anderson()
+    iterate = _Anderson(tick)
     most = MOST_VALUES // fluid.rho.size**2
     found = _follow(fluid, iterate)
 
@@ -92,7 +92,8 @@ def _follow(fluid: Fluid, iterate: "_Anderson") -> Solution:
 class _Anderson:
     """Anderson's acceleration of γ = image(γ). It keeps count over all its runs."""
 
-    count, residual = 0, math.inf
+    def __init__(self, tick: Tick = lambda _: None) -> None:
+        self.tick, self.count, self.residual = tick, 0, math.inf
 
     def __call__(self, grid: Grid, start: Array, tolerance: float, most: int) -> Array | None:
         """The fixed point, or None if the iteration diverges or does not reach the tolerance."""
@@ -102,6 +103,7 @@ class _Anderson:
         with np.errstate(all="ignore"):
             for k in range(most):
                 self.count += 1
+                self.tick(1)
                 F = grid.image(gamma.reshape(start.shape)).ravel() - gamma
                 self.residual = float(np.abs(F).max())
                 if self.residual < tolerance:

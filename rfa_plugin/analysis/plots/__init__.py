@@ -1,0 +1,33 @@
+"""Figures of structures, sweeps and comparisons."""
+
+from typing import Any
+
+import xarray as xr
+
+from ...errors import InputError
+from .comparison import draw_comparison
+from .curves import draw_curves
+from .sweep import sweep_figure
+
+__all__ = ["draw", "sweep_figure"]
+
+
+def draw(ds: xr.Dataset, variable: str | None, ax: Any = None, figure: Any = None) -> Any:
+    """See `Accessor.plot`. Without axes or a figure, it makes a pyplot figure."""
+    if ax is None and figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(layout="constrained")
+    if "residual" in ds:
+        if ax is not None:
+            raise InputError("A comparison makes its own two panels: leave out ax.")
+        return draw_comparison(ds, figure)
+    names = [variable] if variable else [name for name in ("g", "S", "intensity") if name in ds]
+    if not names or (ax is not None and len(names) > 1):
+        raise InputError("Name the variable to plot.")
+    if ax is None:
+        figure.set_size_inches(5.2 * len(names), 3.9)
+    axes = [ax] if ax is not None else figure.subplots(1, len(names), squeeze=False)[0]
+    for name, axis in zip(names, axes, strict=True):
+        draw_curves(ds, name, axis)
+    return axes if len(names) > 1 else axes[0]

@@ -1,0 +1,39 @@
+"""The words in a figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import xarray as xr
+
+from ...results.stored import unit_of
+
+_SYMBOLS = {
+    "g": "$g_{ij}(r)$",
+    "y": "$y_{ij}(r)$",
+    "S": "$S_{ij}(q)$",
+    "r": "$r$",
+    "q": "$q$",
+    "intensity": "$I(q)$",
+    "h_tilde": r"$\tilde h_{ij}(q)$",
+}
+
+
+def text(name: Any) -> str:
+    """A user's name, safe from mathtext."""
+    return str(name).replace("$", r"\$")
+
+
+def label(variable: xr.DataArray, symbol: str | None = None) -> str:
+    symbol = symbol or _SYMBOLS.get(
+        str(variable.name), variable.attrs.get("long_name", variable.name)
+    )
+    if unit_of(variable) is None:
+        return f"{symbol} (reduced units)" if variable.name in ("r", "q") else str(symbol)
+    short = str(unit_of(variable)).replace("angstrom", "Å").replace("**3", "³")
+    return f"{symbol} ({short})"
+
+
+def legend(ax: Any, handles: Sequence[Any], words: Sequence[str]) -> None:
+    found = ax.legend(handles, ["x"] * len(handles), frameon=False, ncols=1 + len(handles) // 7)
+    for entry, line in zip(found.get_texts(), words, strict=True):
+        entry.set_text(line)  # set afterwards, or a name that starts with _ would be dropped

@@ -1,0 +1,98 @@
+"""What provider="auto" does: the simplest theory, and `oz` where the RFA fails."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..errors import InputError, NoSolutionError
+from ..hookspecs import Provider
+from ..solution import Solution
+from ..state.mixture import Mixture
+from .choice import Method, Options, check_mixture, named
+from .discovery import installed
+
+T = TypeVar("T")
+
+TRY_OZ = 'Sweeps and fits keep to one theory: where the RFA fails, try provider="oz".'
+
+
+def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
+    """That provider, or for "auto" the simplest that can treat the mixture."""
+    check_mixture(mixture)
+    if provider != "auto":
+        return named(provider, options)
+    name = _simplest(mixture)
+    return named(name, {"shell_correction": "real-space", **options})
+
+
+def single_call(
+    mixture: Mixture, provider: str | Provider, options: Options, ask: Callable[[Solution], T]
+) -> tuple[Method, Solution, T]:
+    """Solve one state, and `ask` its solution. Where the RFA fails, "auto" tries `oz`."""
+
+    def attempt(method: Method) -> tuple[Method, Solution, T]:
+        solution = method.solve(mixture)
+        return method, solution, ask(solution)
+
+    first = choose(mixture, provider, options)
+    if provider != "auto" or first.provider.name != "rfa":
+        return attempt(first)
+    found, failure = None, None
+    try:
+        found = attempt(first)
+    except NoSolutionError as error:
+        failure = error
+    fault = found[1].impossible if found else "it has no solution"
+    if found and not fault:
+        return found
+    try:
+        second = attempt(named("oz", {}))
+    except (NoSolutionError, InputError):
+        if found is None:
+            raise NoSolutionError(
+                f'{failure} provider="oz" was tried, and has none either.'
+            ) from None
+        found[1].warn('provider="oz" was tried, and has no solution.')
+        return found
+    second[1].warn(f'This result is from provider="oz", because the RFA fails here: {fault}.')
+    return second
+
+
+@dataclass(frozen=True)
+class OneTheory:
+    """The provider for all states of a sweep or fit, whose curves must not jump between theories.
+
+    "auto" stands for the RFA with the Percus-Yevick solutions, which are its limits.
+    """
+
+    provider: str | Provider
+
+    @classmethod
+    def covering(cls, mixtures: Iterable[Mixture], provider: str | Provider) -> "OneTheory":
+        """For "auto", `oz` if any of these typical mixtures needs it."""
+        needs_oz = provider == "auto" and any(_simplest(m) == "oz" for m in mixtures)
+        return cls("oz" if needs_oz else provider)
+
+    def method(self, mixture: Mixture, options: Options) -> Method:
+        method = choose(mixture, self.provider, options)
+        if self.provider == "auto" and method.provider.name == "oz":
+            raise NoSolutionError(f"The RFA cannot represent {mixture!r}.")
+        return method
+
+    def provenance(self, method: Method) -> dict[str, str]:
+        """That of one state's method, as it holds for all the states."""
+        return method.provenance() | ({"provider": "auto"} if self.provider == "auto" else {})
+
+    def advice(self, mixture: Mixture) -> str:
+        """What to try if states like this one fail."""
+        is_rfa = self.provider in ("auto", "rfa") and not mixture.potential.is_sticky
+        return TRY_OZ if is_rfa else ""
+
+
+def _simplest(mixture: Mixture) -> str:
+    potential = mixture.potential
+    if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
+        return "py-shs"
+    if potential.is_additive and not potential.has_shells:
+        return "py-ahs"
+    return "oz" if installed()["rfa"].why_not(mixture) else "rfa"
