@@ -73,7 +73,7 @@ def test_structure_factor_data():
 @pytest.mark.parametrize(
     ("mixture", "spoil", "words"),
     [
-        (colloid(), lambda d: d.assign(slit_length=d.q * 0 + 0.1), "slit-smeared"),
+        (colloid(), lambda d: d.assign(slit_length=d.q * 0 - 0.1), "slit_length.*not negative"),
         (colloid(), lambda d: d.assign_coords(q=d.q.values), "no attribute `units`"),
         (colloid(), lambda d: d.assign(uncertainty=0 * d.uncertainty), "Every uncertainty is zero"),
         (colloid(), lambda d: d.intensity.assign_attrs(units="1").to_dataset(), "no unit"),

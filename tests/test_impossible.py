@@ -164,9 +164,9 @@ def test_only_a_state_near_a_phase_boundary_is_told_so(mixture, provider, near, 
 @pytest.mark.parametrize(("chains", "quantities"), [(1, 1), (1, 9), (2, 9), (8, 60)])
 def test_the_test_for_drift_seldom_cries_wolf_and_sees_a_real_one(chains, quantities):
     runs = np.random.default_rng(0).standard_normal((1500, chains, 10, quantities))
-    assert np.mean([drift(blocks) > 2.9 for blocks in runs]) < 0.01
-    runs[..., 0] += 12 * np.exp(-np.arange(10) / 4)
-    assert np.mean([drift(blocks) > 2.9 for blocks in runs[:200]]) > 0.9
+    assert np.mean([drift(blocks) > 3.3 for blocks in runs]) < 0.01
+    runs[..., 0] += 15 * np.exp(-np.arange(10) / 4)
+    assert np.mean([drift(blocks) > 3.3 for blocks in runs[:200]]) > 0.9
 
 
 def test_a_large_size_ratio_needs_no_more_panels_than_its_range(monkeypatch):

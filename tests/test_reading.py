@@ -140,7 +140,7 @@ def test_pair_columns_under_uncommented_lines(read):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
 def test_every_example_of_sasdata(path):
-    refused = {"CoreXY_ShellZ.txt": "7 columns", "testdata_line3.txt": "not negative"}
+    refused = {"CoreXY_ShellZ.txt": "7 columns"}
     arguments = {} if path.suffix in (".xml", ".h5", ".hdf", ".pdh") else {"unit": "1/A"}
     if path.name == "APS_DND-CAT.TXT":  # sasdata takes its fourth column for a resolution
         refused[path.name] = "fourth column"
@@ -153,8 +153,13 @@ def test_every_example_of_sasdata(path):
     theirs = Loader().load(str(path))[-1]
     ours = rfa.read_data(path, index=-1, **arguments)
     assert ours.q.units == ("1/nm" if path.suffix == ".pdh" else "1/angstrom")
-    ours, order = ours.isel(q=ours.q > 0), np.argsort(theirs.x, kind="stable")
+    ours, order = (
+        ours.isel(q=ours.q > 0),
+        np.argsort(theirs.x, kind="stable")[np.sum(theirs.x < 0) :],
+    )
     columns = {"q": theirs.x, "intensity": theirs.y, "uncertainty": theirs.dy}
+    if path.name == "beam profile.DAT":  # sasdata keeps the marker -1
+        columns["uncertainty"] = np.where(theirs.dy < 0, np.nan, theirs.dy)
     columns |= (
         {} if "columns" in arguments else {"q_resolution": theirs.dx, "slit_length": theirs.dxl}
     )
@@ -195,7 +200,7 @@ def test_the_input_file_of_the_authors(tmp_path):
     (tmp_path / "input.dat").write_text(AUTHORS)
     ds = xr.open_dataset(tmp_path / "input.dat", engine="rfa")
     r, q = np.arange(31) / 10, 0.01 + np.arange(500) / 10
-    assert_same(ds, rfa.structure(rfa.example("fig-s20"), r=r, q=q), 1e-9)
+    assert_same(ds, rfa.structure(rfa.example("fig-s20"), "rfa", r=r, q=q), 1e-9)
 
 
 STATE = (DATA / "state-1.toml").read_text()

@@ -18,7 +18,7 @@ from .refusals import no_solution
 MOST_VALUES = 1_000_000  # points × species²
 HIGHEST_MODE = 500  # wavelengths in the box
 _WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
-_LARGEST_DRIFT = 2.9  # a normal deviate, which chance exceeds in 0.4% of runs
+_LARGEST_DRIFT = 3.3  # a normal deviate: chance exceeds it in 0.1% of runs of independent blocks
 _NONE = np.empty(0)
 
 

@@ -35,6 +35,22 @@ def providers(arguments: Namespace) -> None:
         print(f"{name:{max(map(len, found))}}  {provider.description}")
 
 
+def inspect(arguments: Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    from ..io.inspection import inspect
+
+    picture = arguments.plot and writable(arguments.plot, export.PICTURES)
+    lines, datasets = inspect(arguments.data, **_reading(arguments))
+    print("\n".join(lines))
+    if picture:
+        if not datasets:
+            raise InputError(f"{arguments.data} could not be read, so there is nothing to plot.")
+        plots.draw_data(datasets, figure := Figure(layout="constrained"))
+        export.write_figure(picture, figure)
+        print(f"wrote {picture}")
+
+
 def compare(arguments: Namespace) -> None:
     from ..fitting.comparison import compare
 
@@ -158,12 +174,16 @@ def _settings(state: State, arguments: Namespace) -> dict[str, Any]:
     return state.settings | ({"provider": arguments.provider} if arguments.provider else {})
 
 
+def _reading(arguments: Namespace) -> dict[str, Any]:
+    names = "unit intensity_unit kind columns index bin_width slit_length slit_width"
+    return {name: getattr(arguments, name) for name in names.split()}
+
+
 def _state_and_data(arguments: Namespace) -> tuple[State, Any, dict[str, Any]]:
     state = read_state(arguments.state)
     if state.over:
         raise InputError(f"{arguments.state} describes a sweep, and this command needs one state.")
-    reading = ("unit", "intensity_unit", "kind", "columns", "index", "bin_width")
-    data = read_data(arguments.data, **{name: getattr(arguments, name) for name in reading})
+    data = read_data(arguments.data, **_reading(arguments))
     data = data.rfa.sel(**{"r" if "g" in data else "q": slice(arguments.min, arguments.max)})
     scattering = {} if "g" in data else state.document.get("scattering", {})
     return state, data, _settings(state, arguments) | scattering | {"pairs": arguments.pairs}

@@ -25,8 +25,7 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")
         return sub
 
-    def with_data(name: str, summary: str) -> argparse.ArgumentParser:
-        sub = with_state(name, summary)
+    def reading(sub: argparse.ArgumentParser) -> argparse.ArgumentParser:
         sub.add_argument("data", help="a file of measured I(q), S(q) or g(r)")
         sub.add_argument(
             "--unit", help='of q or r, if the file states none: 1/A, 1/nm, nm or "reduced"'
@@ -36,6 +35,12 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--columns", type=_listed, help="their names, such as q,I,skip,dI")
         sub.add_argument("--index", type=int, help="which of several data sets, from 0")
         sub.add_argument("--bin-width", help="of a histogram of g; 0 for values at points")
+        sub.add_argument("--slit-length", help='of slit-smeared data, such as "0.03 1/A"')
+        sub.add_argument("--slit-width", help="of slit-smeared data")
+        return sub
+
+    def with_data(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = reading(with_state(name, summary))
         sub.add_argument("--pairs", type=_listed, help="the pair in each column, such as a-b,total")
         sub.add_argument(
             "--min", metavar="VALUE", help='the least q or r to use, such as "0.01 1/A"'
@@ -45,6 +50,8 @@ def parser() -> argparse.ArgumentParser:
 
     with_state("structure", "Compute the structure, or the sweep, of a state file.")
     command("providers", "List the installed providers.")
+    inspect = reading(command("inspect", "Say how a file of measured data is understood."))
+    inspect.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")
     with_data("compare", "Compare a state with measured data.")
     fit = with_data("fit", "Fit the parameters under [fit.vary] of a state file to measured data.")
     fit.add_argument(

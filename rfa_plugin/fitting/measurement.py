@@ -95,12 +95,6 @@ class Measurement:
             raise InputError(
                 f'data.{axis} has no attribute `units`. Set it, to "1" for reduced units.'
             )
-        for name in ("slit_length", "slit_width"):
-            if name in data and data[name].fillna(0).any():
-                raise InputError(
-                    f"The data are slit-smeared ({name}), which is not supported. Use pinhole "
-                    "data, or desmear them and drop that variable."
-                )
 
     def _uncertainty(self) -> Array:
         known = np.isfinite(self.measured)

@@ -13,6 +13,7 @@ from ..results.choice import Method, Options, check_mixture, for_S_alone
 from ..results.evaluation import evaluate, judge, need
 from ..scattering.resolution import smear
 from ..scattering.scatterers import SCATTERING, Scatterers
+from ..scattering.slit import smear_slit
 from ..solution import Solution, Variables
 from ..state import checks
 from ..state.mixture import Mixture
@@ -71,11 +72,18 @@ def _smeared(
     data: Measurement, solution: Solution, scatterers: Scatterers, points: dict[str, Array]
 ) -> Array:
     mixture, curve = solution.mixture, _of_q(data, solution, scatterers)
-    if "q_resolution" not in points:
-        return curve(points["q"])
+    q = points["q"]
+    sigma, length, width = (
+        points.get(k, 0 * q) for k in ("q_resolution", "slit_length", "slit_width")
+    )
+    if not (sigma.any() or length.any() or width.any()):
+        return curve(q)
     sizes = np.maximum(mixture.shell_ranges.diagonal(), scatterers.diameters(mixture))
     weights = mixture.mole_fractions * sizes**6
-    return smear(curve, points["q"], points["q_resolution"], weights @ sizes / weights.sum())
+    size = weights @ sizes / weights.sum()
+    if length.any() or width.any():
+        return smear_slit(curve, q, length, width, sigma, size)
+    return smear(curve, q, sigma, size)
 
 
 def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curve:

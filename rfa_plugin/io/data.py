@@ -1,33 +1,23 @@
-"""Measured I(q), S(q) or g(r) as a labelled Dataset."""
+"""`read_data`: measured I(q), S(q) or g(r) as a labelled Dataset."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown, warn
-from ..fitting.own_results import as_data
 from ..state import checks, units
-from ..state.units import Unit, Value, about
-from ..theory import Array
-from . import cansas
-from .columns import REDUCED, Columns
-from .files import existing, naming, read_text
-from .formats import read_text_data
-
-_KINDS = {"intensity": "measured intensity", "S": "measured structure factor", "g": "measured g(r)"}
-_EXTRAS = {
-    "uncertainty": "standard uncertainty",
-    "q_resolution": "standard deviation of q",
-    "slit_length": "slit length",
-    "slit_width": "slit width",
-    "bin_start": "inner edge of the bin",
-    "bin_end": "outer edge of the bin",
-}
+from ..state.units import Unit, Value
+from . import formats, netcdf
+from .cleaning import KINDS, even_bins, to_dataset
+from .curve import REDUCED, Column, Curve, DataSet
+from .files import existing, naming
+from .text.source import Source
 
 
 def read_data(
@@ -39,8 +29,13 @@ def read_data(
     columns: Sequence[str] | None = None,
     index: int | None = None,
     bin_width: Value | None = None,
+    slit_length: Value | None = None,
+    slit_width: Value | None = None,
 ) -> xr.Dataset:
-    """Read column text, CSV, GROMACS, LAMMPS, .abs, .pdh, canSAS XML or NXcanSAS data.
+    """Read a curve from an instrument, a simulation package or a spreadsheet.
+
+    The format is recognised by its content. The command `rfa inspect` shows how a file is
+    understood. Whatever was dropped or ignored is told in a warning.
 
     Parameters
     ----------
@@ -58,52 +53,123 @@ def read_data(
         Which of several data sets, from 0.
     bin_width
         Of a histogram of g. By default it is the spacing of an even r; 0 means values at points.
+    slit_length, slit_width
+        Those of slit-smeared data, in units of q, in place of any that the file gives.
+
+    Returns
+    -------
+    A Dataset with one of `intensity`, `S` and `g`. Where the file has them it adds `uncertainty`,
+    `q_resolution`, `slit_length`, `slit_width`, `bin_start` and `bin_end`.
     """
-    if kind is not None and kind not in _KINDS:
-        raise unknown("kind", kind, _KINDS)
-    given = _name("unit", unit)
-    file = existing(path)
-    with naming(file):
-        if file.suffix.lower() == ".nc":
-            return as_data(xr.load_dataset(file), kind)
-        if file.suffix.lower() in cansas.SUFFIXES:
-            found = cansas.read_cansas(file, index)
-        else:
-            is_length = given not in (None, REDUCED) and units.factor(given, "m")
-            found = read_text_data(
-                read_text(file)[0],
-                kind or ("g" if is_length else None),
-                None if columns is None else list(columns),
-                index,
-            )
-        x_unit = _agree(
-            "unit",
-            given if found.unit != REDUCED else given or REDUCED,
-            None if found.unit == REDUCED else found.unit,
+    given = Given(unit, intensity_unit, bin_width, slit_length, slit_width)
+    source = open_source(path, given, kind, columns, index)
+    with naming(source.path):
+        if netcdf.recognise(source):
+            return netcdf.read(source.path, kind)
+        module = formats.recognise(source)
+        curve = _chosen(module.read(source), index).read()
+        dataset = given.label(curve, source, kind).assign_attrs(format=module.NAME)
+    for note in curve.notes:
+        warn(f"{source.path.name}: {note}", UserWarning)
+    return dataset
+
+
+def open_source(
+    path: object, given: Given, kind: str | None, columns: Sequence[str] | None, index: int | None
+) -> Source:
+    if kind is not None and kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    if isinstance(columns, str) or not all(isinstance(name, str) for name in columns or ()):
+        raise InputError(f'columns must be a list of names, as in ["q", "I"], not {columns!r}.')
+    unit = _name("unit", given.unit)
+    is_length = unit not in (None, REDUCED) and units.factor(unit, "m")
+    return Source(
+        existing(path),
+        kind or ("g" if is_length else None),
+        list(columns) if columns else None,
+        index,
+    )
+
+
+@dataclass(frozen=True)
+class Given:
+    """The arguments of `read_data` that add to what a file says."""
+
+    unit: Any = None
+    intensity_unit: Any = None
+    bin_width: Any = None
+    slit_length: Any = None
+    slit_width: Any = None
+
+    def label(self, curve: Curve, source: Source, kind: str | None) -> xr.Dataset:
+        given = _name("unit", self.unit)
+        x_unit = (
+            given or REDUCED if curve.x.unit == REDUCED else _agree("unit", given, curve.x.unit)
         )
         if x_unit is None:
             raise InputError(
                 'It states no unit for q or r, and none is assumed. Pass unit="1/A", "1/nm", "nm" '
                 'or the like, or unit="reduced".'
             )
-        kind = _kind(kind or found.kind, x_unit)
-        if kind == "g" and "q_resolution" in found.extras:
+        kind = _kind(kind or curve.kind, x_unit)
+        if kind == "g" and curve.beside.keys() - {"uncertainty"}:
             raise InputError(
                 'Its columns have no known names. Pass columns=, as in ["r", "g11", "g12", "g22"].'
             )
-        value_unit = (
-            _agree("intensity_unit", _name("intensity_unit", intensity_unit), found.value_unit)
-            if kind == "intensity"
-            else None
-        )
-        if value_unit not in (None, REDUCED) and not units.factor(value_unit, "1/cm"):
-            raise InputError(
-                f"intensity_unit = {value_unit} must be an inverse length, such as 1/cm."
-            )
-        x_unit, value_unit = (None if name == REDUCED else name for name in (x_unit, value_unit))
+        value_unit = self._intensity_unit(curve) if kind == "intensity" else None
+        x_unit = None if x_unit == REDUCED else x_unit
         if kind == "g":
-            found.extras |= _bins(found.x, bin_width, x_unit)
-        return _label(found, kind, x_unit, value_unit)
+            width = (
+                None
+                if self.bin_width is None
+                else checks.number("bin_width", self.bin_width, x_unit, zero=True)
+            )
+            curve.beside |= even_bins(curve.x.values, width)
+        self._add_slit(curve, kind, x_unit)
+        labels = "".join(filter(None, curve.values))
+        if not labels.isascii() and source.code_page_was_guessed:
+            curve.notes.append(
+                "Its labels are in an unknown code page, and may be garbled. Save it as UTF-8."
+            )
+        dataset = to_dataset(curve, kind, x_unit, value_unit)
+        if curve.slit_smeared and "slit_length" not in dataset and self.slit_length is None:
+            raise InputError(
+                "Its data are slit-smeared, but it does not give the length of the slit. Pass "
+                'slit_length=, as in "0.03 1/A".'
+            )
+        return dataset
+
+    def _intensity_unit(self, curve: Curve) -> str | None:
+        stated = next(iter(curve.values.values())).unit
+        unit = _agree("intensity_unit", _name("intensity_unit", self.intensity_unit), stated)
+        if unit not in (None, REDUCED) and not units.factor(unit, "1/cm"):
+            raise InputError(f"intensity_unit = {unit} must be an inverse length, such as 1/cm.")
+        return None if unit == REDUCED else unit
+
+    def _add_slit(self, curve: Curve, kind: str, x_unit: str | None) -> None:
+        for name in "slit_length", "slit_width":
+            if (value := getattr(self, name)) is not None:
+                if kind == "g":
+                    raise InputError(f"{name} has no meaning for g(r) data.")
+                size = checks.number(name, value, x_unit, zero=True)
+                curve.beside[name] = Column(
+                    np.full(curve.x.values.size, size), None, "the argument"
+                )
+                curve.notes[:] = [note for note in curve.notes if f"pass {name}=" not in note]
+
+
+def _chosen(found: list[DataSet], index: int | None) -> DataSet:
+    count = len(found)
+    if index is None and count == 1:
+        return found[0]
+    if isinstance(index, int | np.integer) and -count <= index < count:
+        return found[index]
+    if count == 1:
+        raise InputError(f"index = {index}, but the file holds one data set.")
+    titles = "; ".join(f"{k}: {one.title}" for k, one in enumerate(found[:4])) + "; ..." * (
+        count > 4
+    )
+    raise InputError(f"It holds {count} data sets ({titles}). Pass index=, from 0 to {count - 1}.")
 
 
 def _name(argument: str, unit: Any) -> str | None:
@@ -135,55 +201,3 @@ def _kind(kind: str | None, unit: str) -> str:
         needed = "a length, such as nm" if kind == "g" else "an inverse length, such as 1/nm"
         raise InputError(f"The data are {kind}, so unit must be {needed}, not {unit}.")
     return kind
-
-
-def _bins(r: Array, bin_width: Any, unit: str | None) -> dict[str, Array]:
-    """Bins centred on r. Printed values of r are rounded, and rows may be missing."""
-    if bin_width is not None:
-        width = checks.number("bin_width", bin_width, unit, zero=True)
-    else:
-        points = np.unique(r[np.isfinite(r)])
-        steps = np.diff(points) / np.median(np.diff(points)) if points.size > 2 else np.array([0.5])
-        even = np.abs(steps - steps.round()).max() < 0.06 and np.mean(steps.round() == 1) > 0.7
-        width = np.ptp(points) / steps.round().sum() if even else 0
-    return {"bin_start": np.maximum(r - width / 2, 0), "bin_end": r + width / 2} if width else {}
-
-
-def _label(found: Columns, kind: str, x_unit: str | None, value_unit: str | None) -> xr.Dataset:
-    axis = "r" if kind == "g" else "q"
-    values = np.array(list(found.values.values()))
-    if (kind == "intensity" and len(values) > 1) or (
-        len(values) > 1 and "uncertainty" in found.extras
-    ):
-        raise InputError(
-            'It holds several curves that cannot be told apart. Pass columns=, with "skip" for the '
-            "others."
-        )
-    good = np.isfinite(np.vstack([found.x, values, *found.extras.values()])).all(0)
-    dropped = int((~good).sum()) + found.attrs.get("dropped_rows", 0)
-    if not good.any():
-        raise InputError("Every row has a missing value.")
-    if dropped:
-        warn(f"{dropped} rows with a missing value were dropped.", UserWarning)
-    keep = np.flatnonzero(good)[np.argsort(found.x[good], kind="stable")]
-    extras = {name: column[keep] for name, column in found.extras.items() if column[keep].any()}
-    if "q_resolution" in extras and extras["q_resolution"].min() < 0:  # NIST's mark for a slit
-        extras["slit_length"] = np.maximum(-extras["q_resolution"], 0)
-        extras["q_resolution"] = np.maximum(extras["q_resolution"], 0)
-        extras = {name: column for name, column in extras.items() if column.any()}
-    checks.positive(axis, found.x[keep], zero=True)
-
-    coords: dict[str, Any] = {
-        axis: (axis, found.x[keep], about("distance r" if kind == "g" else "wavenumber q", x_unit))
-    }
-    variables: dict[str, Any] = {kind: (axis, values[0, keep], about(_KINDS[kind], value_unit))}
-    if list(found.values) != [None]:
-        coords["pair"] = np.array(list(found.values), dtype=object)
-        variables[kind] = ("pair", axis), values[:, keep], variables[kind][2]
-    for name, column in extras.items():
-        variables[name] = (
-            axis,
-            column,
-            about(_EXTRAS[name], value_unit if name == "uncertainty" else x_unit),
-        )
-    return xr.Dataset(variables, coords, found.attrs | {"dropped_rows": dropped})

@@ -20,6 +20,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_REPLACEMENTS = [
+    *[(mark, "") for mark in "\ufeff\u200b"],
+    *[(space, " ") for space in "\xa0\u2009\u202f"],
+    *[(end, "\n") for end in ("\r\r\n", "\r\n", "\r")],
+]
 
 
 def existing(path: Any) -> Path:
@@ -31,11 +36,19 @@ def existing(path: Any) -> Path:
     return file
 
 
-def read_text(path: Path) -> tuple[str, bool]:
-    """The text with plain line ends and spaces, and whether its code page had to be guessed."""
-    if path.stat().st_size > LARGEST_FILE:
+def check_size(path: Path) -> int:
+    if (size := path.stat().st_size) > LARGEST_FILE:
         raise InputError(f"The file is larger than the limit of {LARGEST_FILE // 10**6} MB.")
-    raw = path.read_bytes()
+    return size
+
+
+def read_text(path: Path) -> tuple[str, bool]:
+    check_size(path)
+    return decode(path.read_bytes())
+
+
+def decode(raw: bytes) -> tuple[str, bool]:
+    """The text with plain line ends and spaces, and whether its code page had to be guessed."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
     even, odd = raw[0:400:2], raw[1:400:2]
     if encoding == "utf-8" and 2 * max(even.count(0), odd.count(0)) > len(even):
@@ -48,8 +61,9 @@ def read_text(path: Path) -> tuple[str, bool]:
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError("It is not a text file. Save a workbook as CSV, and unpack an archive.")
-    text = re.sub("[\ufeff\u200b]", "", re.sub("[\xa0\u2009\u202f]", " ", text))
-    return re.sub(r"\r+\n|\r", "\n", text), guessed
+    for old, new in _REPLACEMENTS:
+        text = text.replace(old, new) if old[0] in text else text
+    return text, guessed
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..results import schema
 from ..results.structure import structure
 from ..state import checks, stored
@@ -60,6 +60,12 @@ def read_state(path: Any) -> State:
         if guessed and not "".join(document["mixture"].get("species", [])).isascii():
             raise InputError(
                 "The species names are in an unknown code page. Save the file as UTF-8."
+            )
+        if guessed and not document.get("title", "").isascii():
+            warn(
+                f"{file}: its code page is unknown, so the title {document['title']!r} may be "
+                "garbled. Save the file as UTF-8.",
+                UserWarning,
             )
         for name in document.get("options", {}).keys() & {"mixture", "provider", "r", "q", "over"}:
             raise InputError(f"{name} does not belong under options.")

@@ -7,9 +7,10 @@ import xarray as xr
 from ...errors import InputError
 from .comparison import draw_comparison
 from .curves import draw_curves
+from .data import draw_data
 from .sweep import sweep_figure
 
-__all__ = ["draw", "sweep_figure"]
+__all__ = ["draw", "draw_data", "sweep_figure"]
 
 
 def draw(ds: xr.Dataset, variable: str | None, ax: Any = None, figure: Any = None) -> Any:

@@ -5,9 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ...results.stored import converted, unit_of
-from .labels import label, legend, text
-
-_SYMBOLS = {"g": "$g(r)$", "S": "$S(q)$", "intensity": "$I(q)$"}
+from .labels import OBSERVED, label, legend, text
 
 
 def draw_comparison(ds: xr.Dataset, figure: Any) -> Any:
@@ -37,7 +35,7 @@ def draw_comparison(ds: xr.Dataset, figure: Any) -> Any:
         handles.append(dots)
         words.append(f"data {text(pair)}".strip())
     bottom.axhline(0, color="k", lw=0.6)
-    top.set(ylabel=label(ds.measured, _SYMBOLS[kind]))
+    top.set(ylabel=label(ds.measured, OBSERVED[kind]))
     bottom.set(xlabel=label(x), ylabel="residual / σ" if "uncertainty" in ds else "residual")
     if kind == "intensity":
         top.set(xscale="log", yscale="log")

@@ -7,6 +7,7 @@ import xarray as xr
 
 from ...results.stored import unit_of
 
+OBSERVED = {"g": "$g(r)$", "S": "$S(q)$", "intensity": "$I(q)$"}
 _SYMBOLS = {
     "g": "$g_{ij}(r)$",
     "y": "$y_{ij}(r)$",

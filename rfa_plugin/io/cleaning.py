@@ -1,0 +1,171 @@
+"""From a curve as read to the Dataset: in one unit, sorted, and with a word on each row dropped."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from ..state import checks
+from ..state.units import Measure, about
+from ..theory import Array
+from .curve import Column, Curve
+
+KINDS = {"intensity": "measured intensity", "S": "measured structure factor", "g": "measured g(r)"}
+BESIDE = {
+    "uncertainty": "standard uncertainty",
+    "q_resolution": "standard deviation of q",
+    "slit_length": "slit length",
+    "slit_width": "slit width",
+    "bin_start": "inner edge of the bin",
+    "bin_end": "outer edge of the bin",
+}
+_MARKERS = (-999, -999.9, -999.99, -9999, -99999)  # of a missing value
+
+
+def to_dataset(curve: Curve, kind: str, x_unit: str | None, value_unit: str | None) -> xr.Dataset:
+    """What the user must be told is added to the curve's notes."""
+    axis = "r" if kind == "g" else "q"
+    values = np.array([_marked(column.values) for column in curve.values.values()])
+    if len(values) > 1 and (kind == "intensity" or "uncertainty" in curve.beside):
+        raise InputError(
+            'It holds several curves that cannot be told apart. Pass columns=, with "skip" for the '
+            "others."
+        )
+    keep = _rows(curve, axis, values)
+    x, values = curve.x.values[keep], values[:, keep]
+    _refuse_interleaved(x, values, axis)
+    if kind == "g":
+        _refuse_other_distributions(values)
+    unit_of = {name: value_unit if name == "uncertainty" else x_unit for name in BESIDE}
+    beside = {k: _in_unit(column, unit_of[k], k)[keep] for k, column in curve.beside.items()}
+    coords: dict[str, Any] = {
+        axis: (axis, x, about("distance r" if kind == "g" else "wavenumber q", x_unit))
+    }
+    variables: dict[str, Any] = {kind: (axis, values[0], about(KINDS[kind], value_unit))}
+    if list(curve.values) != [None]:
+        coords["pair"] = np.array(list(curve.values), dtype=object)
+        variables[kind] = ("pair", axis), values, variables[kind][2]
+    for name, column in _completed(beside, values[0], curve.notes).items():
+        variables[name] = axis, column, about(BESIDE[name], unit_of[name])
+    return xr.Dataset(
+        variables, coords, curve.attrs | {"dropped_rows": curve.x.values.size - keep.size}
+    )
+
+
+def even_bins(r: Array, width: float | None) -> dict[str, Column]:
+    """Bins centred on r, if it is even. Printed values are rounded, and rows may be missing."""
+    if width is None:
+        points = np.unique(r[np.isfinite(r)])
+        steps = np.diff(points) / np.median(np.diff(points)) if points.size > 2 else np.array([0.5])
+        even = np.abs(steps - steps.round()).max() < 0.06 and np.mean(steps.round() == 1) > 0.7
+        width = np.ptp(points) / steps.round().sum() if even else 0
+    edges = {"bin_start": np.maximum(r - width / 2, 0), "bin_end": r + width / 2} if width else {}
+    return {name: Column(edge, None, "the spacing of r") for name, edge in edges.items()}
+
+
+def _marked(values: Array) -> Array:
+    if values.min() > max(_MARKERS) and values.max() < 1e30:
+        return values
+    return np.where(np.isin(values, _MARKERS) | (np.abs(values) >= 1e30), np.nan, values)
+
+
+def _in_unit(column: Column, unit: str | None, name: str) -> Array:
+    """A column that states no unit has that of the column that it belongs to."""
+    values = _marked(column.values)
+    return Measure(values, column.unit).to(unit, name) if column.unit and unit else values
+
+
+def _rows(curve: Curve, axis: str, values: Array) -> Array:
+    """The rows to keep, in the order of the axis."""
+    x = curve.x.values
+    if np.mean(x < 0) > 0.3:
+        raise InputError(
+            f"{axis} must be finite and not negative, but is negative in {np.sum(x < 0)} of "
+            f"{x.size} rows, as in a map of the detector or a scan across the beam."
+        )
+    good = np.ones(x.size, bool)
+    for bad, words in (
+        (False if curve.masked is None else curve.masked, "that the file masks"),
+        (~(np.isfinite(x) & np.isfinite(values).all(0)), "with a missing value"),
+        (x < 0, f"with a negative {axis}"),
+    ):
+        if count := np.count_nonzero(good & bad):
+            curve.notes.append(f"{count} rows {words} were dropped.")
+        good &= np.logical_not(bad)
+    if not good.any():
+        raise InputError("Every row is masked or has a missing value.")
+    steps = np.diff(x[good])
+    if 0 < np.sum(steps < 0) < 0.1 * steps.size:
+        curve.notes.append(
+            f"{axis} steps back {np.sum(steps < 0)} times, as where ranges overlap. "
+            "The rows were sorted into one curve."
+        )
+    return np.flatnonzero(good)[np.argsort(x[good], kind="stable")]
+
+
+def _refuse_interleaved(x: Array, values: Array, axis: str) -> None:
+    if np.diff(x).all():
+        return
+    repeats = (np.diff(x) == 0) & (np.diff(values).any(0))
+    points = x.size - np.count_nonzero(np.diff(x) == 0)
+    counts = np.diff(np.flatnonzero(np.r_[True, np.diff(x) > 0, True]))
+    if (
+        points > 1
+        and repeats.sum() >= 0.9 * points
+        and np.mean(counts == counts[0]) > 0.9
+        and counts[0] < 100
+    ):
+        raise InputError(
+            f"Each {axis} comes {counts[0]} times, so it holds several curves among each other. "
+            "Keep one to a file."
+        )
+
+
+def _refuse_other_distributions(g: Array) -> None:
+    """g(r) settles at 1. Judge only a curve that is long enough to have settled."""
+    if g.shape[1] < 20:
+        return
+    tail = g[:, -g.shape[1] // 4 :]
+    level, scatter = tail.mean(1), tail.std(1)
+    if ((np.abs(level) < 0.3) & (g.min(1) < -0.1)).all():
+        raise InputError(
+            "Its values swing about 0, as the reduced G(r) or g - 1 does. They are not g(r)."
+        )
+    if ((scatter < 0.05 * level) & ((level > 2) | (level < 0.5))).all():
+        raise InputError(
+            f"Its values settle at {level[0]:.3g} and not at 1: this rdf is not normalised, "
+            "and is not g(r)."
+        )
+
+
+def _completed(beside: dict[str, Array], values: Array, notes: list[str]) -> dict[str, Array]:
+    """Without the columns that hold only markers, and with a word on values that are missing."""
+    if "uncertainty" in beside:
+        sigma = beside["uncertainty"] = np.where(
+            beside["uncertainty"] < 0, np.nan, beside["uncertainty"]
+        )
+        lacking = ~np.isfinite(sigma)
+        if lacking.any() and np.nan_to_num(sigma, posinf=0).any():
+            negative = (
+                " Their values are all negative, so leaving them out biases a fit upwards."
+                if (values[lacking] < 0).all()
+                else ""
+            )
+            notes.append(
+                f"{lacking.sum()} rows lack only their uncertainty dI. They are kept, but count "
+                f"for nothing in χ² until you fill it in, or skip that column.{negative}"
+            )
+            sigma[lacking] = np.nan
+    if "q_resolution" in beside and (beside["q_resolution"] == -1).all():
+        del beside["q_resolution"]
+    if "q_resolution" in beside and (beside["q_resolution"] < 0).any():  # NIST's mark for a slit
+        beside.setdefault("slit_length", np.maximum(-beside["q_resolution"], 0))
+        beside["q_resolution"] = np.maximum(beside["q_resolution"], 0)
+    kept = {name: column for name, column in beside.items() if (np.abs(column) > 0).any()}
+    resolutions = [name for name in ("q_resolution", "slit_length", "slit_width") if name in kept]
+    if resolutions and (count := np.isnan([kept[name] for name in resolutions]).all(0).sum()):
+        notes.append(f"{count} rows lack a resolution, and will not be smeared.")
+    for name in resolutions:
+        kept[name] = checks.positive(name, np.where(np.isnan(kept[name]), 0, kept[name]), zero=True)
+    return kept

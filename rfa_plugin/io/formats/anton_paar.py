@@ -1,0 +1,46 @@
+"""The .pdh files of Anton Paar: five lines of header, the rows, and perhaps XML.
+
+The third line starts with the number of rows, and the second number of the fifth is the length of
+the slit, in the unit of q. Only the XML states that unit.
+"""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from ..curve import Column, Curve, DataSet
+from ..spelling import stated_unit
+from ..text.columns import interpret
+from ..text.headings import by_format
+from ..text.source import Source
+from ..text.table import Table, find_tables
+
+NAME = "Anton Paar PDH"
+
+
+def recognise(source: Source) -> bool:
+    return bool(
+        re.match(r".*\n.*\n([ \t]*\d+\b){8}[ \t]*\n([ \t]*[-+.\dEe]+\b){5}[ \t]*\n", source.head)
+    )
+
+
+def read(source: Source) -> list[DataSet]:
+    return [DataSet("", lambda: _curve(source))]
+
+
+def _curve(source: Source) -> Curve:
+    count = int(source.lines[2].split()[0])
+    table = find_tables(source.lines, 5, bulk=source.bulk)[0]
+    if len(table.values) != count:
+        raise InputError(f"Its header announces {count} rows, but it has {len(table.values)}.")
+    curve = interpret(
+        Table(table.values, table.line_numbers, [], table.dialect), source, by_format(table)
+    )
+    if stated := re.search(r'(?s)<column key="X".*?key="unit">([^<]*)<', source.text):
+        curve.x.unit = stated_unit(stated[1].replace("_", ""), "q")
+    exact = re.search(r'CounterSlitLength</value>\s*<value key="value">([\d.]+)<', source.text)
+    settings = table.dialect.row(source.lines[4]) or [0, 0]
+    length = float(exact[1]) if exact else settings[1]
+    curve.beside["slit_length"] = Column(np.full(count, length), None, "line 5")
+    return curve

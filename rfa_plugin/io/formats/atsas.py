@@ -1,0 +1,39 @@
+"""ATSAS and SASBDB: s, I and the error, where s is our q. A fit adds a column of the model."""
+
+import re
+
+from ...errors import InputError
+from ..curve import Curve, DataSet
+from ..text.columns import data_sets, interpret
+from ..text.headings import find_headings, parse
+from ..text.source import Source
+from ..text.table import Table
+
+NAME = "ATSAS"
+
+_FIT = re.compile(r"(?i)\bsExp\b|\bChi\^?2\s*[:=]|\bDro\s*:")
+_GNOM = re.compile(r"G N O M|Distance distribution\s+function")
+
+
+def recognise(source: Source) -> bool:
+    first = source.head[:400]
+    return bool(
+        re.match(r"\s*Sample description:", first)
+        or _FIT.search(first)
+        or _GNOM.search(source.head)
+    )
+
+
+def read(source: Source) -> list[DataSet]:
+    if _GNOM.search(source.head):
+        raise InputError(
+            "It is the output of GNOM, with a p(r). Read the curve that GNOM was given."
+        )
+    return data_sets(source, _curve)
+
+
+def _curve(table: Table, source: Source) -> Curve:
+    is_fit = table.values.shape[1] == 4 and "sExp" in source.head[:400] and not find_headings(table)
+    return interpret(
+        table, source, [*map(parse, ("sExp", "iExp", "Err", "iFit"))] if is_fit else None
+    )

@@ -1,0 +1,75 @@
+"""`rfa inspect`: how a file was understood, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from ..errors import InputError
+from . import formats, netcdf
+from .curve import Curve
+from .data import Given, open_source
+from .files import naming
+
+_MOST_SETS = 20
+
+
+def inspect(
+    path: str, kind: str | None, columns: list[str] | None, index: int | None, **given: Any
+) -> tuple[list[str], dict[str, xr.Dataset]]:
+    """Lines of text, and by title each data set that could be read. Others say what they lack."""
+    arguments = Given(**given)
+    source = open_source(path, arguments, kind, columns, index)
+    with naming(source.path):
+        if netcdf.recognise(source):
+            saved = netcdf.read(source.path, kind)
+            return [f"format      {netcdf.NAME}", *_variables(saved, None)], {"": saved}
+        module = formats.recognise(source)
+        sets = list(enumerate(module.read(source)))
+        if index is not None and not -len(sets) <= index < len(sets):
+            raise InputError(f"index = {index}, but the file holds {len(sets)} data sets.")
+    lines, datasets = [f"format      {module.NAME}", f"data sets   {len(sets)}"], {}
+    for k, one in sets[:_MOST_SETS] if index is None else [sets[index]]:
+        title = f"{k}: {one.title}" if len(sets) > 1 else ""
+        lines += ["", f"data set {title}"] * bool(title)
+        curve = None
+        try:
+            curve = one.read()
+            datasets[title] = arguments.label(curve, source, kind)
+            lines += _variables(datasets[title], curve)
+        except InputError as error:
+            lines += [*(_columns(curve) if curve else ()), f"not read    {error}"]
+        lines += [f"note        {note}" for note in (curve.notes if curve else ())]
+    return lines, datasets
+
+
+def _origins(curve: Curve) -> dict[str, str]:
+    values = "; ".join(column.origin for column in curve.values.values())
+    return {"axis": curve.x.origin, "values": values} | {
+        k: c.origin for k, c in curve.beside.items()
+    }
+
+
+def _columns(curve: Curve) -> Iterator[str]:
+    yield f"rows        {curve.x.values.size}"
+    yield from (f"{name:11} from {origin}" for name, origin in _origins(curve).items())
+
+
+def _variables(data: xr.Dataset, curve: Curve | None) -> Iterator[str]:
+    axis = "r" if "g" in data else "q"
+    yield f"rows        {data.sizes[axis]}, and {data.attrs.get('dropped_rows', 0)} dropped"
+    if "pair" in data.dims:
+        yield f"pairs       {', '.join(data['pair'].values)}"
+    if axis == "q":
+        kinds = {"q_resolution": "pinhole", "slit_length": "slit", "slit_width": "slit"}
+        present = dict.fromkeys(kind for name, kind in kinds.items() if name in data)
+        yield f"resolution  {' and '.join(present) or 'none'}"
+    origins = _origins(curve) if curve else {}
+    for name in axis, *map(str, data.data_vars):
+        role = "axis" if name == axis else "values" if name in ("intensity", "S", "g") else name
+        origin = origins.get(role) or (
+            origins.get("q_resolution", "") if name == "slit_length" else ""
+        )
+        unit = data[name].attrs.get("units", "1")
+        span = f"{data[name].min().item():.4g} to {data[name].max().item():.4g}"
+        yield f"  {name:13} {span:23} {'no unit' if unit == '1' else unit:11} {origin}".rstrip()

@@ -1,0 +1,1 @@
+"""The general reader of columns of text, on which most formats build."""

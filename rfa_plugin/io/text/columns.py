@@ -1,0 +1,224 @@
+"""From tables of text to curves: each column gets its role, and keeps its own unit."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...errors import InputError, unknown
+from ...theory import Array
+from ..curve import FWHM, Column, Curve, DataSet
+from . import statements
+from .headings import AXES, VALUES, Heading, find_headings, parse
+from .source import Source
+from .table import Table, find_tables
+from .unnamed import roles_by_position
+
+Interpret = Callable[[Table, Source], Curve]
+
+
+def data_sets(
+    source: Source, read: Interpret | None = None, start: int = 0, stop: int | None = None
+) -> list[DataSet]:
+    """The curves between those lines. `read` is a format's own variant of `interpret`."""
+    tables = [
+        part
+        for table in find_tables(source.lines, start, stop, source.bulk)
+        for part in _split(table, source)
+    ]
+    return [DataSet(table.title, partial(read or interpret, table, source)) for table in tables]
+
+
+def interpret(table: Table, source: Source, own: list[Heading] | None = None) -> Curve:
+    """Give each column its role: by the user's names, else the file's `own`, else by position."""
+    notes: list[str] = []
+    own = own or find_headings(table)
+    headings = (
+        _named_by_user(source.columns, own, table)
+        if source.columns
+        else _settled(own, table, source, notes)
+    )
+    roles = {h.role for h in headings}
+    if len(kinds := sorted(str(kind) for kind in roles & {"intensity", "S", "g"})) > 1:
+        raise InputError(f'It holds {" and ".join(kinds)}. Pass columns=, with "skip" for one.')
+    kind = kinds[0] if kinds else "g" if "r" in roles else None
+    columns = _columns(headings, table, kind or source.kind)
+    values = {label: column for (role, label), column in columns.items() if role == "values"}
+    if ("x", None) not in columns or not values:
+        raise InputError('No column of q or r, or none of values. Pass columns=, as in ["q", "I"].')
+    beside = {role: column for (role, _), column in columns.items() if role != "values"}
+    x, mean_q, mask = beside.pop("x"), beside.pop("mean_q", None), beside.pop("mask", None)
+    if mean_q and "q_resolution" in beside and (mean_q.values > 0).all():  # its centre
+        x = replace(mean_q, unit=mean_q.unit or x.unit)
+    if len(values) > 1:
+        values = {label or "total": column for label, column in values.items()}
+    curve = Curve(
+        x,
+        values,
+        kind,
+        beside,
+        None if mask is None else np.nan_to_num(mask.values) != 0,
+        notes=notes,
+    )
+    if (marker := statements.missing_marker(table.header)) is not None:
+        for column in values.values():
+            column.values = np.where(column.values == marker, np.nan, column.values)
+    statements.add_slit(curve, table.header)
+    return curve
+
+
+def _named_by_user(names: list[str], own: list[Heading] | None, table: Table) -> list[Heading]:
+    """The user's roles. A column still has the unit, and the kind of width, that the file gives."""
+    count = table.values.shape[1]
+    if len(names) != count:
+        raise InputError(f"columns has {len(names)} names, but the file has {count} columns.")
+    headings = []
+    for given, old in zip(map(parse, names), own or [Heading("", None)] * count, strict=True):
+        if not given.role:
+            raise unknown(
+                "name in columns:",
+                given.text,
+                ["q", "r", "I", "S", "g", "g12", "dI", "dq", "fwhm", "skip"],
+            )
+        text = f"{given.text} ({old.text})" if old.text else given.text
+        headings.append(replace(given, text=text, unit=given.unit or old.unit))
+    return headings
+
+
+def _settled(
+    own: list[Heading] | None, table: Table, source: Source, notes: list[str]
+) -> list[Heading]:
+    """The file's headings if they name the axis and the values, or else roles by position."""
+    filled = np.flatnonzero(~np.isnan(table.values).all(0))
+    own = own or [Heading("", None)] * table.values.shape[1]
+    roles = [own[k].role for k in filled]
+    has_axis, has_values = (bool(set(roles) & set(wanted)) for wanted in (AXES, VALUES))
+    for k in filled if not (has_axis and has_values) else ():
+        if own[k].other and (has_axis or k == filled[0]):
+            raise InputError(
+                f"Its column {own[k].text!r} is {own[k].other}. Only I(q), S(q) and g(r) "
+                "can be read: convert it first."
+            )
+    unclear = ", ".join(repr(own[k].text) for k in filled if not own[k].role)
+    if has_axis and has_values:
+        if "x" in roles and 2 * roles.count(None) > len(roles):
+            raise InputError(f"Its {len(roles)} columns have no known names. Pass columns=.")
+        if unclear:
+            notes.append(
+                f"The columns {unclear} have no known meaning and are ignored. "
+                "To use one, pass columns=."
+            )
+        return own
+    if filled.size < 2:
+        raise InputError("It holds no table of numbers with two columns or more.")
+    if not any(roles):
+        is_g = source.kind == "g" or bool(
+            own[filled[0]].unit and "/" not in str(own[filled[0]].unit)
+        )
+        roles = [*roles_by_position(table.values[:, filled], is_g, notes)]
+    elif filled.size == 2 and roles[1] in (None, *VALUES):
+        roles = [roles[0] or "x", roles[1] or "y"]
+    else:
+        raise InputError(
+            f"The meaning of the columns {unclear or [h.text for h in own]} is not clear. Pass "
+            'columns=, as in ["q", "I", "dI", "skip"].'
+        )
+    found = dict(zip(filled.tolist(), roles, strict=True))
+    return [replace(h, role=found.get(k, "skip")) for k, h in enumerate(own)]
+
+
+def _columns(
+    headings: list[Heading], table: Table, kind: str | None
+) -> dict[tuple[str, str | None], Column]:
+    """By role and pair. The axis is "x", and I, S or g are "values"."""
+    columns: dict[tuple[str, str | None], Column] = {}
+    used = [(k, h) for k, h in enumerate(headings) if h.role not in (None, "skip")]
+    for k, heading in sorted(used, key=lambda item: item[1].role not in (*AXES, *VALUES)):
+        role, values = str(heading.role), table.values[:, k]
+        if np.isnan(values).all() and role not in AXES:
+            continue
+        key = "x" if role in AXES else "values" if role in VALUES else role, heading.pair
+        if key in columns:
+            raise InputError(f'Two columns hold {role}. Pass columns=, with "skip" for one.')
+        if heading.text.strip().startswith("G") and role == "g" and np.nanmin(values) < 0:
+            raise InputError(
+                f"Its column {heading.text!r} is the reduced distribution G(r), which is not g(r)."
+            )
+        unit = _unit(heading, table, kind)
+        if role in ("uncertainty", "q_resolution") and (per := heading.relative_to):
+            whole = columns.get(("x" if role == "q_resolution" else "values", None))
+            values, unit = (values * np.abs(whole.values) / per if whole else values), None
+        if role == "q_resolution" and (heading.is_full_width or _header_says_full_width(table)):
+            values = values / FWHM
+        origin = f"column {k + 1}" + (
+            f", {heading.text.strip()!r}" if heading.text else ", by position"
+        )
+        columns[key] = Column(values, unit, origin)
+    return columns
+
+
+def _unit(heading: Heading, table: Table, kind: str | None) -> str | None:
+    """That of the column's own heading, or else of a line that states it."""
+    role = str(heading.role)
+    if role == "x":
+        stated = None if kind == "g" else statements.stated_unit("q", table.header)
+        return (
+            heading.unit
+            or stated
+            or (statements.stated_unit("r", table.header) if kind in (None, "g") else None)
+        )
+    others = [line for line in table.header if not heading.unit or heading.text.strip() not in line]
+    stated = statements.stated_unit("intensity" if role == "y" else role, others)
+    if stated and heading.unit and stated != heading.unit:
+        raise InputError(f"The header gives {role} conflicting units: {stated}, {heading.unit}.")
+    return heading.unit or stated
+
+
+def _header_says_full_width(table: Table) -> bool:
+    words = r"(?im)^(?!.*(wavelength|lambda|sigma|not))"
+    words += r".*\b(dq|q[ _-]?resolution)\b[^\d\n]{0,25}\b(fwhm|full width)"
+    return bool(re.search(words, "\n".join(table.header)))
+
+
+def _split(table: Table, source: Source) -> Iterator[Table]:
+    """A table in which the axis starts again holds several curves.
+
+    Overlapping ranges that follow without a break, as from two detector distances, are one curve.
+    """
+    headings = [parse(name) for name in source.columns] if source.columns else find_headings(table)
+    named = [
+        k for k, h in enumerate(headings or []) if h.role in AXES and k < table.values.shape[1]
+    ]
+    x = table.values[:, named[0] if named else np.isnan(table.values).all(0).argmin()]
+    known = np.flatnonzero(np.isfinite(x))
+    steps = np.diff(x[known])
+    backwards = steps * (1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1) < 0
+    starts = np.r_[0, known[1:][backwards], x.size]
+    if (
+        starts.size == 2
+        or np.diff(starts).min() < 2
+        or np.median(np.diff(starts)) < 3
+        or starts.size > 2 + x.size / 3
+    ):
+        yield table  # one curve, sorted or not
+        return
+    cuts = [0]
+    for before, start, end in zip(starts, starts[1:], starts[2:], strict=False):
+        old, new = x[before:start], x[start:end]
+        shared = min(
+            np.mean((a >= np.nanmin(b)) & (a <= np.nanmax(b))) for a, b in ((old, new), (new, old))
+        )
+        if shared > 0.6 or table.line_numbers[start] > table.line_numbers[start - 1] + 1:
+            cuts.append(start)
+    for start, end in zip(cuts, [*cuts[1:], x.size], strict=True):
+        yield _part(table, source, start, end)
+
+
+def _part(table: Table, source: Source, start: int, end: int) -> Table:
+    numbers: Array = table.line_numbers
+    own = source.lines[numbers[start - 1] + 1 : numbers[start]] if start else []
+    title = f"the axis starts again at line {numbers[start] + 1}" if start else table.title
+    header = table.header + [line for line in own if line.strip()]
+    return Table(table.values[start:end], numbers[start:end], header, table.dialect, title)

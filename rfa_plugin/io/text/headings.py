@@ -1,0 +1,159 @@
+"""What the heading of a column says: its role, and its unit."""
+
+import re
+import string
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..spelling import UNIT, length_unit, plain
+from .table import Table
+
+VALUES = ("intensity", "S", "g", "y")
+AXES = ("q", "r", "x")
+
+_ERROR = r"(d|delta|δ|σ|sigma|sig|std ?dev|std|stderr|sd|dev|err(ors?)?|unc(ertainty)?)"
+_VALUE = r"(i|iq|s|g|y|int|intensity)"
+_ROLES = {  # in lower case, with spaces for _ and nothing for dots
+    "q_resolution": rf"d?{_ERROR} ?q|q ?({_ERROR}|res(olution)?)|resolution|dx|(d?q )?fwhm( ?d?q)?",
+    "uncertainty": rf"{_ERROR} ?{_VALUE}?|{_VALUE} ?{_ERROR}|e|standard (error|deviation)",
+    "slit_length": r"dql|slit length",
+    "slit_width": r"dqw|slit width",
+    "mean_q": r"mean ?q|q ?mean",
+    "mask": r"mask(ed)?",
+    "q": r"q|k|mod q|\|q\||qvec|q vector|sexp|scattering vector( q)?|momentum transfer",
+    "r": r"r|distance|radius",
+    "x": r"x",
+    "intensity": r"i|iq|int|intensity|counts|i ?(exp|obs|abs)|exp intensity|dσ/dω|cross section",
+    "S": r"s|sq|sk|structure factor",
+    "g": r"g|gr|gofr|rdf",
+    "y": r"y",
+    "skip": r"|skip|index|row|bin|unnamed: 0|shadow ?factor|n|nr|cn|coord\w*|i? ?(fit|model|calc)",
+}
+_OTHER_QUANTITIES = {
+    "a scattering angle": r"((2|two) ?(th|theta|θ)|tth|theta|θ|angle|chi|phi|azimuth)\b.*|.* deg",
+    "a map of the detector": r"q ?[xy]|pixels?|channels?",
+    "a time": r"t|time",
+    "a wavelength or a spacing": r"d|d spacing|wavelength|lambda|λ|spin ?echo ?length",
+    "the reduced structure function F(q)": r"f|fq",
+    "a distribution of distances other than g(r)": r"p|pr",
+    "a reflectivity": r"reflectivity|refl",
+    "a logarithm": r"(log|ln|lg)(10)?( ?[qi].*)?",
+    "a power of q, or I times one": r"(i ?[*·x]? ?)?q ?(\^|\*\*)?[24].*",
+}
+_PAIR = r"([gGS])(?:_?(\d)(\d)|_?([^\s_-]+)-(\S+)|(?:_|(?=[\dA-Z][a-z]?_))(?!std_)([^\s_]+)_(\S+))"
+_PREFIX = re.compile(r"(?i)[\s#%!@/]*(L\s+|(the \d+ )?columns?( are| names)?\s*[:=|]\s*\|?)?")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    role: str | None  # None if it means nothing to us
+    pair: str | None = None  # of g or S
+    unit: str | None = None
+    other: str | None = None  # the quantity that it names, if that is none of ours
+
+    @property
+    def is_full_width(self) -> bool:
+        return "fwhm" in self.text.lower()
+
+    @property
+    def relative_to(self) -> float | None:
+        """1 for dq/q or dI/I, 100 if in percent, and None for an absolute value."""
+        if "%" in self.text:
+            return 100
+        return 1 if re.search(r"(?i)/\s*[qi]\b|\brel", self.text) else None
+
+
+def parse(text: str) -> Heading:
+    name = plain(text).strip().strip("\"'").removesuffix(",")
+    brackets = re.findall(r"[(\[]((?:[^()\[\]]|\(-1\))*)[)\]]", name)
+    unit = next(filter(None, map(length_unit, brackets)), None)
+    bare = re.sub(r"[(\[].*|[<>\"]", "", name).strip()
+    if unit is None and (
+        after := re.search(
+            rf"(?<=\S)(?:[\s_,]+(?:in )?|\s*/\s*)({UNIT})\s*$", re.sub(r"\([qQrRs]\)", "", name)
+        )
+    ):
+        unit, bare = (
+            length_unit(after[1]),
+            re.sub(r"[(\[].*", "", after.string[: after.start()]).strip(),
+        )
+    if match := re.fullmatch(_PAIR, bare):
+        return Heading(text, match[1].replace("G", "g"), "-".join(filter(None, match.groups()[1:])))
+    words = " ".join(
+        re.sub(r"(?<=\w)\s*/\s*[qi]$|^rel(ative)?\b|[.%]", "", bare.lower())
+        .replace("_", " ")
+        .split()
+    )
+    if re.search(r"(?i)\b(deg(rees?)?|rad|mrad)\b|°", " ".join(brackets)):
+        return Heading(text, None, other="a scattering angle")
+    if other := next((k for k, v in _OTHER_QUANTITIES.items() if re.fullmatch(v, words)), None):
+        return Heading(text, None, other=other)
+    role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)
+    if role == "S" and unit:  # ATSAS calls the wavenumber s
+        role = "q"
+    return Heading(text, role, unit=unit)
+
+
+def find_headings(table: Table) -> list[Heading] | None:
+    """Those of the nearest line above that names the columns, with any line of units below it."""
+    units: list[str | None] = []
+    for cells in _candidates(table):
+        found = [parse(cell) for cell in cells]
+        if found[0].role == "S" and any(h.role == "intensity" for h in found):
+            found[0] = Heading(cells[0], "q")
+        below = [length_unit(cell.strip("()")) for cell in cells]
+        known = [h for h in found if h.role not in (None, "skip") or h.other]
+        if "".join(cells) in string.ascii_uppercase and len(cells) > 2:
+            continue  # the letters of a spreadsheet
+        if below[0] and len(cells[0]) > 1 and not known:
+            units = units or below
+        elif known and (2 * len(known) > len(found) or _starts_with_an_axis(found)):
+            return [
+                Heading(h.text, h.role, h.pair, h.unit or u, h.other)
+                for h, u in zip(found, units or [None] * len(found), strict=True)
+            ]
+    return [Heading("", None, unit=unit) for unit in units] or None
+
+
+def by_format(table: Table) -> list[Heading] | None:
+    """For a format that defines its columns as q, I, dI and dq."""
+    count = table.values.shape[1]
+    return [parse(name) for name in ("q", "I", "dI", "dq")[:count]] if count <= 4 else None
+
+
+def _starts_with_an_axis(found: list[Heading]) -> bool:
+    first = next((h for h in found if h.role != "skip"), found[0])
+    no_numbers = not any(
+        re.fullmatch(r"[-+.,\d]+", h.text) or h.text in "=:" for h in found if h.text
+    )
+    return no_numbers and (
+        first.role in AXES
+        or first.other is not None
+        or (found[-1].role in VALUES and len(found) == 2)
+    )
+
+
+def _candidates(table: Table) -> Iterator[list[str]]:
+    """Ways to cut the lines above into one cell for each column, from the nearest line up."""
+    count = table.values.shape[1]
+    listed = dict(
+        re.findall(r"(?im)^\W*col(?:umn)?\s*(\d+)\s*[:=]\s*(.+)", "\n".join(table.header[-200:]))
+    )
+    if len(listed) == count:
+        yield list(listed.values())
+    for line in table.header[::-1][:12]:
+        line = (
+            _PREFIX.sub("", line.rstrip(), count=1)
+            if line.lstrip()[:1] != "," and line[:1] != "\t"
+            else line
+        )
+        by_spaces = re.findall(
+            rf'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]],?|\s+(?:/|in)\s+{UNIT},?)*', line
+        )
+        ways = [table.dialect.split(line), line.split("\t"), re.split(r"\s{2,}|\t", line.strip())]
+        ways += [line.removesuffix("|").split("|"), line.split(","), line.split(";"), by_spaces]
+        if table.dialect.delimiter is None:
+            ways = ways[1:]
+        if cells := next((way for way in ways if len(way) == count), None):
+            yield [cell.strip() for cell in cells]

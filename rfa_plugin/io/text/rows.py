@@ -1,0 +1,133 @@
+"""Lines of text as rows of numbers, in whichever dialect they were saved."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...theory import Array
+
+COMMENT = re.compile(r"""\s*["']?(#(?!N/A|DIV|VALUE|NUM)|[@%!]|//)""")
+BLANK = ' \t,;"|'
+
+_STARTS_AS_NUMBER = re.compile(r"""[\s"'|,;]*[-+−]?[.,]?\d""")
+_WORD = re.compile(r"(?i)(?!nan?$|inf|n/a)[^\W\d_]|\d+[-/:]\d+[-/:]\d")  # or a date
+_MISSING = re.compile(
+    r"(?i)|-+|\?|[-+]?(nan(\(ind\))?|inf(inity)?|1\.#\w+)|n/?a|null|none|#(n/a|div/0!|value!|num!)|\*+"
+)
+_NUMBER = r"([-+]?(?:\d+{0}?\d*|{0}\d+))(?:[eEdD]([-+]?\d+)|(?<=\d{{4}})([-+]\d{{3}}))?"
+_NUMBERS = {".": re.compile(_NUMBER.format(r"\.")), ",": re.compile(_NUMBER.format(","))}
+_SAMPLE = 60  # lines
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str | None  # None for spaces
+    decimal: str
+    notes: tuple[int, ...] = ()  # columns of words, such as a sample's name, which read as empty
+
+    def split(self, line: str) -> list[str]:
+        if self.delimiter is None:
+            return [cell.strip("\"'") for cell in line.split()]
+        if '"' in line:
+            cells = next(
+                csv.reader([line[:100_000]], delimiter=self.delimiter, skipinitialspace=True)
+            )
+        else:
+            cells = line.split(self.delimiter)
+        cells = [cell.strip().strip("'") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def number(self, cell: str) -> float | None:
+        """NaN for a marker of a missing value, and None for anything else that is no number."""
+        if match := _NUMBERS[self.decimal].fullmatch(cell.replace("−", "-")):
+            return float(f"{match[1].replace(',', '.')}e{match[2] or match[3] or 0}")
+        return np.nan if _MISSING.fullmatch(cell) else None
+
+    def row(self, line: str) -> list[float] | None:
+        """The numbers of a line, or None if it is not a row of data."""
+        line, row = re.sub(r"\s#.*", "", line) if "#N/A" not in line else line, []
+        for k, cell in enumerate(self.split(line)):
+            value = self.number(cell)
+            if value is None and k not in self.notes:
+                return None
+            row.append(np.nan if value is None or k in self.notes else value)
+        if self.delimiter is not None:  # empty cells at the end count, if the line has them
+            row += [np.nan] * min(
+                len(line.lstrip()) - len(line.lstrip().rstrip(self.delimiter)), 2 - len(row)
+            )
+        numeric = any(value == value for value in row) or "nan" in line.lower()
+        return row if numeric and len(row) > 1 else None
+
+    def clean_rows(self, lines: list[str], width: int) -> Array | None:
+        """Many lines at once, at the speed of compiled code. None unless each is a plain row."""
+        text = "\n".join(lines)
+        if self.notes and '"' in text:
+            return None  # a quoted note may hold the delimiter
+        text = text.replace('"', "").replace("D", "e")
+        mark = self.delimiter
+        if mark is not None:
+            if text.count(mark) != len(lines) * lines[0].count(mark):
+                return None
+            text = f"\n{text}\n"
+            for empty in mark + mark, mark + mark, mark + "\n", "\n" + mark:
+                text = text.replace(empty, f"{empty[0]}nan{empty[1]}")
+        if self.decimal == ",":
+            if "." in text or mark == ",":
+                return None
+            text = text.replace(",", ".")
+        rows, kept = (
+            np.full((len(lines), width), np.nan),
+            [k for k in range(width) if k not in self.notes],
+        )
+        try:
+            some = kept if self.notes else None
+            found = np.loadtxt(
+                text.strip("\n").split("\n"), float, None, mark, usecols=some, ndmin=2
+            )
+            rows[:, kept] = found[:, : len(kept)]
+        except ValueError:
+            return None
+        whole = len(found) == len(lines) and np.isnan(found[:, len(kept) :]).all()
+        return rows if whole and not np.isnan(rows).all(1).any() else None
+
+
+_DIALECTS = [
+    *(Dialect(delimiter, ".") for delimiter in (None, ",", ";", "\t", "|")),
+    *(Dialect(delimiter, ",") for delimiter in (";", "\t", None, ",")),
+]
+
+
+def find_dialect(lines: list[str]) -> Dialect:
+    """The one that reads most rows, and among those the one that sees empty cells."""
+    spread = [line for line in lines[:: 1 + len(lines) // 3000] if not COMMENT.match(line)]
+    numeric = [line for line in spread if _STARTS_AS_NUMBER.match(line)]
+    with_digits = [line for line in spread if len(re.findall(r"\d[\d.]*", line[:200])) > 1]
+    sample = numeric[:: 1 + len(numeric) // _SAMPLE]
+    if 2 * len(numeric) < len(with_digits):  # the rows may start with a word
+        sample += with_digits[:: 1 + len(with_digits) // _SAMPLE]
+
+    def merit(dialect: Dialect) -> tuple[float, bool]:
+        rows = [[v for v in row if v == v] for row in filter(None, map(dialect.row, sample))]
+        # Rows of whole numbers are more likely settings than data.
+        count = sum(1 if any(v % 1 for v in row) else 0.1 for row in rows if len(row) > 1)
+        return count, dialect.delimiter is not None
+
+    plain = max(_DIALECTS, key=merit)
+    noted = max((_with_notes(dialect, sample) for dialect in _DIALECTS), key=merit)
+    return noted if merit(noted)[0] > 3 * merit(plain)[0] else plain
+
+
+def _with_notes(dialect: Dialect, sample: list[str]) -> Dialect:
+    """With the columns of words that most lines have beside their numbers."""
+    patterns = Counter(
+        tuple(k for k, cell in enumerate(cells) if _WORD.match(cell))
+        for cells in map(dialect.split, sample)
+        if sum(dialect.number(cell) is not None for cell in cells) > 1
+        and not any(cell.endswith((":", "=")) for cell in cells)
+    )
+    return replace(dialect, notes=max(patterns, key=patterns.__getitem__, default=()))

@@ -1,0 +1,54 @@
+"""A file to be read: its bytes, text and lines, each decoded once and only if needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..files import read_text
+from .bulk import Bulk, read_bulk
+
+
+@dataclass
+class Source:
+    """A file, and the user's word on it. The arguments are those of `read_data`."""
+
+    path: Path
+    kind: str | None = None
+    columns: list[str] | None = None
+    index: int | None = None
+
+    @cached_property
+    def magic(self) -> bytes:
+        with self.path.open("rb") as file:
+            return file.read(8)
+
+    @cached_property
+    def bulk(self) -> Bulk | None:
+        return read_bulk(self.path)
+
+    @cached_property
+    def _decoded(self) -> tuple[str, bool]:
+        if bulk := self.bulk:
+            return "\n".join(bulk.head + bulk.tail), bulk.code_page_was_guessed
+        return read_text(self.path)
+
+    @property
+    def text(self) -> str:
+        """All the text, but for any `bulk`."""
+        return self._decoded[0]
+
+    @property
+    def code_page_was_guessed(self) -> bool:
+        return self._decoded[1]
+
+    @property
+    def head(self) -> str:
+        """Enough of the text to recognise a format by."""
+        return self.text[:30_000]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """All the lines. Those of the `bulk` are left blank."""
+        if bulk := self.bulk:
+            return bulk.head + [""] * len(bulk.rows) + bulk.tail
+        return self.text.split("\n")

@@ -1,0 +1,80 @@
+"""What the lines above a table state outright: units, a slit, a marker of missing values."""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from ..curve import Column, Curve
+from ..spelling import UNIT, length_unit, plain
+
+_SYMBOLS = {
+    "q": r"[qQk]|[sS](?=\s*[(\[])",
+    "r": r"r",
+    "intensity": r"I(?:\s*\([qQs]\))?|(?i:intensity)",
+    "uncertainty": r"dI",
+    "q_resolution": r"d[qQ]",
+}
+_ANY_UNIT = rf"(cm\^?2/cm\^?3|{UNIT})"
+_NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"
+
+
+def stated_unit(role: str, header: list[str]) -> str | None:
+    """From "q (1/A)", "q in 1/nm", "Units Q = 1/A" or "Intensity units are: cm-1".
+
+    A setting, such as "r (mm): 3", states the unit of its own value and not of a column.
+    """
+    if role not in _SYMBOLS:
+        return None
+    symbol = rf"(?<![\w.(/-])(?<!dev\. )(?<!dev )(?:{_SYMBOLS[role]})"
+    ways = (
+        rf"{symbol}\s*[(\[]\s*{_ANY_UNIT}\s*[)\]](?!\s*[:=]|\s+{_NUMBER}(?![\w/]))",
+        rf"{symbol}(?:\s+(?:is\s+)?in\s+|\s*[/_]\s*){_ANY_UNIT}(?!\s*[:=])",
+        rf"{symbol}[ _-]*(?i:units?)\s*(?:are|is)?\s*[:=]?\s*[(\[]?{_ANY_UNIT}",
+        rf"(?i:units?)[ _]+(?:of\s+|for\s+)?(?:{_SYMBOLS[role]})\s*[:=]\s*[(\[]?{_ANY_UNIT}",
+        rf"{symbol}\s*[:=]\s*[(\[]?{_ANY_UNIT}",
+    )
+    text = plain("\n".join(header))
+    found = {length_unit(spelt) for way in ways for spelt in re.findall(way, text)}
+    fitting = {unit for unit in found if unit and unit.startswith("1/") == (role != "r")}
+    if len(fitting) > 1:
+        raise InputError(
+            f"The header gives {role} conflicting units: {', '.join(sorted(fitting))}."
+        )
+    return next(iter(fitting), None)
+
+
+def missing_marker(header: list[str]) -> float | None:
+    names = r"dummy|missing[ _]values?|no[ _]?data|fill[ _]?value"
+    match = re.search(rf"(?i)\b(?<!delta )(?:{names})\s*[:=]\s*({_NUMBER})", "\n".join(header))
+    return float(match[1]) if match else None
+
+
+def add_slit(curve: Curve, header: list[str]) -> None:
+    """A slit length counts if the file also says that the data are still smeared by it."""
+    text = plain("\n".join(header))
+    if re.search(r"(?i)\bde-?smeared|\bDSM_", text) and not curve.slit_smeared:
+        return
+    denied = re.search(r"(?i)(not|no|non)[ -]slit|slit[ _-]?smeared\W*(false|no|0)\b", text)
+    curve.slit_smeared |= bool(re.search(r"(?i)slit[ _-]?smeared", text)) and not denied
+    unit = rf"\s*[(\[]?(?:in\s+)?({UNIT})?[)\]]?\s*"
+    for name in "length", "width":
+        match = re.search(
+            rf"(?i:slit[ _]?{name}){unit}[:=]\s*({_NUMBER})[ \t]*[(\[]?({UNIT})?", text
+        )
+        if not match or not float(match[2]) or f"slit_{name}" in curve.beside or denied:
+            continue
+        stated = length_unit(match[1] or match[3] or "")
+        if stated and not stated.startswith("1/"):
+            continue  # of the collimation, in real space
+        if curve.slit_smeared or (stated and name == "length"):
+            values = np.full(curve.x.values.size, float(match[2]))
+            curve.beside[f"slit_{name}"], curve.slit_smeared = (
+                Column(values, stated, "the header"),
+                True,
+            )
+        elif name == "length":
+            curve.notes.append(
+                f"The header gives a slit length of {match[2]}, but does not say that the data are "
+                "still smeared by it. If they are, pass slit_length=."
+            )

@@ -1,0 +1,196 @@
+"""Find the tables of numbers in a text. Anything that might be a lost row is an error."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from ...errors import InputError
+from ...theory import Array
+from .bulk import Bulk
+from .rows import BLANK, COMMENT, Dialect, find_dialect
+
+_CHUNK = 1000  # lines that are tried as clean rows at once
+_STRUCTURED = re.compile(r"\s*(\{|<\?xml|<\w+>\s*$|<\w+ \w+=)")  # JSON or XML starts here
+_DATE_OR_SETTING = re.compile(r"[:=]|\d[-/]\d+[-/]\d")
+
+
+@dataclass(frozen=True)
+class Table:
+    values: Array  # [row, column]; NaN where a cell is empty
+    line_numbers: Array  # of the rows, from 0
+    header: list[str]  # the lines above that are not blank: the file's first, and then its own
+    dialect: Dialect
+    title: str = ""  # what sets it apart from the table before
+
+
+@dataclass
+class _Run:
+    """Rows with no line of text among them. Blank lines and comments do not count."""
+
+    pieces: list[tuple[int, Array]] = field(default_factory=list)  # first line, rows
+
+    @property
+    def first(self) -> int:
+        return self.pieces[0][0]
+
+    @property
+    def last(self) -> int:
+        return self.pieces[-1][0] + len(self.pieces[-1][1]) - 1
+
+    @property
+    def width(self) -> int:
+        """That of most rows."""
+        widths, counts = zip(*(rows.shape[::-1] for _, rows in self.pieces), strict=True)
+        return int(np.bincount(widths, counts).argmax())
+
+    @property
+    def first_column(self) -> Array:
+        return np.concatenate([rows[:, 0] for _, rows in self.pieces])
+
+    def __len__(self) -> int:
+        return sum(len(rows) for _, rows in self.pieces)
+
+
+def find_tables(
+    lines: list[str], start: int = 0, stop: int | None = None, bulk: Bulk | None = None
+) -> list[Table]:
+    """The tables between those lines, without the numbers of any header or footer."""
+    lines = lines[:stop] if stop is not None else lines
+    dialect = bulk.dialect if bulk else find_dialect(lines[start:] if start else lines)
+    runs = [run for run in map(_without_counts, _runs(lines, start, dialect, bulk)) if run.pieces]
+    if not runs:
+        raise InputError("It holds no table of numbers with two columns or more.")
+    main = max(runs, key=lambda run: len(run) / (100 if _is_counted(run) else 1))
+    data = [run for run in runs if run is main or _is_data(run, main)]
+    tables, top = [], _text(lines[: data[0].first])
+    for before, run in zip([None, *data], data, strict=False):
+        values, numbers = _joined(run, lines, dialect)
+        _refuse_damaged_neighbours(run, values.shape[1], lines, start, dialect)
+        own = _text(lines[before.last + 1 : run.first]) if before else []
+        title = f"line {run.first + 1}"
+        if before:
+            k = next(k for k in range(before.last + 1, run.first) if _is_text(lines[k]))
+            title = f"{_at(lines, k)} cuts the numbers into two tables"
+        tables.append(Table(values, numbers, top + own, dialect, title))
+    return tables
+
+
+def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> Iterator[_Run]:
+    run, k, rows_seen, retry_from = _Run(), start, 0, 0
+    while k < len(lines):
+        if bulk and k == len(bulk.head):
+            run.pieces += _between_blanks(k, bulk.rows)
+            k += len(bulk.rows)
+        if not bulk and len(run.pieces) > 2 and k >= retry_from and k + _CHUNK <= len(lines):
+            rows = dialect.clean_rows(lines[k : k + _CHUNK], run.pieces[-1][1].shape[1])
+            if rows is not None:
+                run.pieces.append((k, rows))
+                k += _CHUNK
+                continue
+            retry_from = k + _CHUNK
+        if _is_text(lines[k]):
+            if (row := dialect.row(lines[k])) is not None:
+                run.pieces.append((k, np.array([row])))
+                rows_seen += 1
+            else:
+                yield run
+                run = _Run()
+                if rows_seen > 3 and _STRUCTURED.match(lines[k]):
+                    return
+        k += 1
+    yield run
+
+
+def _between_blanks(first_line: int, rows: Array) -> list[tuple[int, Array]]:
+    doubtful = np.flatnonzero(np.isnan(rows[:, 0]))
+    ends = np.r_[-1, doubtful[np.isnan(rows[doubtful]).all(1)], len(rows)].tolist()
+    return [(first_line + a + 1, rows[a + 1 : b]) for a, b in pairwise(ends) if b > a + 1]
+
+
+def _is_text(line: str) -> bool:
+    return bool(line.strip(BLANK)) and not COMMENT.match(line)
+
+
+def _text(lines: list[str]) -> list[str]:
+    return [line for line in lines if line.strip(BLANK)]
+
+
+def _at(lines: list[str], k: int) -> str:
+    return f"Line {k + 1}, {lines[k].strip()!r:.80},"
+
+
+def _whole_numbers(values: Array) -> bool:
+    return bool((np.isnan(values) | (values == values.round())).all())
+
+
+def _is_counted(run: _Run) -> bool:
+    """Whether its rows start with whole numbers, as settings and lists of frames do."""
+    return _whole_numbers(run.first_column[:100])
+
+
+def _without_counts(run: _Run) -> _Run:
+    """Instruments write counts right above or below the data, in rows of another length."""
+    if len(run.pieces) > 2:
+        width = run.width
+        for end in 0, -1:
+            while run.pieces[end][1].shape[1] != width and _whole_numbers(run.pieces[end][1]):
+                if np.isnan(run.pieces[end][1]).any():
+                    break
+                run.pieces.pop(end)
+    return run
+
+
+def _is_data(run: _Run, main: _Run) -> bool:
+    """Whether a lesser run may be a curve, or lost rows of one. Otherwise it is settings."""
+    first_column, main_column = run.first_column, main.first_column
+    counted = _is_counted(run) and not _is_counted(main)
+    if len(run) > 3 or (
+        run.width == main.width and len(run) > 1 and np.all(np.diff(first_column) > 0)
+    ):
+        return not counted or (run.width == main.width and 2 * len(run) > len(main))
+    if run.width != main.width or counted:
+        return False
+    step = np.abs(np.diff(main_column)).max(initial=0)
+    gap = (
+        first_column[0] - main_column[-1]
+        if run.first > main.first
+        else main_column[0] - first_column[-1]
+    )
+    return bool(abs(gap) <= 3 * step) or len(main) < 2
+
+
+def _joined(run: _Run, lines: list[str], dialect: Dialect) -> tuple[Array, Array]:
+    """The rows as one array, and their line numbers. Only a delimiter can leave a cell empty."""
+    usual, widest = run.width, max(rows.shape[1] for _, rows in run.pieces)
+    values, filled = np.full((len(run), widest), np.nan, order="F"), 0
+    for k, rows in run.pieces:
+        short = dialect.delimiter is None or lines[k].count(dialect.delimiter) < widest - 1
+        if rows.shape[1] < widest and short:
+            k, odd = next((k, rows) for k, rows in run.pieces if rows.shape[1] != usual)
+            raise InputError(
+                f"Line {k + 1} has {odd.shape[1]} values, where the others have {usual}."
+            )
+        values[filled : filled + len(rows), : rows.shape[1]] = rows
+        filled += len(rows)
+    return values, np.concatenate([k + np.arange(len(rows)) for k, rows in run.pieces])
+
+
+def _refuse_damaged_neighbours(
+    run: _Run, width: int, lines: list[str], start: int, dialect: Dialect
+) -> None:
+    """The line of text before or after the rows must not be a row with a slip in it."""
+    for away in range(run.first - 1, start - 1, -1), range(run.last + 1, len(lines)):
+        k = next((k for k in away if _is_text(lines[k])), None)
+        if k is None or _DATE_OR_SETTING.search(lines[k]) or dialect.row(lines[k]):
+            continue
+        cells = [cell for c, cell in enumerate(dialect.split(lines[k])) if c not in dialect.notes]
+        numeric = [bool(re.match(r"(?!1\s*/)[-+−.,]?\d", cell)) for cell in cells]
+        fits = len(cells) == width - len(dialect.notes)
+        if fits and numeric[0] and sum(numeric) > len(cells) / 2:
+            raise InputError(
+                f"{_at(lines, k)} has a value that is not a number. Use one decimal mark "
+                "throughout, and no separator of thousands."
+            )

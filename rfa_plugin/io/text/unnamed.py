@@ -1,0 +1,97 @@
+"""Columns without names. q, I, dI, dq is the custom, but a column must look the part."""
+
+import numpy as np
+
+from ...errors import InputError
+from ...theory import Array
+
+_EXAMPLE = 'Pass columns=, as in ["q", "I", "dI", "skip"].'
+
+
+def roles_by_position(values: Array, is_g: bool, notes: list[str]) -> list[str]:
+    """The role of each column of `values` [row, column]. Doubts are added to `notes`."""
+    count = values.shape[1]
+    values = values[:: 1 + len(values) // 5000]
+    rows = values[np.isfinite(values[:, :2]).all(1)]
+    x, y, *more = rows[np.argsort(rows[:, 0], kind="stable")].T
+    if is_g and more:
+        if count == 3 and (np.diff(more[0]) >= 0).all() and more[0][-1] > 0:
+            raise InputError(
+                "Its third column rises as a number of neighbours does. "
+                'Pass columns=["r", "g", "skip"].'
+            )
+        raise InputError(
+            f"Its {count} columns have no known names. "
+            'Pass columns=, as in ["r", "g11", "g12", "skip"].'
+        )
+    if count > 4 and not (count == 6 and _is_nist(x, more)):
+        raise InputError(f"Its {count} columns have no known names. {_EXAMPLE}")
+    roles = ["x", "y"]
+    for role, ordinal, doubt_of in (
+        ("uncertainty", "third", _not_an_error),
+        ("q_resolution", "fourth", _not_a_resolution),
+    ):
+        if len(roles) == count:
+            break
+        column = more[len(roles) - 2]
+        known = np.isfinite(column) & (column != 0) & ~((column == -1) & (role == "uncertainty"))
+        if known.any() and (doubt := doubt_of(x[known], y[known], column[known])):
+            name = "an uncertainty" if role == "uncertainty" else "a resolution"
+            rest = ", and so is the fourth" * (role == "uncertainty" and count > 3)
+            notes.append(
+                f"The {ordinal} column has no name, and is not taken for {name}, because {doubt}. "
+                f"It is ignored{rest}. {_EXAMPLE}"
+            )
+            break
+        roles.append(role)
+    return roles + ["skip"] * (count - len(roles))
+
+
+def _is_nist(q: Array, more: list[Array]) -> bool:
+    """The last two of NIST's six columns are the mean q and a shadow factor, or repeat the slit."""
+    _, dq, mean_q, _ = more
+    return np.allclose(mean_q, q, rtol=0.5, equal_nan=True) or (
+        bool((dq < 0).all()) and np.allclose(mean_q, dq)
+    )
+
+
+def _are_flags(column: Array, beside: Array) -> bool:
+    return bool(
+        (column == column.round()).all()
+        and ((beside != beside.round()).any() or np.ptp(column) == 0)
+    )
+
+
+def _not_an_error(q: Array, y: Array, column: Array) -> str | None:
+    strong = np.abs(y) >= np.quantile(np.abs(y), 2 / 3)
+    if np.mean(column < 0) > 0.2:
+        return "it is negative"
+    if _are_flags(column, y) and (np.ptp(column) == 0 or np.median(np.abs(y)) < 1e3):
+        return "it holds whole numbers"
+    if q.size > 2 and np.allclose(column, q, rtol=0.02):
+        return "it repeats the first, as the axis of a second curve would"
+    if np.median(column[strong]) > 0.45 * np.median(np.abs(y[strong])):
+        return "it is about as large as the values, as a model or a second curve would be"
+    return None
+
+
+def _not_a_resolution(q: Array, y: Array, column: Array) -> str | None:
+    if (column < 0).all() and np.ptp(column) == 0 and column[0] > -1:
+        return None  # NIST's mark for a slit
+    if _are_flags(column, q):
+        return "it holds whole numbers"
+    if column.max() > 10 * q.max():
+        raise InputError(
+            f"Its fourth column reaches {column.max():g}, too much for a resolution in q. "
+            f"{_EXAMPLE}"
+        )
+    third = max(q.size // 3, 1)
+    if np.mean(column < 0) > 0.5 or (
+        column.min() < 0 < column.max() and np.ptp(column[column < 0]) > 0
+    ):
+        return "it is negative"
+    if np.median(column[-third:]) > 0.4 * np.median(q[-third:]):
+        return "it is about as large as q"
+    if np.median(column[-third:]) < 0.4 * np.median(column[:third]):
+        return "it falls with q, as an intensity or its error would"
+    return None
