@@ -90,6 +90,7 @@ def test_rows_with_nan_are_dropped_and_counted(read):
         ("\n".join(ROWS), {}, 'no unit.*Pass unit="1/A"'),
         (CLEAN, {"unit": "1/nm"}, "states 1/angstrom, but unit is 1/nm"),
         ("\n".join(ROWS), {"unit": "kg"}, "inverse length"),
+        (CLEAN.replace("0.01,", "about 0.01,"), {}, "Line 2"),
         (CLEAN.replace("8.25", "8.2x"), {}, "Line 3"),
         (CLEAN.replace("1500.5", '"1,500.5"'), {}, "Line 4"),
         (CLEAN.replace("0.003", "0.003,7"), {}, "Line 4 has 5 values"),

@@ -18,9 +18,7 @@ NAME = "Irena"
 
 _USAXS = {"Qvec": "q", "Int": "intensity", "Error": "uncertainty", "dQ": "q_resolution"}
 _QRS = {"q": "q", "r": "intensity", "s": "uncertainty", "w": "q_resolution"}
-_NAMES = re.compile(
-    r"(?im)^\W*(?:(?:M_)?(?:SMR|DSM|R)_Qvec\b|q_(\S+?)'?[\s,]+'?r_\1'?(?![^\s,])).*"
-)
+_NAMES = re.compile(r"(?im)^\W*(?:(?:M_)?(?:SMR|DSM|R)_Qvec\b|q_(\w+)\W+r_\1\b).*")
 
 
 def recognise(source: Source) -> bool:
@@ -33,7 +31,7 @@ def read(source: Source) -> list[DataSet]:
 
 def _curve(table: Table, source: Source) -> Curve:
     lines = [line for line in table.header if _NAMES.match(line)]
-    names = re.findall(r"[^\s,;#']+", lines[-1]) if lines else []
+    names = re.findall(r"[^\s,;#'\"]+", lines[-1]) if lines else []
     if len(names) != table.values.shape[1]:
         return interpret(table, source)
     is_usaxs = names[0].endswith("Qvec")

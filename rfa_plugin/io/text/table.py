@@ -188,8 +188,12 @@ def _refuse_damaged_neighbours(
             continue
         cells = [cell for c, cell in enumerate(dialect.split(lines[k])) if c not in dialect.notes]
         numeric = [bool(re.match(r"(?!1\s*/)[-+−.,]?\d", cell)) for cell in cells]
+        clean = [dialect.number(cell) is not None for cell in cells]
+        starts_so = any(numeric[:1]) or (
+            all(clean[1:]) and bool(re.search(r"\d[.,]\d", "".join(cells[:1])))
+        )
         fits = len(cells) == width - len(dialect.notes)
-        if fits and numeric[0] and sum(numeric) > len(cells) / 2:
+        if fits and starts_so and sum(map(max, numeric, clean)) > len(cells) / 2:
             raise InputError(
                 f"{_at(lines, k)} has a value that is not a number. Use one decimal mark "
                 "throughout, and no separator of thousands."
