@@ -28,7 +28,8 @@ class Provider(Protocol):
     """One way to compute the structure of a mixture.
 
     It may also have a `version`, which is stored with each result, and `extra_variables`, the
-    names of variables such as "g_error" that a sweep should keep beyond the usual ones.
+    names of variables such as "g_error" that a sweep should keep beyond the usual ones. If
+    `gives_free_energy` is true, a sweep with thermodynamics keeps chemical potentials too.
     """
 
     @property

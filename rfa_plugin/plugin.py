@@ -31,6 +31,7 @@ class Builtin:
     description: str
     extra_variables: tuple[str, ...] = ()
     version: str = rfa_plugin.__version__
+    gives_free_energy: bool = False
 
     def why_not(self, mixture: rfa_plugin.Mixture) -> str | None:
         """The reason why this provider cannot treat `mixture`, or None if it can."""
@@ -61,7 +62,18 @@ def structure_providers() -> list[Builtin]:
     return [
         Builtin("rfa", "Rational-function approximation: narrow wells, shoulders, nonadditivity"),
         Builtin("py-shs", "Percus-Yevick solution for sticky hard spheres", ("delta_weight",)),
-        Builtin("py-ahs", "Percus-Yevick solution for additive hard spheres"),
-        Builtin("oz", "Numerical Ornstein-Zernike: any width or nonadditivity, three closures"),
-        Builtin("monte-carlo", "Canonical Monte Carlo simulation, with standard errors", sampled),
+        Builtin(
+            "py-ahs", "Percus-Yevick solution for additive hard spheres", gives_free_energy=True
+        ),
+        Builtin(
+            "oz",
+            "Numerical Ornstein-Zernike: close to simulation, for any potential",
+            gives_free_energy=True,
+        ),
+        Builtin(
+            "monte-carlo",
+            "Canonical Monte Carlo simulation, with standard errors",
+            sampled,
+            gives_free_energy=True,
+        ),
     ]

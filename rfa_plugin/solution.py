@@ -39,7 +39,11 @@ class Solution:
         Doubts about the state, and about what has been asked so far. Add to them with `warn`.
     impossible
         The first thing that the host has found impossible in its answers, such as a negative g.
+    noise
+        By what share its answers may jitter as the state changes. Fits take steps well above it.
     """
+
+    noise = 1e-12
 
     def __init__(self, mixture: Mixture, potential: PairPotential | None = None) -> None:
         self.mixture = mixture
@@ -83,7 +87,7 @@ class Solution:
         core, diameters = self.potential.core[..., None], self.mixture.diameters
         two_bonds = core + diameters  # where g of sticky spheres jumps, and others' has a kink
         breaks = np.r_[self.potential.jumps.ravel(), two_bonds.ravel()]
-        average = bin_average(self.g, start, end, breaks, 0.1 * diameters.min())
+        average = bin_average(self.g, start, end, breaks, 0.1 * self.potential.smallest_core)
         if (delta := _if_supplied(self.contact).get("delta_weight")) is not None:
             at = core * (1 + ROUNDING)
             average += (
@@ -102,6 +106,10 @@ class Solution:
         r = core + (end - core) * (nodes + 1) / 2
         g = at_own_points(self.g, np.concatenate([r, end], axis=-1))
         return g[..., -1], (2 * np.pi * (end - core) * r**2 * g[..., :-1]) @ weights
+
+    def free_energy(self) -> Variables:
+        """`reduced_excess_chemical_potential`, and if known its error and the free energy."""
+        raise NotSupplied("chemical potentials")
 
     def warn(self, message: str) -> None:
         """Add `message` to `warnings`, unless it is there already with other numbers."""

@@ -14,6 +14,7 @@ import rfa_plugin as rfa
 from rfa_plugin.analysis.accessor import Accessor
 from rfa_plugin.hosts.mixscatter import LiquidStructure
 
+FREE_ENERGY = ["reduced_excess_chemical_potential", "reduced_excess_free_energy"]
 GRIDS = {"r": [1.05, 1.3, 2.5], "q": [0, 3, 7]}
 SHORT = {"particles": 200, "sweeps": 200, "equilibration": 0, "chains": 1}
 
@@ -49,7 +50,7 @@ def test_their_sweep_is_ours(kind, name, mixture):
         rfa.sweep(mixture, over, provider, thermodynamics=True, **GRIDS)
         for provider in (kind(name), name)
     )
-    xr.testing.assert_allclose(theirs, ours, 1e-9)
+    xr.testing.assert_allclose(theirs, ours.drop_vars(FREE_ENERGY, errors="ignore"), 1e-9)
 
 
 def test_a_state_is_solved_once_whatever_is_asked():

@@ -136,7 +136,7 @@ def test_nonadditive_ternaries_are_mapped_if_they_can_be():
         diameters=[1, 1.2, 1.4], shell_widths=0.1, reduced_energies=energies, **state
     )
     mixture = rfa.Mixture.nonadditive(contact_distances=shoulders.contact_distances, **state)
-    assert_same(rfa.structure(mixture, "rfa", **GRIDS), rfa.structure(shoulders, **GRIDS), 1e-7)
+    assert_same(*(rfa.structure(m, "rfa", **GRIDS) for m in (mixture, shoulders)), 1e-7)
     impossible = mixture.replace(
         contact_distances=[[1, 1.01, 1.01], [1.01, 1, 1.3], [1.01, 1.3, 1]]
     )

@@ -65,7 +65,7 @@ def test_a_dilute_fluid_agrees_with_theory_within_its_errors(mixture):
 )
 def test_no_overlaps_at_the_start_or_later_and_every_pair_is_counted(mixture):
     box, _ = fill_box(mixture, 1500)
-    walker = chain.Chain(box, np.random.default_rng(0), lambda sweeps: None)
+    walker = chain.Chain(box, np.random.default_rng(0), 20, lambda sweeps: None)
     for _ in range(2):
         positions, kinds = walker.positions, walker.kinds
         r = distances(positions)

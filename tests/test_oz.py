@@ -9,9 +9,14 @@ from scipy.integrate import simpson
 
 import rfa_plugin as rfa
 from rfa_plugin.theory.oz import solver
-from rfa_plugin.theory.oz.grid import CLOSURES, Fluid, Grid
+from rfa_plugin.theory.oz.anderson import Anderson
+from rfa_plugin.theory.oz.closures.local import PercusYevick
+from rfa_plugin.theory.oz.equation import Equation
+from rfa_plugin.theory.oz.fluid import Fluid
+from rfa_plugin.theory.oz.grid import Grid
 from rfa_plugin.theory.oz.solution import Solution
 
+CLOSURES = ["reference", "modified-verlet", "py", "hnc", "msa"]
 GRIDS = {"r": np.r_[1, np.linspace(0, 12, 701), 500], "q": np.r_[0, np.geomspace(1e-3, 3e3, 300)]}
 
 
@@ -49,11 +54,11 @@ def test_jumps_between_points_converge_at_second_order(offset):
     core, r = 1.2 + offset, np.linspace(1.25, 4, 400)
     mixture = rfa.Mixture(diameters=core, packing_fraction=0.3)
     exact, errors = rfa.structure(mixture, r=r).g.values[0, 0], []
-    fluid = Fluid(*np.array([[mixture.number_density], [core], [core], [1]]), CLOSURES["py"])
+    fluid = Fluid.hard(np.array([mixture.number_density]), np.array([core]))
     for size in 256, 1024, 4096:
-        grid = Grid(fluid, 20 / size, size)
-        gamma = solver._Anderson()(grid, np.zeros((1, size - 1)), 1e-11, 200)
-        errors.append(np.abs(1 + Solution(grid, gamma).gamma_at(r) - exact).max())
+        equation = Equation(fluid, PercusYevick(), Grid(20 / size, size))
+        state = Anderson()(equation.image, np.zeros(equation.shape), 1e-11, 200)
+        errors.append(np.abs(Solution(equation, state).g(r) - exact).max())
     assert errors[0] > 10 * errors[1] > 100 * errors[2]
 
 
@@ -71,7 +76,8 @@ def test_the_fourth_virial_coefficient_of_each_closure(closure, ratio):
 
 
 def test_modified_verlet_is_near_carnahan_starling():
-    found = rfa.structure(rfa.Mixture(diameters=1, packing_fraction=0.4), "oz", q=0)
+    mixture = rfa.Mixture(diameters=1, packing_fraction=0.4)
+    found = rfa.structure(mixture, "oz", q=0, closure="modified-verlet")
     assert found.g_contact.item() == pytest.approx(0.8 / 0.6**3, 0.02)
     assert found.S.item() == pytest.approx(0.6**4 / (1 + 1.6 + 0.64 - 0.256 + 0.0256), 0.03)
 
@@ -111,3 +117,42 @@ def test_a_tolerance_out_of_reach_gives_a_warning(monkeypatch):
 def test_refusals(mixture, options, words):
     with pytest.raises(rfa.InputError, match=words):
         rfa.structure(mixture, "oz", **options)
+
+
+def test_the_mean_spherical_closure_of_hard_spheres_is_percus_yevick():
+    mixture = binary(reduced_energies=0)
+    found = rfa.structure(mixture, "oz", closure="msa", **GRIDS)
+    assert_same(found, rfa.structure(mixture, "py-ahs", **GRIDS), 1e-3)
+
+
+def test_the_mean_spherical_c_is_minus_the_potential():
+    """So 1/S is linear in a weak well, up to the change of c inside the core, which is O(η)."""
+    eta, q = 1e-4, np.array([0.5, 3, 7])
+    well = rfa.Mixture(diameters=1, packing_fraction=eta, shell_widths=0.5, reduced_energies=-2)
+    c = (1 - 1 / rfa.structure(well, "oz", closure="msa", q=q).S.values.ravel()) * np.pi / (6 * eta)
+    ball = [4 * np.pi * (np.sin(q * R) - q * R * np.cos(q * R)) / q**3 for R in (1, 1.5)]
+    np.testing.assert_allclose(c, 2 * (ball[1] - ball[0]) - ball[0], rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    "mixture",
+    [
+        rfa.Mixture(diameters=1, packing_fraction=0.4),
+        binary(reduced_energies=1, packing_fraction=0.3),
+    ],
+)
+def test_rogers_young_has_one_compressibility(mixture):
+    """But for the slow change of its mixing parameter, which its condition leaves out."""
+    rho = mixture.number_density
+    low, mid, high = (
+        rfa.thermodynamics(mixture.replace(number_density=rho * s), "oz", closure="rogers-young")
+        for s in (0.98, 1, 1.02)
+    )
+    slope = (high.reduced_pressure - low.reduced_pressure).item() / (0.04 * rho)
+    assert slope * mid.reduced_compressibility.item() == pytest.approx(1, abs=0.01)
+    assert 0.1 < mid.mixing_parameter < 1
+
+
+def test_rogers_young_says_when_it_cannot_be_consistent():
+    with pytest.raises(rfa.NoSolutionError, match="no mixing parameter"):
+        rfa.structure(rfa.example("fig-2"), "oz", closure="rogers-young")

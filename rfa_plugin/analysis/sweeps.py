@@ -183,7 +183,10 @@ def _places(
 ) -> dict[str, tuple[slice, tuple[int, ...]]]:
     names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact"]
     names += ["delta_weight"] * mixture.potential.is_sticky
-    names += [*getattr(provider, "extra_variables", ()), *thermo.names(mixture) * thermodynamics]
+    names += getattr(provider, "extra_variables", ())
+    if thermodynamics:
+        names += thermo.names(mixture, getattr(provider, "gives_free_energy", False))
+        names += [thermo.MU_ERROR] * ("g_contact_error" in names)
     sizes = layout.sizes(mixture, {"r": r, "q": q})
     places, start = {}, 0
     for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 
 from ..errors import NotSupplied
 from ..hookspecs import Provider
 from ..results import dataset
 from ..results.automatic import OneTheory, single_call
-from ..results.choice import Options
+from ..results.choice import Method, Options
 from ..results.evaluation import judge
 from ..results.layout import known_variables
 from ..results.stored import for_each_state, plain
@@ -26,9 +26,16 @@ from ..theory import Array
 from ..theory.pairs import structure_factor
 from ..theory.quadrature import at_own_points
 
+_MU, _FREE = "reduced_excess_chemical_potential", "reduced_excess_free_energy"
+MU_ERROR = f"{_MU}_error"
+
 
 def thermodynamics(
-    mixture: Mixture | xr.Dataset, provider: str | Provider = "auto", **options: object
+    mixture: Mixture | xr.Dataset,
+    provider: str | Provider = "auto",
+    *,
+    integrate: bool = False,
+    **options: object,
 ) -> xr.Dataset:
     """Compressibility, pressure, energy, virial coefficients and coordination numbers.
 
@@ -38,6 +45,9 @@ def thermodynamics(
         The state, or a result that holds it. Of a sweep, each state is taken.
     provider
         As for `structure`. Given a result, "auto" is the provider that made it, with its options.
+    integrate
+        Whether to find chemical potentials and the free energy from S(0) at eight lower densities.
+        That serves the theories that have none of their own, such as the RFA.
     **options
         The provider's own. Unless `shell_correction` is given, it is off for the compressibility
         and on for the rest.
@@ -45,8 +55,9 @@ def thermodynamics(
     Returns
     -------
     A Dataset with `compressibility_factor`, `reduced_compressibility`, `kirkwood_buff`,
-    `reduced_excess_energy`, `second_virial`, `coordination_number` and, given a temperature, the
-    like in pascal and kJ/mol. Each variable says in its attribute `route` how it was found.
+    `reduced_excess_energy`, `second_virial`, `coordination_number`, from some providers
+    `reduced_excess_chemical_potential` and `reduced_excess_free_energy`, and, given a temperature,
+    the like in pascal and kJ/mol. Each says in its attribute `route` how it was found.
     """
     if isinstance(mixture, xr.Dataset):
         found = plain(mixture)
@@ -55,33 +66,42 @@ def thermodynamics(
             provider, stored = found.attrs["provider"], json.loads(found.attrs["provider_options"])
             options = {k: v for k, v in stored.items() if k != "shell_correction"} | options
         if is_sweep:
-            return _of_sweep(found, OneTheory(provider), options)
+            return _of_sweep(found, OneTheory(provider), options, integrate)
         mixture = Mixture.from_dataset(found)
     method, solution, variables = single_call(
         mixture, provider, options, lambda solution: of_solution(solution, options)
     )
+    if integrate:
+        variables |= _integrated(method, mixture)
     return dataset.report(method, solution, variables, {})
 
 
-def _of_sweep(swept: xr.Dataset, theory: OneTheory, options: Options) -> xr.Dataset:
+def _of_sweep(
+    swept: xr.Dataset, theory: OneTheory, options: Options, integrate: bool
+) -> xr.Dataset:
     attrs: dict[str, Any] = {}
 
     def compute(mixture: Mixture, _: tuple[int, ...]) -> tuple[Variables, list[str]]:
         method = theory.method(mixture, options)
         attrs.update(theory.provenance(method))
         solution = method.solve(mixture)
-        return of_solution(solution, options), solution.warnings
+        found = of_solution(solution, options)
+        return found | (_integrated(method, mixture) if integrate else {}), solution.warnings
 
     every = [name for name, entry in known_variables().items() if "x-route" in entry]
     return for_each_state(swept, every, compute, "thermodynamics").assign_attrs(attrs)
 
 
-def names(mixture: Mixture) -> list[str]:
+def names(mixture: Mixture, free_energy: bool) -> list[str]:
     """The variables that this mixture can have: some need a temperature with a matching unit."""
     found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor"]
     found += ["reduced_pressure", "second_virial", "second_virial_mixture", "coordination_number"]
-    if not mixture.potential.is_sticky:
-        found += ["reduced_excess_energy"] + ["excess_energy"] * (mixture.temperature is not None)
+    energies = [_MU, _FREE] * free_energy + ["reduced_excess_energy"] * (
+        not mixture.potential.is_sticky
+    )
+    found += energies
+    if mixture.temperature is not None:
+        found += [name.removeprefix("reduced_") for name in energies]
     return found + ["pressure", "isothermal_compressibility"] * bool(_pressure_unit(mixture))
 
 
@@ -90,6 +110,8 @@ def of_solution(solution: Solution, given: Options) -> Variables:
     mixture, x = solution.mixture, solution.mixture.mole_fractions
     B = mixture.potential.second_virial()
     found = {"second_virial": B, "second_virial_mixture": x @ B @ x}
+    with suppress(NotSupplied):  # first, so that a simulation finds all else in the same run
+        found |= solution.free_energy()
     with suppress(NotSupplied):
         as_asked = "shell_correction" in given
         h_tilde = solution.h_tilde(np.zeros(1))[..., 0] if as_asked else solution.kirkwood_buff()
@@ -100,8 +122,27 @@ def of_solution(solution: Solution, given: Options) -> Variables:
     except NotSupplied:
         if "kirkwood_buff" not in found:
             raise
+    if {_MU, "compressibility_factor"} <= found.keys() and _FREE not in found:
+        found[_FREE] = x @ found[_MU] - found["compressibility_factor"] + 1
     found |= _with_units(mixture, found)
-    return {name: np.asarray(found[name]) for name in names(mixture) if name in found}
+    return {
+        name: np.asarray(found[name]) for name in [*names(mixture, True), MU_ERROR] if name in found
+    }
+
+
+def _integrated(method: Method, mixture: Mixture) -> Variables:
+    """dβμ_i = -Σ_j c̃_ij(0) dρ_j, from the ideal gas at this composition."""
+    nodes, weights = legendre.leggauss(8)
+    x, rho = mixture.mole_fractions, mixture.number_density
+    mu, free = np.zeros(x.size), 0.0
+    for share, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
+        density = units.Measure(np.array(share * rho), units.power(mixture.length_unit, -3))
+        h_tilde = method.solve(mixture.replace(number_density=density)).kirkwood_buff()
+        c = np.linalg.solve(np.eye(x.size) + h_tilde * share * rho * x, h_tilde)
+        mu -= weight * rho * c @ x
+        free -= weight * rho * (1 - share) * x @ c @ x
+    found = {_MU: mu, _FREE: np.array(free)}
+    return found | _with_units(mixture, found)
 
 
 def _compressibility(solution: Solution, h_tilde: Array) -> Variables:
@@ -163,9 +204,10 @@ def _pressure_unit(mixture: Mixture) -> float | None:
 
 def _with_units(mixture: Mixture, reduced: dict[str, Any]) -> dict[str, Any]:
     found = {}
-    if mixture.temperature is not None and "reduced_excess_energy" in reduced:
+    if mixture.temperature is not None:
         per_kelvin = units.BOLTZMANN * units.AVOGADRO / 1000 if mixture.temperature_unit else 1
-        found["excess_energy"] = reduced["reduced_excess_energy"] * mixture.temperature * per_kelvin
+        for name in reduced.keys() & {"reduced_excess_energy", _MU, _FREE}:
+            found[name.removeprefix("reduced_")] = reduced[name] * mixture.temperature * per_kelvin
     if unit := _pressure_unit(mixture):
         if "reduced_pressure" in reduced:
             found["pressure"] = reduced["reduced_pressure"] * unit

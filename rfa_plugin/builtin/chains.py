@@ -11,7 +11,7 @@ import numpy as np
 from ..progress import progress
 from ..state import checks
 from ..theory import Array
-from ..theory.monte_carlo.chain import BLOCKS, STRIDE, Chain, Probe
+from ..theory.monte_carlo.chain import BLOCKS, Chain, Probe
 
 
 @dataclass(frozen=True)
@@ -21,25 +21,34 @@ class Run:
     chains: int
     equilibration: int  # strides
     samples: int  # in a block
+    stride: int  # sweeps between samples
     seed: int
     progress: bool
 
     @classmethod
     def checked(
-        cls, sweeps: int, equilibration: int, chains: int | None, seed: int, progress: bool
+        cls,
+        sweeps: int,
+        equilibration: int,
+        stride: int,
+        chains: int | None,
+        seed: int,
+        progress: bool,
     ) -> "Run":
+        stride = checks.whole("stride", stride, 1, 1000)
         return cls(
             _cores() if chains is None else checks.whole("chains", chains, 1, 1024),
-            math.ceil(checks.whole("equilibration", equilibration, 0, 10**9) / STRIDE),
-            math.ceil(checks.whole("sweeps", sweeps, 1, 10**9) / (BLOCKS * STRIDE)),
+            math.ceil(checks.whole("equilibration", equilibration, 0, 10**9) / stride),
+            math.ceil(checks.whole("sweeps", sweeps, 1, 10**9) / (BLOCKS * stride)),
+            stride,
             checks.whole("seed", seed, 0, 2**63),
             progress,
         )
 
     def blocks(self, probe: Probe) -> tuple[dict[str, Array], dict[str, float]]:
         """The block means of all chains, each with axes [chain, block, ...], and diagnostics."""
-        sweeps = STRIDE * BLOCKS * self.samples
-        total, stop = self.chains * (sweeps + STRIDE * self.equilibration), threading.Event()
+        sweeps = self.stride * BLOCKS * self.samples
+        total, stop = self.chains * (sweeps + self.stride * self.equilibration), threading.Event()
         bar, lock = progress("monte-carlo", "sweep", total, self.progress), threading.Lock()
 
         def tick(done: int) -> None:
@@ -49,7 +58,7 @@ class Run:
                 advance(done)
 
         def run(rng: np.random.Generator) -> tuple[list[dict[str, Array]], float, float]:
-            chain = Chain(probe.box, rng, tick)
+            chain = Chain(probe.box, rng, self.stride, tick)
             chain.equilibrate(self.equilibration)
             return *chain.run(probe, self.samples), chain.accepted.sum()
 

@@ -26,6 +26,7 @@ def solve(
     seed: int = 0,
     bin_width: Value | None = None,
     progress: bool = True,
+    stride: int = 20,
 ) -> Solution:
     """A simulation in a periodic cube. It runs when asked, and repeats its chains for new grids.
 
@@ -47,6 +48,8 @@ def solve(
         Of the bins of g, which are centred on r. By default the spacing of r, up to 0.1 diameters.
     progress
         Whether to show a progress bar.
+    stride
+        Sweeps between samples. Fewer pay where r is short and q has few values.
     """
     require("numba", "numba")
     from .chains import Run
@@ -55,6 +58,6 @@ def solve(
     return Simulation(
         mixture,
         checks.whole("particles", particles, 10, MOST_PARTICLES),
-        Run.checked(sweeps, equilibration, chains, seed, progress),
+        Run.checked(sweeps, equilibration, stride, chains, seed, progress),
         None if bin_width is None else checks.number("bin_width", bin_width, mixture.length_unit),
     )

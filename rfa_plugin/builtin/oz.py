@@ -1,25 +1,39 @@
 """Provider "oz": the Ornstein-Zernike equation, solved numerically."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from ..errors import unknown
+from ..errors import NotSupplied, unknown
 from ..progress import progress
 from ..solution import Solution, Variables
 from ..state import checks
 from ..state.mixture import Mixture
 from ..theory import Array
-from ..theory.oz import solver
-from ..theory.oz.grid import CLOSURES, Fluid
-from . import validity
+from ..theory.oz import consistency, routes, solver, tuning
+from ..theory.oz.anderson import Anderson
+from ..theory.oz.closures import local
+from ..theory.oz.fluid import Fluid, upper_pairs
+from ..theory.oz.solution import Solution as OnGrid
+from . import trust, validity
 from .reduced import ReducedSolution
 from .refusals import NOT_STICKY, guarded
 
+CLOSURES: dict[str, Callable[[Fluid, float, Anderson], tuple[OnGrid, solver.Report]]] = {
+    "reference": tuning.solve,
+    "modified-verlet": partial(solver.solve, closure=local.ModifiedVerlet()),
+    "py": partial(solver.solve, closure=local.PercusYevick()),
+    "hnc": partial(solver.solve, closure=local.HypernettedChain()),
+    "msa": partial(solver.solve, closure=local.MeanSpherical()),
+    "rogers-young": consistency.solve,
+}
+
 
 def why_not(mixture: Mixture) -> str | None:
-    potential = mixture.potential
-    if potential.is_sticky:
+    if mixture.potential.is_sticky:
         return NOT_STICKY
-    size = 2 * solver.first_size(potential.core.min(), potential.reach.max())
+    size = 2 * solver.first_spacing(fluid_of(mixture))[1]
     if size * len(mixture.species) ** 2 > solver.MOST_VALUES:
         return (
             f"its sizes need a grid of {size:,} points for {len(mixture.species)} species, and "
@@ -29,7 +43,7 @@ def why_not(mixture: Mixture) -> str | None:
 
 
 @guarded("oz", why_not)
-def solve(mixture: Mixture, closure: str = "modified-verlet", tolerance: float = 1e-3) -> Solution:
+def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3) -> Solution:
     """The Ornstein-Zernike equation, solved on a grid.
 
     Parameters
@@ -37,37 +51,52 @@ def solve(mixture: Mixture, closure: str = "modified-verlet", tolerance: float =
     mixture
         Any but sticky spheres.
     closure
-        "modified-verlet", "py" or "hnc".
+        "reference", the closest to simulation, or "modified-verlet", "py", "hnc", "msa" or
+        "rogers-young".
     tolerance
         The grid is refined until g, and relatively S, change by less than this.
     """
     if str(closure).lower() not in CLOSURES:
         raise unknown("closure", closure, CLOSURES)
-    return _OnGrid(mixture, closure.lower(), checks.between("tolerance", tolerance, 1e-6, 0.1))
+    return _Numerical(mixture, closure.lower(), checks.between("tolerance", tolerance, 1e-6, 0.1))
 
 
-class _OnGrid(ReducedSolution):
+def fluid_of(mixture: Mixture) -> Fluid:
+    """In units of the smallest core."""
+    u, upper = mixture.potential, upper_pairs(len(mixture.species))
+    length = u.smallest_core
+    return Fluid(
+        mixture.number_density * length**3 * mixture.mole_fractions,
+        u.jumps[upper] / length,
+        np.stack([u.contact_energy, np.zeros_like(u.core)], -1)[upper],
+    )
+
+
+class _Numerical(ReducedSolution):
     def __init__(self, mixture: Mixture, closure: str, tolerance: float) -> None:
-        potential = mixture.potential
-        super().__init__(mixture, potential.core)
-        upper = np.triu_indices(self.rho.size)
-        self.fluid = Fluid(
-            self.rho,
-            potential.core[upper] / self.length,
-            potential.shell_end[upper] / self.length,
-            np.exp(-potential.contact_energy[upper]),
-            CLOSURES[closure],
-        )
+        super().__init__(mixture, np.array(mixture.potential.smallest_core))
+        fluid = fluid_of(mixture)
+        self.pairs = fluid.pairs
         with progress("oz", "iteration") as advance:
-            self.found, report = solver.solve(self.fluid, tolerance, advance)
-        validity.judge_fluctuations(self, self.rho, self.found.h_tilde_at_lowest_q(), self.length)
-        self.diagnostics |= {
+            self.found, report = CLOSURES[closure](fluid, tolerance, Anderson(advance))
+        validity.judge_fluctuations(self, self.rho, self.found.grid_h_tilde[..., 0], self.length)
+        self.diagnostics |= report.notes | {
             "iterations": report.iterations,
             "residual": report.residual,
             "grid_points": self.found.grid.size,
             "g_error_estimate": report.g_error,
             "S_error_estimate": report.S_error,
         }
+        if "mixing_parameter" in report.notes:
+            self.diagnostics["mixing_parameter"] = report.notes["mixing_parameter"] / self.length
+        if (share := report.notes.get("functional_share", 1)) < 0.75:
+            self.warn(
+                f"The reference closure could use only {share:.0%} of its functional, as "
+                "happens where S(0) is large. Verlet's bridge function makes up the rest."
+            )
+        if closure in ("reference", "rogers-young"):
+            self.noise = 1e-7
+        trust.record(self, closure, share)
         if max(report.g_error, report.S_error) > tolerance:
             self.warn(
                 f"The largest grid leaves a numerical error of up to {report.g_error:.1g} in g and "
@@ -75,13 +104,16 @@ class _OnGrid(ReducedSolution):
             )
 
     def contact(self) -> Variables:
-        y = self.found.y_at_own(self.fluid.core)[self.fluid.pairs]
-        return {"g_contact": np.exp(-self.potential.contact_energy) * y, "y_contact": y}
+        g, y = self.found.contact()
+        return {"g_contact": g[self.pairs], "y_contact": y[self.pairs]}
 
     def reduced_g(self, r: Array) -> Array:
-        g = self.fluid.closure(self.found.gamma_at(r))[self.fluid.pairs]
-        g *= self.potential.boltzmann(r * self.length)
-        return g
+        return self.found.g(r)[self.pairs]
 
     def reduced_h_tilde(self, q: Array) -> Array:
         return self.found.h_tilde(q)
+
+    def free_energy(self) -> Variables:
+        if (mu := routes.chemical_potentials(self.found)) is None:
+            raise NotSupplied("chemical potentials")
+        return {"reduced_excess_chemical_potential": mu}

@@ -7,11 +7,14 @@ from ..state.mixture import Mixture
 from ..theory import Array
 from ..theory.pairs import pair_mean, structure_factor, symmetrise
 from ..theory.percus_yevick import hard_spheres
+from . import trust
 from .reduced import LaplaceSolution
-from .refusals import NOT_ADDITIVE, guarded
+from .refusals import NOT_ADDITIVE, POINTS, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
+    if not mixture.potential.core.all():
+        return POINTS
     return None if mixture.potential.is_additive else NOT_ADDITIVE
 
 
@@ -34,6 +37,14 @@ class _HardSpheres(LaplaceSolution):
             )
         self.sigma = mixture.diameters / self.length
         self.G = hard_spheres.solve(self.rho, self.sigma)
+        trust.record(self, "py-ahs")
+
+    def free_energy(self) -> Variables:
+        mu, per_particle = hard_spheres.free_energy(self.rho, self.sigma)
+        return {
+            "reduced_excess_chemical_potential": mu,
+            "reduced_excess_free_energy": np.array(per_particle),
+        }
 
     def contact(self) -> Variables:
         _, N1 = self.G.P[0]

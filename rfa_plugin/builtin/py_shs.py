@@ -8,12 +8,14 @@ from ..theory import Array
 from ..theory.laplace import reciprocal
 from ..theory.pairs import pair_mean
 from ..theory.percus_yevick import sticky
-from . import validity
+from . import trust, validity
 from .reduced import LaplaceSolution
-from .refusals import NOT_ADDITIVE, guarded
+from .refusals import NOT_ADDITIVE, POINTS, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
+    if not mixture.potential.core.all():
+        return POINTS
     return None if mixture.potential.is_additive else NOT_ADDITIVE
 
 
@@ -45,6 +47,7 @@ class _StickySpheres(LaplaceSolution):
         self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
         at_zero = reciprocal.h_tilde_at_zero(self.G)
         validity.judge_fluctuations(self, self.rho, at_zero, self.length)
+        trust.record(self, "py-shs")
 
     def contact(self) -> Variables:
         delta_weight = self.potential.stickiness * self.y

@@ -11,6 +11,7 @@ from ..theory import Unsolvable
 
 NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
 NOT_ADDITIVE = 'its contact distances are not additive. Use provider="rfa" or "oz"'
+POINTS = 'some of its pairs have no core. Use provider="oz"'
 
 P = ParamSpec("P")
 Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]

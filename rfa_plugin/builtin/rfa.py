@@ -12,14 +12,16 @@ from ..theory.laplace import reciprocal
 from ..theory.pairs import symmetrise
 from ..theory.rfa import nonadditive, solver
 from ..theory.rfa.shell import Shell
-from . import rfa_validity, validity
+from . import rfa_validity, trust, validity
 from .reduced import LaplaceSolution
-from .refusals import NOT_STICKY, guarded
+from .refusals import NOT_STICKY, POINTS, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
     if mixture.potential.is_sticky:
         return NOT_STICKY
+    if not mixture.potential.core.all():
+        return POINTS
     try:
         _shells(mixture)
     except Unsolvable as error:
@@ -75,6 +77,7 @@ class _RationalFunction(LaplaceSolution):
         self.first = Shell(self.G, boltzmann)
         rfa_validity.judge_width(self, self.first)
         self.g_contact = self._g_contact()
+        trust.record(self, "rfa" if self.corrects_g else "rfa, no Q")
         self.at_zero = reciprocal.h_tilde_at_zero(self.G)  # without Q
         validity.judge_fluctuations(self, self.rho, self.at_zero, self.length)
 

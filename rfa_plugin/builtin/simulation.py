@@ -19,6 +19,7 @@ MOST_VALUES = 1_000_000  # points × species²
 HIGHEST_MODE = 500  # wavelengths in the box
 _WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
 _LARGEST_DRIFT = 3.3  # a normal deviate: chance exceeds it in 0.1% of runs of independent blocks
+_ROUGHEST_INSERTION = 0.3  # relative error of the mean Boltzmann factor
 _NONE = np.empty(0)
 
 
@@ -27,7 +28,10 @@ def fill_box(mixture: Mixture, particles: int) -> tuple[Box, float]:
     shares = particles * mixture.mole_fractions
     counts = np.floor(shares + 1e-6).astype(int)
     counts[np.argsort(counts - shares, kind="stable")[: particles - counts.sum()]] += 1
-    side = float(np.pi / 6 * counts @ mixture.diameters**3 / mixture.packing_fraction) ** (1 / 3)
+    volume = particles / mixture.number_density
+    if mixture.packing_fraction and (filled := np.pi / 6 * counts @ mixture.diameters**3):
+        volume = filled / mixture.packing_fraction
+    side = float(volume) ** (1 / 3)
     u = mixture.potential
     return Box(counts, u.core / side, u.shell_end / side, u.contact_energy), side
 
@@ -41,7 +45,7 @@ class Simulation(Solution):
         self.diagnostics["box_length"] = f"{self.side:.9g} {mixture.length_unit or ''}".strip()
         self._gridless: Variables = {}
         potential = self.potential
-        self._must_fit("The interaction", potential.reach.max() + _WINDOW * potential.core.min())
+        self._must_fit("The interaction", potential.reach.max() + _WINDOW * potential.smallest_core)
         validity.judge_density(self)
         self._judge_composition()
 
@@ -94,13 +98,30 @@ class Simulation(Solution):
     def kirkwood_buff(self) -> Array:
         raise NotSupplied("h_tilde at q = 0")
 
+    def free_energy(self) -> Variables:
+        """By Widom's insertion of test particles."""
+        mean, error = self._sample(_NONE, _NONE, self._squared_modes(_NONE), inserts=True)
+        weight = np.where(mean["insertion"] > 0, mean["insertion"], np.nan)
+        relative = error["insertion"] / weight
+        if not (relative < _ROUGHEST_INSERTION).all():
+            self.warn(
+                "Too few test particles fit in: the chemical potentials are too high, or NaN. "
+                "The rest is not affected."
+            )
+        return {
+            "reduced_excess_chemical_potential": -np.log(weight),
+            "reduced_excess_chemical_potential_error": relative,
+        }
+
     def _known(self, *names: str) -> Variables:
         """Variables without a grid, which every run finds."""
         if not self._gridless:
             self.structure(None, None)
         return {name: self._gridless[name].copy() for name in names}
 
-    def _sample(self, start: Array, end: Array, squares: Array) -> tuple[Variables, Variables]:
+    def _sample(
+        self, start: Array, end: Array, squares: Array, inserts: bool = False
+    ) -> tuple[Variables, Variables]:
         """The means and standard errors of g in these bins, and of S at these squared modes."""
         if (start.size + squares.size) * self.box.core.size > MOST_VALUES:
             raise InputError(
@@ -108,10 +129,10 @@ class Simulation(Solution):
             )
         self._must_fit("r", end.max(initial=0))
         shells, which = np.unique(squares, return_inverse=True)
-        window = _WINDOW * self.box.core.min()
+        window = _WINDOW * self.box.smallest_core
         try:
             blocks, diagnostics = self.run.blocks(
-                Probe(self.box, start / self.side, end / self.side, shells, window)
+                Probe(self.box, start / self.side, end / self.side, shells, window, inserts)
             )
         except Unsolvable as cause:
             raise no_solution("monte-carlo", self.mixture, cause) from None
@@ -121,6 +142,7 @@ class Simulation(Solution):
         error = {name: values.std((0, 1), ddof=1) / count**0.5 for name, values in blocks.items()}
         self._judge_equilibrium(blocks, diagnostics)
         boltzmann = np.exp(-self.potential.contact_energy)
+        mean["y"] = np.maximum(mean["y"], 0)  # an extrapolation from few pairs can overshoot
         self._gridless = {
             "y_contact": mean["y"][..., 0],
             "g_contact": mean["y"][..., 0] * boltzmann,
@@ -165,7 +187,7 @@ class Simulation(Solution):
     def _cavity(self, start: Array, end: Array, g: Array) -> Array:
         """y in each bin: g over the bin's mean Boltzmann factor."""
         u = self.potential
-        weight = bin_average(u.boltzmann, start, end, u.jumps.ravel(), 0.1 * u.core.min())
+        weight = bin_average(u.boltzmann, start, end, u.jumps.ravel(), 0.1 * u.smallest_core)
         outside = end**3 - u.core[..., None] ** 3 > 1e-9 * end**3
         return np.divide(g, weight, out=np.full_like(g, np.nan), where=outside & (weight > 0))
 

@@ -151,7 +151,8 @@ def _minimise(problem: Problem, start: Array, advance: Tick) -> Any:
         advance(0)
         return problem.jacobian(u) / size
 
-    stops = {"max_nfev": 60 * start.size, "xtol": 1e-9, "ftol": 1e-9, "gtol": 1e-15}
+    close = max(1e-9, 1e3 * problem.noise)
+    stops = {"max_nfev": 60 * start.size, "xtol": close, "ftol": close, "gtol": 1e-15}
     run = least_squares(lambda u: problem.residuals(u) / size, start, jacobian, (0, 1), **stops)
     run.update(cost=run.cost * size**2, jac=run.jac * size)
     return run

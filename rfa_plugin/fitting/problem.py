@@ -10,6 +10,7 @@ from ..errors import InputError, NoSolutionError
 from ..hookspecs import Provider
 from ..results.automatic import OneTheory
 from ..results.choice import check_mixture
+from ..solution import Solution
 from ..state import parameters
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
@@ -18,7 +19,6 @@ from .free import SCATTERING_RANKS, Free
 from .measurement import Measurement
 from .model import Model, predict
 
-_NUDGE = 1e-6  # of the range between the bounds
 _IDLE = 1e-9  # of the data: the most that a parameter without effect seems to move the model
 
 
@@ -50,6 +50,7 @@ class Problem:
         with suppress(InputError):
             typical.append(self.state(self.start + 1e-4 * np.cos(np.arange(self.start.size)))[0])
         self.theory = OneTheory.covering(typical, provider)
+        self.noise = Solution.noise
         self.first_failure: Exception | None = None
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 
@@ -75,7 +76,9 @@ class Problem:
     def residuals(self, u: Array) -> Array:
         if u.tobytes() != self._last[0]:
             try:
-                found = self.data.residuals(self.model(u).values)
+                model = self.model(u)
+                found = self.data.residuals(model.values)
+                self.noise = max(self.noise, model.solution.noise)
             except (NoSolutionError, InputError) as error:
                 self.first_failure = self.first_failure or error
                 found = np.full(self.data.used.sum(), np.nan)
@@ -93,7 +96,7 @@ class Problem:
         here = self.residuals(u)
         columns = np.zeros((u.size, here.size))
         for k, direction in enumerate(np.eye(u.size)):
-            for nudge in _NUDGE, -_NUDGE:
+            for nudge in self.noise**0.5, -(self.noise**0.5):
                 if 0 <= u[k] + nudge <= 1 and self.is_solvable(there := u + nudge * direction):
                     columns[k] = (self.residuals(there) - here) / nudge
                     break

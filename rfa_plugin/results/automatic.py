@@ -93,6 +93,6 @@ def _simplest(mixture: Mixture) -> str:
     potential = mixture.potential
     if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
         return "py-shs"
-    if potential.is_additive and not potential.has_shells:
+    if potential.is_additive and potential.core.all() and not potential.has_shells:
         return "py-ahs"
     return "oz" if installed()["rfa"].why_not(mixture) else "rfa"

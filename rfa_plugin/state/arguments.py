@@ -75,7 +75,9 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
     sizes = given[name]
     if sizes.unit:
         sizes.to("m", name)
-    sigma = np.atleast_1d(checks.positive(name, sizes.values))
+    sigma = np.atleast_1d(checks.positive(name, sizes.values, zero=name == "contact_distances"))
+    if not sigma.any():
+        raise InputError(f"{name} must not all be 0.")
     distribution = None
     if name == "mean_diameter":
         if "polydispersity" not in given:
@@ -97,9 +99,10 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
                 f"{name} must list 1 to {checks.MOST_SPECIES} species, not shape {sigma.shape}."
             )
         x = _mole_fractions(given.get("mole_fractions"), sigma.size)
-    if sigma.max() > checks.LARGEST_SIZE_RATIO * sigma.min():
+    cores = sizes.values if name == "contact_distances" else sigma
+    if (ratio := cores.max() / cores[cores > 0].min()) > checks.LARGEST_SIZE_RATIO:
         raise InputError(
-            f"{name} gives a size ratio of {sigma.max() / sigma.min():.3g}. "
+            f"{name} gives a size ratio of {ratio:.3g}. "
             f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
         )
     return sizes.unit, sigma.copy(), x, distribution
@@ -136,6 +139,10 @@ def _density(given: dict[str, Any], unit: str | None, volume: float) -> tuple[fl
     elif "packing_fraction" in given:
         name = "packing_fraction"
         packing = checks.number(name, given[name], zero=True)
+        if not volume:
+            raise InputError(
+                "Particles whose own diameters are 0 fill nothing: give number_density."
+            )
         density = packing / volume
     else:
         raise InputError("Give packing_fraction or number_density.")

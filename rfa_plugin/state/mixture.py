@@ -150,7 +150,8 @@ class Mixture:
         Parameters
         ----------
         contact_distances
-            The symmetric matrix d_ij of closest approach.
+            The symmetric matrix d_ij of closest approach. Pairs with 0 pass through each other, as
+            the polymers of Asakura and Oosawa do.
         packing_fraction
             That of the diameters d_ii.
         species, mole_fractions, number_density, temperature
@@ -333,8 +334,9 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
 
 
 def smallest(mixture: Mixture, sizes: Array) -> float:
-    """The least of these sizes, among the species that are not a mere trace."""
-    return float(sizes[mixture.mole_fractions > 1e-3].min())
+    """The least of these sizes, among the species that are neither a mere trace nor points."""
+    sizes = sizes[(mixture.mole_fractions > 1e-3) & (sizes > 0)]
+    return float(sizes.min()) if sizes.size else mixture.potential.smallest_core
 
 
 @cache

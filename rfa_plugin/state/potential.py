@@ -38,6 +38,11 @@ class PairPotential:
         """The distance of closest approach, which lies beyond any hard barrier."""
         return _read_only(np.where(self.shell_energy == np.inf, self.shell_end, self.sigma))
 
+    @cached_property
+    def smallest_core(self) -> float:
+        """Among the pairs that have one."""
+        return float(self.core[self.core > 0].min())
+
     @property
     def reach(self) -> Array:
         """The distance from which u is zero."""
@@ -97,6 +102,12 @@ class PairPotential:
         """B_ij = -½ ∫ (e^{-βu} - 1) dV."""
         shell = np.expm1(-self.contact_energy) * (self.shell_end**3 - self.core**3)
         return 2 * np.pi / 3 * (self.core**3 - shell - 3 * self.stickiness * self.core**2)
+
+    def mayer_volumes(self) -> tuple[Array, Array]:
+        """∫ |e^{-βu} - 1| dV outside the core: where u attracts, and where it repels."""
+        shell = np.expm1(-self.contact_energy) * (self.shell_end**3 - self.core**3)
+        volume = 4 * np.pi * (shell / 3 + self.stickiness * self.core**2)
+        return np.maximum(volume, 0), np.maximum(-volume, 0)
 
     def without_shells(self, stickiness: Array) -> "PairPotential":
         """The bare spheres, with this `stickiness`."""

@@ -16,3 +16,12 @@ def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
     small = x < 0.5  # where that difference loses digits, j₁(x) / x is a series in x²
     shape[small] = np.vander(x[small] ** 2, _J1_SERIES.size, increasing=True) @ _J1_SERIES
     return 3 * shape
+
+
+def parabola_shape(x: Array) -> Array:
+    """2 j₂(x) / x², the transform of 1 - r² in the unit ball, over 4π."""
+    return np.where(
+        x < 0.02,
+        2 / 15 - x * x / 105,
+        2 * (ball_shape(x) - np.sinc(x / np.pi)) / np.maximum(x * x, 1e-4),
+    )

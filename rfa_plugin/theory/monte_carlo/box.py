@@ -24,13 +24,17 @@ class Box:
     def kinds(self) -> Array:
         return np.repeat(np.arange(self.counts.size, dtype=np.uint32), self.counts)
 
+    @cached_property
+    def smallest_core(self) -> float:
+        return float(self.core[self.core > 0].min())
+
     def scatter(self, rng: np.random.Generator) -> Array:
         """Random positions, pushed apart as soft spheres that are 1% too large."""
-        soft = 1.01 * self.core
+        soft, unit = 1.01 * self.core, 1.01 * self.smallest_core
         clear: list[Array] = []
 
         def overlap(flat: Array) -> tuple[float, Array]:
-            positions = flat.reshape(-1, 3) * soft.min() % 1 % 1  # -1e-20 % 1 is 1
+            positions = flat.reshape(-1, 3) * unit % 1 % 1  # -1e-20 % 1 is 1
             i, j = KDTree(positions, boxsize=1).query_pairs(soft.max(), output_type="ndarray").T
             apart = positions[i] - positions[j]
             apart -= np.rint(apart)
@@ -38,13 +42,13 @@ class Box:
             if (r > 1.0001 * self.core[pair]).all():
                 clear.append(positions)
                 return 0, 0 * flat
-            depth = np.maximum(soft[pair] - r, 0) / soft.min()
+            depth = np.maximum(soft[pair] - r, 0) / unit
             push, slope = apart * (depth / r)[:, None], np.zeros_like(positions)
             np.add.at(slope, i, -push)
             np.add.at(slope, j, push)
             return float(np.sum(depth**2) / 2), slope.ravel()
 
-        start = rng.random(3 * self.kinds.size) / soft.min()
+        start = rng.random(3 * self.kinds.size) / unit
         minimize(
             overlap, start, jac=True, method="L-BFGS-B", options={"maxiter": 1000, "gtol": 1e-9}
         )

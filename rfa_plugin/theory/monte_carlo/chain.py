@@ -11,16 +11,19 @@ from .. import Array
 from . import moves, sampling
 from .box import Box, shell_vectors
 
-STRIDE = 20  # sweeps between samples
 BLOCKS = 10  # a chain
 _ACCEPTANCE = 0.3
 
 
 class Probe:
-    """What to measure: g in the bins from `start` to `end`, and S on the `shells` n² of the box."""
+    """What to measure: g in the bins from `start` to `end`, S on the `shells` n² of the box,
+    and if it `inserts` test particles, their mean Boltzmann factor.
+    """
 
-    def __init__(self, box: Box, start: Array, end: Array, shells: Array, window: float) -> None:
-        self.box, self.window = box, window
+    def __init__(
+        self, box: Box, start: Array, end: Array, shells: Array, window: float, inserts: bool
+    ) -> None:
+        self.box, self.window, self.inserts = box, window, inserts
         self.marks = np.stack([box.core, box.reach], axis=-1)
         edges = np.r_[start, end, self.marks.max() + window].round(14)
         self.edges, where = np.unique(edges, return_inverse=True)
@@ -104,38 +107,58 @@ class Probe:
 
 
 class Chain:
-    def __init__(self, box: Box, rng: np.random.Generator, tick: Callable[[int], None]) -> None:
-        """`tick` is told of the sweeps as they are done."""
-        self.box, self.rng, self.tick = box, rng, tick
+    def __init__(
+        self, box: Box, rng: np.random.Generator, stride: int, tick: Callable[[int], None]
+    ) -> None:
+        """Samples are `stride` sweeps apart. `tick` is told of the sweeps as they are done."""
+        self.box, self.rng, self.stride, self.tick = box, rng, stride, tick
         positions = box.scatter(rng)
         order = np.lexsort((positions // (2 * box.reach.max())).T)  # neighbours close in memory
         self.positions, self.kinds = positions[order], box.kinds[order]
         self.potential = np.stack([box.core**2, box.reach**2, box.energy], axis=-1)
         self.neighbours = moves.neighbour_cells(box.reach.max(), box.kinds.size)
-        self.steps = np.full(box.counts.size, 0.2 * box.core.min())
+        self.steps = np.full(box.counts.size, 0.2 * box.smallest_core)
         self.accepted = np.zeros(box.counts.size)
 
     def advance(self) -> tuple[Array, Array]:
         state = self.positions, self.kinds, self.potential, self.neighbours
-        self.accepted += moves.sweep(*state, self.steps, STRIDE, self.rng)
+        self.accepted += moves.sweep(*state, self.steps, self.stride, self.rng)
         moves.swap(*state, self.kinds.size // 2, self.rng)
-        self.tick(STRIDE)
+        self.tick(self.stride)
         return self.positions, self.kinds
 
     def equilibrate(self, strides: int) -> None:
         """Run, and tune the step of each species. Afterwards the steps stay as they are."""
         for _ in range(strides):
             self.advance()
-            acceptance = self.accepted / (STRIDE * np.maximum(self.box.counts, 1))
+            acceptance = self.accepted / (self.stride * np.maximum(self.box.counts, 1))
             self.steps = np.clip(self.steps * np.exp(acceptance - _ACCEPTANCE), 1e-9, 1)
             self.accepted[:] = 0
 
     def run(self, probe: Probe, samples: int) -> tuple[list[dict[str, Array]], float]:
         """Blocks of `samples` each, and the median distance travelled, in own diameters."""
         before = self.positions.copy()
-        blocks = [probe.average(self.advance, samples) for _ in range(BLOCKS)]
+        ghosts, weights = self.rng.spawn(1)[0], []  # which leaves the chain's own numbers alone
+
+        def advance() -> tuple[Array, Array]:
+            self.advance()
+            if probe.inserts:
+                state = self.positions, self.kinds, self.potential, self.neighbours
+                weights.append(moves.insert(*state, self.stride * self.kinds.size // 4, ghosts))
+            return self.positions, self.kinds
+
+        blocks = [probe.average(advance, samples) for _ in range(BLOCKS)]
+        if probe.inserts:
+            means = np.reshape(weights, (BLOCKS, samples, -1)).mean(1)
+            blocks = [
+                block | {"insertion": mean} for block, mean in zip(blocks, means, strict=True)
+            ]
         travelled = np.linalg.norm(self.positions - before, axis=1)
-        return blocks, float(np.median(travelled / self.box.core.diagonal()[self.kinds]))
+        return blocks, float(
+            np.median(
+                travelled / np.maximum(self.box.core.diagonal(), self.box.smallest_core)[self.kinds]
+            )
+        )
 
 
 def drift(blocks: Array) -> float:

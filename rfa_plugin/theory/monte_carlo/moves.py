@@ -138,6 +138,21 @@ def swap(
             kinds[i], kinds[j] = kinds[j], kinds[i]
 
 
+@compiled
+def insert(
+    positions: Array, kinds: Array, potential: Array, neighbours: Array, tries: int, rng: Any
+) -> Array:
+    """Widom's mean of e^{-βU} for a test particle of each species, at random places."""
+    side, counts, members = fill_cells(positions, len(neighbours))
+    found, total = np.empty(len(positions) + 4, np.uint32), np.zeros(len(potential))
+    for _ in range(tries):
+        x, y, z = rng.random(), rng.random(), rng.random()
+        size = gather(neighbours[cell_of(x, y, z, side)], counts, members, found)
+        for kind, pair in enumerate(potential):
+            total[kind] += np.exp(-_energy(-1, x, y, z, found[:size], positions, kinds, pair))
+    return total / tries
+
+
 @inlined
 def _energy(
     i: int, x: float, y: float, z: float, others: Array, positions: Array, kinds: Array, pair: Array

@@ -1,19 +1,23 @@
 """Reach the physical solution on a coarse grid, then lengthen and refine the grid."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import next_fast_len
 
-from .. import Array, Tick, Unsolvable
-from .grid import Fluid, Grid
+from .. import Unsolvable
+from .anderson import Anderson
+from .closures.base import Closure
+from .equation import Equation
+from .fluid import Fluid
+from .grid import Grid
 from .solution import Solution
 
 MOST_VALUES = 2_000_000  # grid points × species²
 _FIRST_STEP = 1 / 24  # of the smallest core
 _FIRST_LENGTH = 8  # longest ranges
-_MEMORY = 24  # of Anderson's iteration
 
 
 class Report(NamedTuple):
@@ -21,25 +25,33 @@ class Report(NamedTuple):
     residual: float
     g_error: float  # estimated, absolute
     S_error: float  # estimated, relative, in the largest eigenvalue of S
+    notes: dict[str, float]  # what the closure found out
 
 
-def first_size(smallest: float, longest: float) -> int:
-    """The points of the first grid. The error estimate needs one with twice as many."""
-    return next_fast_len(math.ceil(_FIRST_LENGTH * longest / (_FIRST_STEP * smallest)), real=True)
+def first_spacing(fluid: Fluid) -> tuple[float, int]:
+    """The step and the size of the first grid. The error estimate needs one of twice the size."""
+    step = _FIRST_STEP * fluid.core[fluid.core > 0].min()
+    return step, next_fast_len(math.ceil(_FIRST_LENGTH * fluid.edges.max() / step), real=True)
 
 
-def solve(fluid: Fluid, tolerance: float, tick: Tick) -> tuple[Solution, Report]:
+def solve(
+    fluid: Fluid, tolerance: float, iterate: Anderson, closure: Closure
+) -> tuple[Solution, Report]:
+    """For a closure with nothing to tune."""
+    return refine(from_ideal_gas(fluid, closure, iterate), tolerance, iterate)
+
+
+def refine(found: Solution, tolerance: float, iterate: Anderson) -> tuple[Solution, Report]:
     """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit."""
-    iterate = _Anderson(tick)
+    fluid, closure = found.equation.fluid, found.equation.closure
     most = MOST_VALUES // fluid.rho.size**2
-    found = _follow(fluid, iterate)
 
     def moved(step: float, size: int) -> Solution:
-        grid = Grid(fluid, step, size)
-        gamma = iterate(grid, found.gamma_at(grid.r), 1e-6 * tolerance, 400)
-        if gamma is None or grid.stiffness(gamma).min() <= 0:
+        equation = Equation(fluid, closure, Grid(step, size))
+        state = iterate(equation.image, found.state_at(equation.grid.r), 1e-6 * tolerance, 400)
+        if state is None or (new := Solution(equation, state)).stiffness.min() <= 0:
             raise Unsolvable("its solution is lost on a finer or longer grid, as at a spinodal")
-        return Solution(grid, gamma)
+        return new
 
     while (tail := _tail(found)) > 0.03 * tolerance and 8 * found.grid.size <= most:
         found = moved(found.grid.step, 2 * found.grid.size)
@@ -47,74 +59,73 @@ def solve(fluid: Fluid, tolerance: float, tick: Tick) -> tuple[Solution, Report]
         coarse, found = found, moved(found.grid.step / 2, 2 * found.grid.size)
         g_error, S_error = _difference(coarse, found)
         if max(g_error, S_error) <= tolerance or 2 * found.grid.size > most:
-            return found, Report(iterate.count, iterate.residual, max(g_error, tail), S_error)
+            return found, Report(iterate.count, iterate.residual, max(g_error, tail), S_error, {})
 
 
 def _tail(found: Solution) -> float:
-    return float(np.abs(found.gamma[:, -found.grid.size // 4 :]).max())
+    return float(np.abs(found.state[0, :, -found.grid.size // 4 :]).max())
 
 
 def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left."""
-    grid, fluid = fine.grid, fine.grid.fluid
-    boltzmann = fluid.boltzmann_at(grid.r)
-    change = boltzmann * (fluid.closure(fine.gamma) - fluid.closure(coarse.gamma_at(grid.r)))
-    contact = fluid.boltzmann * (fine.y_at_own(fluid.core) - coarse.y_at_own(fluid.core))
+    change = fine.g(fine.grid.r) - coarse.g(fine.grid.r)
+    contact = fine.contact()[0] - coarse.contact()[0]
     low = coarse.grid.size // 4  # higher q hold the jumps, which `h_tilde` treats exactly
-    old, new = (s.grid.stiffness(s.gamma)[:low] for s in (coarse, fine))
-    return float(max(np.abs(change).max(), np.abs(contact).max())), float(abs(old / new - 1).max())
+    in_S = abs(coarse.stiffness[:low] / fine.stiffness[:low] - 1).max()
+    return float(max(np.abs(change).max(), np.abs(contact).max())), float(in_S)
 
 
-def _follow(fluid: Fluid, iterate: "_Anderson") -> Solution:
-    """Continuation from the ideal gas. A step may at most triple S, lest it change branches."""
-    smallest = fluid.core.min()
-    spacing, size = _FIRST_STEP * smallest, first_size(smallest, fluid.reach.max())
-    end = 1 if (fluid.boltzmann == 1).all() else 2
-    gamma, slope = np.zeros((2, fluid.core.size, size - 1))
-    t, step, stiffness = 0.0, 0.5, np.ones(size - 1)
-    while step > 1e-3 * (t % 1) + 1e-9 and iterate.count < 10_000:
-        target = min(t + step, math.floor(t) + 1)
-        grid = Grid(fluid.on_the_way(target), spacing, size)
-        found = iterate(grid, gamma + slope * (target - t), 1e-6, 120)
-        if found is None or ((now := grid.stiffness(found)) < stiffness / 3).any():
+def from_ideal_gas(fluid: Fluid, closure: Closure, iterate: Anderson) -> Solution:
+    """Compress the hard cores, and then switch on their interactions.
+
+    A liquid is thus cooled at its own density, and the path stays clear of the two-phase region.
+    Repulsive tails come before attractive ones, since they may be what holds the particles apart.
+    """
+    grid, bare = Grid(*first_spacing(fluid)), fluid.weakened(0, 0)
+    legs: dict[str, Callable[[float], Fluid]] = {"density": bare.diluted}
+    if fluid.tail is not None:
+        legs["repulsion"] = lambda t: fluid.weakened(t, 0)
+        legs["attraction"] = lambda t: fluid.weakened(1, t)
+    elif fluid.steps.any():
+        legs["interaction"] = lambda t: fluid.weakened(t, t)
+    empty = Equation(bare.diluted(0), closure, grid)
+    found = Solution(empty, np.zeros(empty.shape))
+
+    def along(leg: Callable[[float], Fluid]) -> Callable[[float], Equation]:
+        return lambda t: Equation(leg(t), closure, grid)
+
+    for name, leg in legs.items():
+        found, reached = follow(found, along(leg), iterate, 0.5 if name == "density" else 1)
+        if reached < 1:
+            raise Unsolvable(
+                f"the solution that starts at the ideal gas ends at {100 * reached:.3g}% of the "
+                + name
+            )
+    return found
+
+
+def follow(
+    found: Solution,
+    equation_at: Callable[[float], Equation],
+    iterate: Anderson,
+    step: float = 1,
+    least: float = 1e-9,
+) -> tuple[Solution, float]:
+    """Continuation from t = 0, where `found` holds, to t = 1 or as far as it goes, and that t.
+
+    A step may at most triple S, lest it change branches.
+    """
+    t, slope, limit = 0.0, 0.0, iterate.count + 10_000
+    while t < 1 and step > 1e-3 * t + least and iterate.count < limit:
+        target = min(t + step, 1)
+        equation = equation_at(target)
+        state = iterate(equation.image, found.state + slope * (target - t), 1e-6, 120)
+        if (
+            state is None
+            or ((new := Solution(equation, state)).stiffness < found.stiffness / 3).any()
+        ):
             step = (target - t) / 3
-        elif target == end:
-            return Solution(grid, found)
         else:
-            slope = (found - gamma) / (target - t) * (target != 1)
-            t, step, gamma, stiffness = target, 1.0 if target == 1 else 1.5 * step, found, now
-    where = (
-        f"{100 * t:.3g}% of the density" if t < 1 else f"{100 * t - 100:.3g}% of the interaction"
-    )
-    raise Unsolvable(f"the solution that starts at the ideal gas ends at {where}")
-
-
-class _Anderson:
-    """Anderson's acceleration of γ = image(γ). It keeps count over all its runs."""
-
-    def __init__(self, tick: Tick = lambda _: None) -> None:
-        self.tick, self.count, self.residual = tick, 0, math.inf
-
-    def __call__(self, grid: Grid, start: Array, tolerance: float, most: int) -> Array | None:
-        """The fixed point, or None if the iteration diverges or does not reach the tolerance."""
-        dF, dT = np.zeros((2, _MEMORY, start.size))  # changes of the residual and of the next γ
-        normal = np.eye(_MEMORY)
-        gamma, previous = start.ravel(), None
-        with np.errstate(all="ignore"):
-            for k in range(most):
-                self.count += 1
-                self.tick(1)
-                F = grid.image(gamma.reshape(start.shape)).ravel() - gamma
-                self.residual = float(np.abs(F).max())
-                if self.residual < tolerance:
-                    return gamma.reshape(start.shape)
-                if not self.residual < 1e4:
-                    break
-                T = gamma + 0.3 * F
-                if previous is not None:
-                    row, norm = k % _MEMORY, np.linalg.norm(F - previous[0]) + 1e-300
-                    dF[row], dT[row] = (F - previous[0]) / norm, (T - previous[1]) / norm
-                    normal[row] = normal[:, row] = dF @ dF[row]
-                    normal[row, row] = 1 + 1e-12
-                gamma, previous = T - np.linalg.solve(normal, dF @ F) @ dT, (F, T)
-        return None
+            slope = (state - found.state) / (target - t)
+            t, step, found = target, 1.5 * step, new
+    return found, t

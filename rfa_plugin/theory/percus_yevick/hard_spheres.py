@@ -24,6 +24,19 @@ def solve(rho: Array, sigma: Array) -> Transform:
     return Transform(rho, sigma[None], N)
 
 
+def free_energy(rho: Array, sigma: Array) -> tuple[Array, float]:
+    """The excess βμ_i and βF/N by the compressibility route, which is scaled-particle theory."""
+    n0, n1, n2, n3 = (measures := _measures(sigma / 2)) @ rho
+    v, log = 1 / (1 - n3), -np.log1p(-n3)
+    pressure = n0 * v + n1 * n2 * v**2 + n2**3 * v**3 / (12 * np.pi)
+    slopes = np.array([log, n2 * v, n1 * v + (n2 * v) ** 2 / (8 * np.pi), pressure])
+    return slopes @ measures, log + (n1 * n2 * v + n2**3 * v**2 / (24 * np.pi)) / (n0 or 1)
+
+
+def _measures(R: Array) -> Array:
+    return np.array([np.ones_like(R), R, 4 * np.pi * R**2, 4 * np.pi / 3 * R**3])
+
+
 def h_tilde(rho: Array, sigma: Array, q: Array, out: Array | None = None) -> Array:
     """h̃_ij(q) with axes [i, j, q], at a cost of n² a wavenumber. `out` has axes [q, i, j].
 
@@ -32,7 +45,7 @@ def h_tilde(rho: Array, sigma: Array, q: Array, out: Array | None = None) -> Arr
     Ornstein-Zernike relation then gives h̃ = -ωᵀ Φ [I + ωρωᵀ Φ]⁻¹ ω, with no 1/q in it.
     """
     R = sigma / 2
-    measures = np.array([np.ones_like(R), R, 4 * np.pi * R**2, 4 * np.pi / 3 * R**3])
+    measures = _measures(R)
     n0, n1, n2, n3 = measures @ rho
     v = 1 / (1 - n3)
     phi23 = n1 * v**2 + n2**2 * v**3 / (4 * np.pi)

@@ -1,0 +1,46 @@
+"""Solve the Rogers-Young closure: choose α so that both routes give the same compressibility."""
+
+import math
+
+from scipy.optimize import brentq
+
+from .. import Unsolvable
+from . import routes, solver
+from .anderson import Anderson
+from .closures.local import RogersYoung
+from .equation import Equation
+from .fluid import Fluid
+from .solution import Solution
+
+_WIDEST = math.log(1000)  # α lies within this factor of its first guess
+_NO_ALPHA = "no mixing parameter of Rogers and Young makes its two compressibilities agree"
+
+
+def solve(fluid: Fluid, tolerance: float, iterate: Anderson) -> tuple[Solution, solver.Report]:
+    if fluid.rho.sum() * fluid.reach**3 < 1e-3:  # every α agrees, and none matters
+        return solver.solve(fluid, tolerance, iterate, RogersYoung(1))
+    first = math.log(fluid.rho.sum()) / 3 - 1
+    found, _ = solver.solve(fluid, 1e-2, iterate, RogersYoung(math.exp(first)))
+
+    def moved(start: Solution, share: float, alpha: float) -> Solution:
+        equation = Equation(fluid.diluted(share), RogersYoung(alpha), start.grid)
+        if (state := iterate(equation.image, start.state, 1e-9, 600)) is None:
+            raise Unsolvable(_NO_ALPHA)
+        return Solution(equation, state)
+
+    def miss(log_alpha: float) -> float:
+        nonlocal found
+        found = moved(found, 1, alpha := math.exp(log_alpha))
+        lower, higher = (routes.pressure(moved(found, share, alpha)) for share in (0.999, 1.001))
+        return (higher - lower) / 0.002 - routes.bulk_modulus(found)
+
+    # The virial route is too soft in Percus-Yevick, at α = 0, and too stiff in HNC.
+    step = 0.7 if miss(first) < 0 else -0.7
+    near = first
+    while miss(near + step) * step < 0:
+        near += step
+        if abs(near - first) > _WIDEST:
+            raise Unsolvable(_NO_ALPHA)
+    alpha = math.exp(brentq(miss, near, near + step, xtol=1e-5))
+    found, report = solver.refine(moved(found, 1, alpha), tolerance, iterate)
+    return found, report._replace(notes={"mixing_parameter": alpha})

@@ -1,0 +1,50 @@
+"""The equation of one fluid and closure on one grid, as a fixed point: state = image(state).
+
+A state has axes [part, pair, point]. Its first part is γ = h - c, and the second, if the closure
+has one, is the bridge function. Their sum is what the closure turns into g.
+"""
+
+import numpy as np
+
+from .. import Array
+from ..linear import divide
+from .closures.base import Closure
+from .fluid import Fluid, upper_pairs
+from .grid import Grid
+
+
+class Equation:
+    def __init__(self, fluid: Fluid, closure: Closure, grid: Grid) -> None:
+        self.fluid, self.closure, self.grid = fluid, closure, grid
+        self.sites = fluid.on_grid(grid.r, grid.step)
+        self.bridge = closure.bridge(fluid, grid)
+        self.shape = (1 if self.bridge is None else 2, fluid.core.size, grid.size - 1)
+
+    def g(self, state: Array) -> Array:
+        return self.closure.g(self.sites, state[0] if len(state) == 1 else state[0] + state[1])
+
+    def c_tilde(self, state: Array) -> Array:
+        return self.grid.transform(self.g(state) - 1 - state[0])
+
+    def h_tilde(self, c_tilde: Array) -> Array:
+        """[i, j, q], from c̃ [pair, q]."""
+        return h_from_c(self.fluid.rho, c_tilde[self.fluid.pairs])
+
+    def image(self, state: Array) -> Array:
+        c = self.c_tilde(state)
+        h = self.h_tilde(c)
+        gamma = self.grid.inverse(h[upper_pairs(len(h))] - c)
+        return gamma[None] if self.bridge is None else np.array([gamma, self.bridge(h, state[0])])
+
+    def stiffness(self, state: Array) -> Array:
+        """The lowest eigenvalue of S⁻¹ at each q. It is positive in a stable fluid."""
+        root = np.sqrt(self.fluid.rho)
+        c = root[:, None] * self.c_tilde(state)[self.fluid.pairs].T * root
+        return 1 - (c[:, 0, 0] if root.size == 1 else np.linalg.eigvalsh(c)[:, -1])
+
+
+def h_from_c(rho: Array, c: Array) -> Array:
+    """h̃ = c̃ [I - ρc̃]⁻¹, with axes [i, j, q]."""
+    if rho.size == 1:
+        return c / (1 - rho * c)
+    return divide(c, np.eye(rho.size)[..., None] - rho[:, None, None] * c)

@@ -1,0 +1,132 @@
+"""The fluid as the solver sees it. Arrays are [pair, ...], over the pairs i ≤ j."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import ROUNDING, Array
+
+
+class Sites(NamedTuple):
+    """The potential at some distances, in the forms that closures use: [pair, point]."""
+
+    r: Array
+    outside: Array  # 1 outside the core, and 0 inside
+    energy: Array  # βu outside the core, and 0 inside
+    boltzmann: Array  # of the core and the steps alone
+    tail: Array | float  # βu of the tail, which may be too large for an exponential of its own
+
+    def times_exp(self, exponent: Array) -> Array:
+        """e^{-βu + exponent}."""
+        return self.boltzmann * np.exp(np.minimum(exponent - self.tail, 300))
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """Each pair has a hard core, steps of βu beyond it, and perhaps a smooth tail on top."""
+
+    rho: Array  # [i]
+    edges: Array  # [pair, edge], in order from the core
+    steps: Array  # [pair, edge]: βu from that edge on. The last is 0.
+    tail: Callable[[Array], Array] | None = None  # of r [pair, point], also just inside the core
+    tail_reach: float = 0
+    tail_detail: float = np.inf  # the shortest length over which the tail changes much
+
+    @classmethod
+    def hard(cls, rho: Array, diameters: Array) -> "Fluid":
+        """Additive hard spheres."""
+        i, j = upper_pairs(rho.size)
+        return cls(rho, (diameters[i] + diameters[j])[:, None] / 2, np.zeros((i.size, 1)))
+
+    @property
+    def core(self) -> Array:
+        return self.edges[:, 0]
+
+    @property
+    def reach(self) -> float:
+        return max(float(self.edges.max()), self.tail_reach)
+
+    @property
+    def pairs(self) -> Array:
+        """The number of the pair of each i and j."""
+        return _pair_numbers(self.rho.size)
+
+    @property
+    def pair_weights(self) -> Array:
+        """ρ_i ρ_j, counted twice for unlike pairs."""
+        i, j = upper_pairs(self.rho.size)
+        return self.rho[i] * self.rho[j] * (1 + (i != j))
+
+    def at(self, r: Array) -> Sites:
+        """At any distances, [point] or [pair, point]. At a jump it has the outer value."""
+        beyond = r[..., None, :] * (1 + ROUNDING) >= self.edges[..., None]
+        return self._sites(r, beyond.astype(float), np.maximum(r, self.core[:, None]))
+
+    def beside(self, edge: int, side: int, offsets: Array) -> Sites:
+        """Near an edge, as if its inner side (0) or its outer side (1) went on through it."""
+        r = self.edges[:, edge, None] + offsets
+        beyond = np.arange(self.edges.shape[1]) < edge + side
+        return self._sites(r, np.broadcast_to(beyond[:, None], (*self.edges.shape, 1)) * 1.0, r)
+
+    def on_grid(self, r: Array, step: float) -> Sites:
+        """At even points, with each jump spread over four of them: see `_step_weights`."""
+        beyond = _step_weights((r - self.edges[..., None]) / step)
+        beyond[self.edges == 0] = 1
+        return self._sites(r, beyond, np.maximum(r, self.core[:, None] - 2 * step))
+
+    def _sites(self, r: Array, beyond: Array, for_tail: Array) -> Sites:
+        """From how far each point is `beyond` each edge, [pair, edge, point]."""
+        within = beyond.copy()
+        within[:, :-1] -= beyond[:, 1:]
+        energy, boltzmann = (
+            np.einsum("pe,pek->pk", x, within) for x in (self.steps, np.exp(-self.steps))
+        )
+        tail = 0.0 if self.tail is None else self.tail(for_tail)
+        return Sites(r, beyond[:, 0], energy + beyond[:, 0] * tail, boltzmann, tail)
+
+    def diluted(self, share: float) -> "Fluid":
+        return replace(self, rho=share * self.rho)
+
+    def weakened(self, repulsion: float, attraction: float) -> "Fluid":
+        """With these shares of its steps' Mayer functions, and of its tail."""
+        shares = np.where(self.steps > 0, repulsion, attraction)
+        with np.errstate(divide="ignore"):
+            steps = np.where(shares == 1, self.steps, -np.log1p(shares * np.expm1(-self.steps)))
+        whole = self.tail
+
+        def tail(r: Array) -> Array:
+            energy = whole(r)  # type: ignore[misc]
+            return energy * np.where(energy > 0, repulsion, attraction)
+
+        return replace(self, steps=steps, tail=whole and tail)
+
+
+@cache
+def upper_pairs(n: int) -> tuple[Array, Array]:
+    i, j = np.triu_indices(n)
+    return i, j
+
+
+@cache
+def _pair_numbers(n: int) -> Array:
+    index = np.zeros((n, n), int)
+    index[upper_pairs(n)] = np.arange(n * (n + 1) // 2)
+    return np.maximum(index, index.T)
+
+
+def _step_weights(x: Array) -> Array:
+    """What a unit step is worth at a point x spacings beyond it.
+
+    This is its integral against that point's cubic Lagrange function, so that a sum over the grid
+    integrates a smooth function from exactly the jump, wherever that falls between two points.
+    """
+    weights = (x > 0) * 1.0
+    near = np.abs(x) < 2
+    a = np.abs(x[near])
+    inner = a * (1 + a * (-1 / 4 + a * (-1 / 3 + a / 8)))
+    outer = 0.5 + (2 - a) ** 2 * (2 - (2 - a) ** 2) / 24
+    weights[near] = 0.5 + np.sign(x[near]) * np.where(a < 1, inner, outer)
+    return weights
