@@ -14,6 +14,7 @@ from . import hookspecs
 from .errors import AccuracyWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
+    from . import interactions
     from .analysis.sweeps import sweep
     from .analysis.thermodynamics import thermodynamics
     from .examples import example
@@ -38,6 +39,7 @@ __all__ = [
     "fit",
     "hookspecs",
     "intensity",
+    "interactions",
     "providers",
     "read_data",
     "structure",
@@ -61,6 +63,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "interactions":
+        return importlib.import_module(".interactions", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -29,7 +29,8 @@ class Provider(Protocol):
 
     It may also have a `version`, which is stored with each result, and `extra_variables`, the
     names of variables such as "g_error" that a sweep should keep beyond the usual ones. If
-    `gives_free_energy` is true, a sweep with thermodynamics keeps chemical potentials too.
+    `gives_free_energy` is true, a sweep with thermodynamics keeps chemical potentials too. Only if
+    `treats_interactions` is true is it given a mixture with `interactions`.
     """
 
     @property

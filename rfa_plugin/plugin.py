@@ -32,6 +32,7 @@ class Builtin:
     extra_variables: tuple[str, ...] = ()
     version: str = rfa_plugin.__version__
     gives_free_energy: bool = False
+    treats_interactions: bool = False
 
     def why_not(self, mixture: rfa_plugin.Mixture) -> str | None:
         """The reason why this provider cannot treat `mixture`, or None if it can."""
@@ -69,11 +70,13 @@ def structure_providers() -> list[Builtin]:
             "oz",
             "Numerical Ornstein-Zernike: close to simulation, for any potential",
             gives_free_energy=True,
+            treats_interactions=True,
         ),
         Builtin(
             "monte-carlo",
             "Canonical Monte Carlo simulation, with standard errors",
             sampled,
             gives_free_energy=True,
+            treats_interactions=True,
         ),
     ]

@@ -107,6 +107,10 @@ class Solution:
         g = at_own_points(self.g, np.concatenate([r, end], axis=-1))
         return g[..., -1], (2 * np.pi * (end - core) * r**2 * g[..., :-1]) @ weights
 
+    def whole_g(self) -> Callable[[Array], Array]:
+        """g as a function for integrals over a tail, at any distances out to its reach."""
+        return self.g
+
     def free_energy(self) -> Variables:
         """`reduced_excess_chemical_potential`, and if known its error and the free energy."""
         raise NotSupplied("chemical potentials")
@@ -118,7 +122,7 @@ class Solution:
 
     def _real_space(self, r: Array) -> Variables:
         g = self.g(r)
-        if self.potential.contact_energy.max() > 700:
+        if self.potential.contact_energy.max() > 700 and not self.potential.tail:
             self.warn("y overflows inside a barrier of over 700 kT. Give it the energy inf.")
         return {"g": g, "y": self.potential.cavity(r, g)}
 

@@ -24,7 +24,7 @@ POINTS = {
 
 @cache
 def errors(theory):
-    return np.array([e for f in UNSEEN if (e := fluids.contact_error(f, theory))]).T
+    return fluids.errors_and_estimates(UNSEEN, theory)
 
 
 def test_the_sets_are_precise_and_apart():

@@ -6,7 +6,7 @@ import xarray as xr
 from helpers import binary, colloid
 
 import rfa_plugin as rfa
-from rfa_plugin.builtin.simulation import fill_box
+from rfa_plugin.builtin.boxed import fill_box
 from rfa_plugin.results import dataset
 from rfa_plugin.theory.monte_carlo import box as boxes
 from rfa_plugin.theory.monte_carlo import chain, sampling

@@ -69,6 +69,10 @@ class Accessor:
         """w_ij(r) / kT = -ln g_ij(r), which is infinite inside the core."""
         return self._as_given(conventions.potential_of_mean_force(self._ds))
 
+    def pair_potential(self) -> xr.DataArray:
+        """u_ij(r) / kT of the mixture, which is infinite inside the core."""
+        return self._as_given(conventions.pair_potential(self._ds))
+
     def pairs(self) -> xr.Dataset:
         """A view with one dimension `pair`, labelled "a-b", that holds each pair once."""
         return self._as_given(conventions.by_pair(self._ds))
@@ -117,8 +121,8 @@ class Accessor:
         Parameters
         ----------
         variable
-            "g", "y", "S" or another. By default g and S are drawn side by side, and of a
-            comparison the data, the model and the residuals.
+            "g", "y", "S", the potential "u", or another. By default g and S are drawn side by side,
+            and of a comparison the data, the model and the residuals.
         ax
             Where to draw one variable. By default in a new figure.
         """

@@ -7,8 +7,9 @@ import xarray as xr
 
 from ..errors import InputError
 from ..results.layout import PAIR
-from ..results.stored import unit_of
+from ..results.stored import converted, unit_of
 from ..state import checks, units
+from ..state.mixture import Mixture
 from ..theory import Array
 from .variables import fractions, get, per_volume_of_h_tilde, pure
 
@@ -78,6 +79,14 @@ def potential_of_mean_force(ds: xr.Dataset) -> xr.DataArray:
     g: Any = pure(ds, "g")
     with np.errstate(divide="ignore", invalid="ignore"):
         return _named(-np.log(g), "potential_of_mean_force", "potential of mean force / kT")
+
+
+def pair_potential(ds: xr.Dataset) -> xr.DataArray:
+    mixture, r = Mixture.from_dataset(ds), get(ds, "r")
+    energy = mixture.potential.energy(np.atleast_1d(converted(r, mixture.length_unit).values))
+    names = np.array(mixture.species, object)
+    coords = {"species_i": names, "species_j": names, "r": r if r.ndim else r.expand_dims("r")}
+    return _named(xr.DataArray(energy, coords), "u", "pair potential over kT")
 
 
 def by_pair(ds: xr.Dataset) -> xr.Dataset:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import legendre
 
 from ..errors import NotSupplied
 from ..hookspecs import Provider
@@ -24,7 +24,7 @@ from ..state.mixture import Mixture
 from ..state.stored import state_dims
 from ..theory import Array
 from ..theory.pairs import structure_factor
-from ..theory.quadrature import at_own_points
+from .virial import integrals_with_tail, sticky_virial
 
 _MU, _FREE = "reduced_excess_chemical_potential", "reduced_excess_free_energy"
 MU_ERROR = f"{_MU}_error"
@@ -158,15 +158,19 @@ def _from_g(solution: Solution) -> Variables:
     contact = solution.contact()
     judge(solution, contact)
     u, x, rho = solution.potential, solution.mixture.mole_fractions, solution.mixture.number_density
-    virial, volume = u.core**3 * contact["g_contact"], np.zeros_like(u.core)
-    if (u.shell_end > u.core).any():
-        outer, volume = solution.shell()
-        judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
-        virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
-    found = {"reduced_excess_energy": rho / 2 * x @ (u.contact_energy * volume) @ x}
+    if u.tail:
+        virial, energy, volume = integrals_with_tail(solution, contact["g_contact"])
+    else:
+        virial, volume = u.core**3 * contact["g_contact"], np.zeros_like(u.core)
+        if (u.shell_end > u.core).any():
+            outer, volume = solution.shell()
+            judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
+            virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
+        energy = u.contact_energy * volume
+    found = {"reduced_excess_energy": rho / 2 * x @ energy @ x}
     delta = contact.get("delta_weight")
     if delta is not None and delta.any():
-        virial = virial - _sticky_virial(solution, contact["g_contact"], delta)
+        virial = virial - sticky_virial(solution, contact["g_contact"], delta)
         volume = volume + 4 * np.pi * u.core**2 * delta
         found = {}  # an infinitely deep well has no finite energy
     Z = 1 + 2 * np.pi / 3 * rho * x @ virial @ x
@@ -175,23 +179,6 @@ def _from_g(solution: Solution) -> Variables:
         "reduced_pressure": rho * Z,
         "coordination_number": rho * x * volume,
     }
-
-
-def _sticky_virial(solution: Solution, y: Array, delta: Array) -> Array:
-    """α d(r³y)/dr at contact, in the limit of a narrow well.
-
-    In that limit y has a kink at σ, made by chains of three bonds, and the well sees the mean of
-    the two slopes. The slope of r·y jumps by (2π)² (w ρ w ρ w)_ij, where w = σ α y.
-    """
-    mixture, sigma = solution.mixture, solution.potential.core
-    reach, nodes = 0.05 * mixture.diameters.min(), chebyshev.chebpts1(7)
-    values = at_own_points(solution.g, sigma[..., None] + reach * (nodes + 1) / 2)
-    series = chebyshev.chebfit(nodes, values.reshape(-1, nodes.size).T, nodes.size - 1)
-    outer_slope = 2 / reach * chebyshev.chebval(-1, chebyshev.chebder(series)).reshape(sigma.shape)
-    w = sigma * delta
-    link = 2 * np.pi * mixture.number_density * mixture.mole_fractions * w
-    slope = outer_slope - link @ link @ w / (2 * sigma)
-    return delta * sigma**2 * (3 + sigma * slope / y)
 
 
 def _pressure_unit(mixture: Mixture) -> float | None:

@@ -52,6 +52,8 @@ def jumps_of_g(ds: xr.Dataset) -> xr.DataArray:
 
     contact = length("contact_distance")
     ends = [contact.expand_dims("jump"), length("shell_range").expand_dims("jump")]
+    if "jump_distance" in ds:
+        ends.append(length("jump_distance"))
     if "delta_weight" in ds:
         sigma = length("diameter")
         if "species" not in sigma.dims:

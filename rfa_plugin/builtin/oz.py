@@ -1,6 +1,7 @@
 """Provider "oz": the Ornstein-Zernike equation, solved numerically."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -36,7 +37,8 @@ def why_not(mixture: Mixture) -> str | None:
     size = 2 * solver.first_spacing(fluid_of(mixture))[1]
     if size * len(mixture.species) ** 2 > solver.MOST_VALUES:
         return (
-            f"its sizes need a grid of {size:,} points for {len(mixture.species)} species, and "
+            f"its sizes, and the range {mixture.potential.reach.max():.3g} of its potential, need "
+            f"a grid of {size:,} points for {len(mixture.species)} species, and "
             f"the limit of points × species² is {solver.MOST_VALUES:,}"
         )
     return None
@@ -65,10 +67,15 @@ def fluid_of(mixture: Mixture) -> Fluid:
     """In units of the smallest core."""
     u, upper = mixture.potential, upper_pairs(len(mixture.species))
     length = u.smallest_core
-    return Fluid(
-        mixture.number_density * length**3 * mixture.mole_fractions,
-        u.jumps[upper] / length,
-        np.stack([u.contact_energy, np.zeros_like(u.core)], -1)[upper],
+    rho = mixture.number_density * length**3 * mixture.mole_fractions
+    fluid = Fluid(rho, u.jumps[upper] / length, u.stepped(u.jumps)[upper])
+    if not (tail := u.tail) or not tail.curves:
+        return fluid
+    return replace(
+        fluid,
+        tail=lambda r: tail.smooth(length * r[fluid.pairs])[upper],
+        tail_reach=tail.reach / length,
+        tail_detail=tail.detail / length,
     )
 
 
@@ -80,6 +87,8 @@ class _Numerical(ReducedSolution):
         with progress("oz", "iteration") as advance:
             self.found, report = CLOSURES[closure](fluid, tolerance, Anderson(advance))
         validity.judge_fluctuations(self, self.rho, self.found.grid_h_tilde[..., 0], self.length)
+        if mixture.interactions:
+            validity.judge_order(self, 1 / self.found.stiffness[: self.found.grid.size // 4])
         self.diagnostics |= report.notes | {
             "iterations": report.iterations,
             "residual": report.residual,
@@ -94,9 +103,9 @@ class _Numerical(ReducedSolution):
                 f"The reference closure could use only {share:.0%} of its functional, as "
                 "happens where S(0) is large. Verlet's bridge function makes up the rest."
             )
-        if closure in ("reference", "rogers-young"):
+        if closure in ("reference", "rogers-young") or mixture.interactions:
             self.noise = 1e-7
-        trust.record(self, closure, share)
+        trust.record(self, closure)
         if max(report.g_error, report.S_error) > tolerance:
             self.warn(
                 f"The largest grid leaves a numerical error of up to {report.g_error:.1g} in g and "

@@ -9,12 +9,12 @@ from ..theory.pairs import pair_mean, structure_factor, symmetrise
 from ..theory.percus_yevick import hard_spheres
 from . import trust
 from .reduced import LaplaceSolution
-from .refusals import NOT_ADDITIVE, POINTS, guarded
+from .refusals import NOT_ADDITIVE, beyond_analytic, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
-    if not mixture.potential.core.all():
-        return POINTS
+    if reason := beyond_analytic(mixture):
+        return reason
     return None if mixture.potential.is_additive else NOT_ADDITIVE
 
 

@@ -11,10 +11,19 @@ from ..theory import Unsolvable
 
 NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
 NOT_ADDITIVE = 'its contact distances are not additive. Use provider="rfa" or "oz"'
-POINTS = 'some of its pairs have no core. Use provider="oz"'
 
 P = ParamSpec("P")
 Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
+
+
+def beyond_analytic(mixture: Mixture) -> str | None:
+    """What none of the analytic theories can treat."""
+    if mixture.interactions:
+        kinds = ", ".join(term.kind for term in mixture.interactions)
+        return f'it has no place for the tail of the interactions ({kinds}). Use provider="oz"'
+    if not mixture.potential.core.all():
+        return 'some of its pairs have no core. Use provider="oz"'
+    return None
 
 
 def guarded(name: str, why_not: Callable[[Mixture], str | None]) -> Callable[[Solve[P]], Solve[P]]:

@@ -14,14 +14,14 @@ from ..theory.rfa import nonadditive, solver
 from ..theory.rfa.shell import Shell
 from . import rfa_validity, trust, validity
 from .reduced import LaplaceSolution
-from .refusals import NOT_STICKY, POINTS, guarded
+from .refusals import NOT_STICKY, beyond_analytic, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
     if mixture.potential.is_sticky:
         return NOT_STICKY
-    if not mixture.potential.core.all():
-        return POINTS
+    if reason := beyond_analytic(mixture):
+        return reason
     try:
         _shells(mixture)
     except Unsolvable as error:

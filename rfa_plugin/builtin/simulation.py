@@ -1,6 +1,7 @@
 """The solution of "monte-carlo": a box, and what is sampled in it. Importing this needs numba."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from ..errors import InputError, NotSupplied
 from ..solution import Solution, Variables
 from ..state.mixture import Mixture, smallest
 from ..theory import Array, Unsolvable
-from ..theory.monte_carlo.box import Box, nearest_shells
+from ..theory.monte_carlo.box import nearest_shells
 from ..theory.monte_carlo.chain import Probe, drift
 from ..theory.quadrature import bin_average
 from . import validity
+from .boxed import energy_left_out, fill_box, must_fit
 from .chains import Run
 from .refusals import no_solution
 
@@ -20,20 +22,8 @@ HIGHEST_MODE = 500  # wavelengths in the box
 _WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
 _LARGEST_DRIFT = 3.3  # a normal deviate: chance exceeds it in 0.1% of runs of independent blocks
 _ROUGHEST_INSERTION = 0.3  # relative error of the mean Boltzmann factor
+_UNSEEN = 1e-4  # a Boltzmann factor of a tail, below which too few pairs are seen to give y
 _NONE = np.empty(0)
-
-
-def fill_box(mixture: Mixture, particles: int) -> tuple[Box, float]:
-    """Whole particles at the mixture's packing fraction, and the side of their box."""
-    shares = particles * mixture.mole_fractions
-    counts = np.floor(shares + 1e-6).astype(int)
-    counts[np.argsort(counts - shares, kind="stable")[: particles - counts.sum()]] += 1
-    volume = particles / mixture.number_density
-    if mixture.packing_fraction and (filled := np.pi / 6 * counts @ mixture.diameters**3):
-        volume = filled / mixture.packing_fraction
-    side = float(volume) ** (1 / 3)
-    u = mixture.potential
-    return Box(counts, u.core / side, u.shell_end / side, u.contact_energy), side
 
 
 class Simulation(Solution):
@@ -45,7 +35,12 @@ class Simulation(Solution):
         self.diagnostics["box_length"] = f"{self.side:.9g} {mixture.length_unit or ''}".strip()
         self._gridless: Variables = {}
         potential = self.potential
-        self._must_fit("The interaction", potential.reach.max() + _WINDOW * potential.smallest_core)
+        must_fit(
+            self.mixture,
+            self.side,
+            "The interaction",
+            potential.jumps.max() + _WINDOW * potential.smallest_core,
+        )
         validity.judge_density(self)
         self._judge_composition()
 
@@ -53,7 +48,7 @@ class Simulation(Solution):
         """Bins of 0.02 diameters, and wavevectors of the box."""
         sigma = smallest(self.mixture, self.mixture.diameters)
         width = self.bin_width or 0.02 * sigma
-        r = width * (np.arange(min(self.side / 2, 4 * self.potential.reach.max()) // width) + 0.5)
+        r = width * (np.arange(min(self.side / 2, 4 * self.potential.size.max()) // width) + 0.5)
         highest = min(20 / sigma / self.lowest_q, HIGHEST_MODE)
         modes = np.r_[np.sqrt(np.arange(1, 7)), np.linspace(1, highest, 100)]
         return r, self.lowest_q * np.sqrt(np.unique(nearest_shells(modes)))
@@ -95,6 +90,24 @@ class Simulation(Solution):
         outer, integral = self._known("g_shell_outer", "shell_integral").values()
         return outer, integral
 
+    def whole_g(self) -> Callable[[Array], Array]:
+        """From y in narrow bins, which has no jumps. Beyond half the box y is 1."""
+        u = self.potential
+        edges = np.arange(
+            u.core.min(), min(1.05 * u.reach.max(), self.side / 2), 0.01 * u.smallest_core
+        )
+        start, end = edges[:-1], edges[1:]
+        y = self._cavity(start, end, self.histogram(start, end))
+
+        def g(r: Array) -> Array:
+            found = np.zeros((*u.core.shape, r.size))
+            for i, j in np.ndindex(u.core.shape):
+                if (known := np.isfinite(y[i, j])).any():
+                    found[i, j] = np.interp(r, (start + end)[known] / 2, y[i, j, known], right=1)
+            return found * u.boltzmann(r)
+
+        return g
+
     def kirkwood_buff(self) -> Array:
         raise NotSupplied("h_tilde at q = 0")
 
@@ -109,7 +122,8 @@ class Simulation(Solution):
                 "The rest is not affected."
             )
         return {
-            "reduced_excess_chemical_potential": -np.log(weight),
+            "reduced_excess_chemical_potential": energy_left_out(self.mixture, self.box, self.side)
+            - np.log(weight),
             "reduced_excess_chemical_potential_error": relative,
         }
 
@@ -127,7 +141,7 @@ class Simulation(Solution):
             raise InputError(
                 f"r and q are too long: points × species² is limited to {MOST_VALUES:,}."
             )
-        self._must_fit("r", end.max(initial=0))
+        must_fit(self.mixture, self.side, "r", end.max(initial=0))
         shells, which = np.unique(squares, return_inverse=True)
         window = _WINDOW * self.box.smallest_core
         try:
@@ -143,22 +157,15 @@ class Simulation(Solution):
         self._judge_equilibrium(blocks, diagnostics)
         boltzmann = np.exp(-self.potential.contact_energy)
         mean["y"] = np.maximum(mean["y"], 0)  # an extrapolation from few pairs can overshoot
+        is_hidden = bool(self.potential.tail) & (boltzmann < _UNSEEN)
         self._gridless = {
-            "y_contact": mean["y"][..., 0],
+            "y_contact": np.where(is_hidden, np.nan, mean["y"][..., 0]),
             "g_contact": mean["y"][..., 0] * boltzmann,
             "g_contact_error": error["y"][..., 0] * boltzmann,
             "g_shell_outer": mean["y"][..., 1],
             "shell_integral": mean["shell"] * self.side**3,
         }
         return mean, error
-
-    def _must_fit(self, what: str, distance: float) -> None:
-        if distance > self.side / 2 * (1 + 1e-12):
-            needed = math.ceil(self.mixture.number_density * (2.01 * distance) ** 3)
-            raise InputError(
-                f"{what} reaches {distance:.4g}, beyond half the box, {self.side / 2:.4g}. "
-                f"That needs particles={needed} or more."
-            )
 
     def _bins(self, r: Array) -> tuple[Array, Array]:
         """Bins centred on r."""
@@ -189,7 +196,12 @@ class Simulation(Solution):
         u = self.potential
         weight = bin_average(u.boltzmann, start, end, u.jumps.ravel(), 0.1 * u.smallest_core)
         outside = end**3 - u.core[..., None] ** 3 > 1e-9 * end**3
-        return np.divide(g, weight, out=np.full_like(g, np.nan), where=outside & (weight > 0))
+        return np.divide(
+            g,
+            weight,
+            out=np.full_like(g, np.nan),
+            where=outside & (weight > bool(u.tail) * _UNSEEN),
+        )
 
     def _from_S(self, S: Array) -> Variables:
         """S and h̃. A species that the box lacks is uncorrelated in S, and NaN in h̃."""

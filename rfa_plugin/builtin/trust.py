@@ -1,18 +1,20 @@
-"""How far a theory's contact values may be from the real fluid's, estimated from the state alone.
+"""How far a theory's contact values may be from the real fluid's, without simulating it.
 
-The estimate is a sum of three power laws: for the hard cores, for attraction and for soft or
-nonadditive repulsion. tests/benchmarks/fit_trust.py fits them, and docs/accuracy.md tests them.
+The estimate is a sum of three power laws: one for the hard cores, and one for each of two further
+causes. tests/benchmarks/fit_trust.py fits them, and docs/accuracy.md tests them.
 """
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..solution import Solution
 from ..state.mixture import Mixture
+from ..theory import Array
 from ..theory.pairs import pair_mean
 
 FITTED = Path(__file__).with_suffix(".json")
@@ -21,16 +23,17 @@ _WEAKENED = 0.1  # what the estimate gains where the reference functional had to
 
 
 class Traits(NamedTuple):
+    """The packing fraction, and the strength and the extent of two causes of error."""
+
     packing: float
-    attraction: float = 0  # ρ ∫ f dV over wells, around the species that has most
-    well_width: float = 0  # their mean, over the core
-    repulsion: float = 0  # the same for shoulders and nonadditivity
-    shoulder_width: float = 0
+    first: tuple[float, float] = 0, 0
+    second: tuple[float, float] = 0, 0
 
 
-def record(solution: Solution, theory: str, functional_share: float = 1) -> None:
-    error = estimate(_coefficients()[theory], traits(solution.mixture))
-    error += _WEAKENED * (1 - functional_share)
+def record(solution: Solution, theory: str) -> None:
+    notes: Mapping[str, Any] = solution.diagnostics
+    error = estimate(_coefficients()[theory], traits(solution.mixture, notes))
+    error += _WEAKENED * (1 - notes.get("functional_share", 1))
     solution.diagnostics["contact_error_estimate"] = error
     if error > LARGEST_ERROR:
         advice = '"monte-carlo"' if theory == "reference" else '"oz" with its default closure'
@@ -40,29 +43,38 @@ def record(solution: Solution, theory: str, functional_share: float = 1) -> None
 
 
 def estimate(coefficients: list[list[float]], state: Traits) -> float:
-    (floor, hard, power), *shells = coefficients
+    (floor, hard, power), *causes = coefficients
     error = floor + hard * state.packing**power
-    for (factor, a, b, c), strength, width in zip(shells, state[1::2], state[2::2], strict=True):
-        error += factor * strength**a * (state.packing + 0.05) ** b * (width + 0.05) ** c
+    for (factor, a, b, c), (strength, extent) in zip(causes, state[1:], strict=True):
+        error += factor * strength**a * (state.packing + 0.05) ** b * (extent + 0.05) ** c
     return error
 
 
-def traits(mixture: Mixture) -> Traits:
+def traits(mixture: Mixture, notes: Mapping[str, Any]) -> Traits:
+    """The reference closure errs where its spheres are unlike the fluid, and says how unlike.
+
+    For other theories the causes are attraction, and soft or nonadditive repulsion. Each has the
+    strength ρ ∫ |f| dV around the species that has most, and extends over its mean relative width.
+    """
+    if "reference_mismatch" in notes:
+        unlike = notes["reference_mismatch"], notes["mismatch_spread"]
+        return Traits(notes["reference_packing_fraction"], unlike, (notes["nonadditivity"], 0))
     u, rho = mixture.potential, mixture.number_density * mixture.mole_fractions
-    if u.is_additive and not u.has_shells and not u.is_sticky:
+    if u.is_additive and not u.has_shells and not u.is_sticky and not u.tail:
         return Traits(mixture.packing_fraction)
     additive = pair_mean(u.core.diagonal())
     wells, shoulders = u.mayer_volumes()
     shoulders = shoulders + 4 * np.pi / 3 * abs(u.core**3 - additive**3)
-    width = (u.shell_end - u.core + abs(u.core - additive)) / np.maximum(u.core, u.smallest_core)
-    found = [float(np.pi / 6 * rho @ u.core.diagonal() ** 3)]
-    for volumes in wells, shoulders:
+    width = (u.size - u.core + abs(u.core - additive)) / np.maximum(u.core, u.smallest_core)
+    width = np.minimum(width, 1) if u.tail else width
+
+    def cause(volumes: Array) -> tuple[float, float]:
         neighbours = volumes @ rho
-        found += [
-            float(neighbours.max()),
-            float(rho @ (volumes * width) @ rho / (rho @ neighbours or 1)),
-        ]
-    return Traits(*found)
+        return float(neighbours.max()), float(
+            rho @ (volumes * width) @ rho / (rho @ neighbours or 1)
+        )
+
+    return Traits(float(np.pi / 6 * rho @ u.core.diagonal() ** 3), cause(wells), cause(shoulders))
 
 
 @cache

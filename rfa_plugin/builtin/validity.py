@@ -9,6 +9,7 @@ from ..theory.pairs import structure_factor
 from ..theory.percus_yevick import hard_spheres
 
 DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
+FREEZING_PEAK = 3.1  # of S, at which soft spheres freeze
 WIDEST_WELL = 0.3  # of the RFA, over the smallest diameter
 WIDEST_SHOULDER = 0.15  # or nonadditivity
 WIDEST_STICKY = 0.1
@@ -50,4 +51,13 @@ def judge_fluctuations(solution: Solution, rho: Array, h_tilde: Array, length: f
         solution.warn(
             f"An eigenvalue of S(0) reaches {np.linalg.eigvalsh(S)[-1]:.3g}, as near a phase "
             "boundary. There S at low q can be off by half or more: check it by simulation."
+        )
+
+
+def judge_order(solution: Solution, largest: Array) -> None:
+    """Hansen and Verlet's rule, from the largest eigenvalue of S along q."""
+    if largest.max() > FREEZING_PEAK and largest.argmax() > 0:
+        solution.warn(
+            f"The peak of S reaches {largest.max():.3g}. Above {FREEZING_PEAK} the real fluid may "
+            "have frozen, and the theory is untested."
         )

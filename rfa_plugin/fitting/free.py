@@ -69,8 +69,7 @@ class Free:
             raise InputError(f"Varying {name} needs {argument} for the other species.")
         else:
             whole = _DEFAULTS.get(argument, middle)
-        shape = (len(mixture.species),) * len(index) or np.shape(whole)
-        now = np.ravel(np.broadcast_to(whole, shape)[index])
+        now = np.ravel(self.parameter.spread(whole, len(mixture.species))[index])
         if not np.allclose(now, now[0], rtol=1e-9, atol=0) or name == "mole_fractions":
             raise InputError(
                 f"{name} differs between species. Vary one element, as in "

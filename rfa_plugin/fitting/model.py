@@ -1,6 +1,6 @@
 """What a measurement would show of a mixture: the theory at its points, as its instrument sees."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,8 +35,12 @@ def predict(
     mixture: Mixture,
     provider: str | Provider | OneTheory,
     arguments: Mapping[str, Any],
+    earlier: Iterable[Model] = (),
 ) -> Model:
-    """`arguments` are those of the scatterers, and the provider's options."""
+    """`arguments` are those of the scatterers, and the provider's options.
+
+    The solution of an `earlier` model with the same mixture is used again.
+    """
     scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
     options: Options = {k: v for k, v in arguments.items() if k not in SCATTERING}
     if data.kind == "g" and scattering:
@@ -52,7 +56,8 @@ def predict(
     if not isinstance(provider, OneTheory):
         return Model(*single_call(mixture, provider, options, ask))
     method = provider.method(mixture, options)
-    solution = method.solve(mixture)
+    same = (m.solution for m in earlier if m.solution.mixture == mixture)
+    solution = next(same, None) or method.solve(mixture)
     return Model(method, solution, ask(solution))
 
 
@@ -78,7 +83,7 @@ def _smeared(
     )
     if not (sigma.any() or length.any() or width.any()):
         return curve(q)
-    sizes = np.maximum(mixture.shell_ranges.diagonal(), scatterers.diameters(mixture))
+    sizes = np.maximum(mixture.potential.size.diagonal(), scatterers.diameters(mixture))
     weights = mixture.mole_fractions * sizes**6
     size = weights @ sizes / weights.sum()
     if length.any() or width.any():

@@ -1,5 +1,6 @@
 """Residuals and their Jacobian, as an optimiser sees them."""
 
+from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -52,6 +53,7 @@ class Problem:
         self.theory = OneTheory.covering(typical, provider)
         self.noise = Solution.noise
         self.first_failure: Exception | None = None
+        self._recent: deque[Model] = deque(maxlen=len(self.free) + 1)
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 
     def state(self, u: Array) -> tuple[Mixture, dict[str, Any]]:
@@ -71,7 +73,8 @@ class Problem:
 
     def model(self, u: Array) -> Model:
         mixture, arguments = self.state(u)
-        return predict(self.data, mixture, self.theory, arguments)
+        self._recent.append(predict(self.data, mixture, self.theory, arguments, self._recent))
+        return self._recent[-1]
 
     def residuals(self, u: Array) -> Array:
         if u.tobytes() != self._last[0]:

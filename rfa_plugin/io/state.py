@@ -16,6 +16,7 @@ from ..results import schema
 from ..results.structure import structure
 from ..state import checks, stored
 from ..state.mixture import Mixture, from_arguments
+from ..state.terms.base import Interaction
 from ..state.units import Measure, measure
 from . import authors
 from .files import atomic, existing, naming, read_text
@@ -123,6 +124,10 @@ def as_text(value: Any) -> Any:
     """A value as a state file holds it: numbers, "10 nm" strings, and lists and tables of these."""
     if isinstance(value, Mapping):
         return {key: as_text(item) for key, item in value.items()}
+    if isinstance(value, Interaction):
+        return as_text({"kind": value.kind, **value.given})
+    if isinstance(value, tuple):
+        return [as_text(item) for item in value]
     if not isinstance(value, Measure):
         return value
     if value.values.ndim:

@@ -86,11 +86,14 @@ class OneTheory:
     def advice(self, mixture: Mixture) -> str:
         """What to try if states like this one fail."""
         is_rfa = self.provider in ("auto", "rfa") and not mixture.potential.is_sticky
+        is_rfa = is_rfa and not mixture.interactions
         return TRY_OZ if is_rfa else ""
 
 
 def _simplest(mixture: Mixture) -> str:
     potential = mixture.potential
+    if mixture.interactions:
+        return "oz"
     if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
         return "py-shs"
     if potential.is_additive and potential.core.all() and not potential.has_shells:

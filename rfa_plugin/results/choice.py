@@ -65,7 +65,10 @@ class Method:
 
     def solve(self, mixture: Mixture) -> Solution:
         name = self.provider.name
-        if reason := self.provider.why_not(mixture):
+        reason = self.provider.why_not(mixture)
+        if mixture.interactions and not getattr(self.provider, "treats_interactions", False):
+            reason = reason or 'it does not say that it treats interactions. Use provider="oz"'
+        if reason:
             raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
         solution = self._door.solve(mixture, **self.options)
         if not isinstance(solution, Solution):

@@ -35,7 +35,7 @@ def provenance(mixture: Mixture, method: Method) -> dict[str, Any]:
     return {
         "schema_version": stored.VERSION,
         "mixture_kind": mixture.kind,
-        "mixture_given": stored.what_was_given(arguments_of(mixture)),
+        "mixture_given": stored.what_was_given(arguments_of(mixture), mixture.species),
         **method.provenance(),
         "accuracy_warning": "",
     }
@@ -47,9 +47,10 @@ def build(
     """Label plain variables by the schema. DataArrays keep their own labels."""
     plain = {name: value for name, value in variables.items() if not hasattr(value, "dims")}
     points = tuple((name, grid.tobytes()) for name, grid in grids.items() if grid is not None)
+    extra = tuple(layout.own_sizes(mixture).items())
     small = sum(len(grid) for _, grid in points) <= 8 * _CACHED_POINTS
     template = (_template if small else _template.__wrapped__)(
-        mixture.species, layout.units_of(mixture), tuple(plain), points
+        mixture.species, layout.units_of(mixture), tuple(plain), points, extra
     )
     dataset = _filled(template, plain, dict(attrs))
     if len(plain) < len(variables):
@@ -79,13 +80,14 @@ def _template(
     unit: layout.Units,
     names: tuple[str, ...],
     points: tuple[tuple[str, bytes], ...],
+    own_sizes: tuple[tuple[str, int], ...],
 ) -> xr.Dataset:
     """A Dataset without values, which a loop over states reuses."""
     coords = layout.coordinates(species, unit, {name: np.frombuffer(grid) for name, grid in points})
     variables = {}
     for name in names:
         dims, attrs = layout.describe(name, unit)
-        shape = [len(coords[dim][1]) for dim in dims]
+        shape = [len(coords[dim][1]) if dim in coords else dict(own_sizes)[dim] for dim in dims]
         variables[name] = dims, np.broadcast_to(np.nan, shape), attrs
     return xr.Dataset(variables, coords)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..state import stored, units
 from ..state.mixture import Mixture
+from ..state.terms import packing
 from ..theory import Array
 from . import schema
 
@@ -19,6 +20,7 @@ AXES = (*PAIR, "r", "q")
 STATE = (  # the variables that may describe a mixture
     *{name for names in stored.VARIABLES.values() for name in names.values()},
     *("shell_range", "temperature", "mean_diameter", "polydispersity"),
+    *("interaction_parameters", "jump_distance"),
 )
 
 
@@ -39,7 +41,22 @@ def dims_of(name: str) -> tuple[str, ...]:
 def sizes(mixture: Mixture, grids: Grids) -> dict[str, int]:
     """The length of each dimension: 0 for a grid that was not asked for."""
     points = {name: 0 if grid is None else grid.size for name, grid in grids.items()}
-    return dict.fromkeys(AXES, 0) | dict.fromkeys(PAIR, len(mixture.species)) | points
+    return (
+        dict.fromkeys(AXES, 0)
+        | dict.fromkeys(PAIR, len(mixture.species))
+        | points
+        | own_sizes(mixture)
+    )
+
+
+def own_sizes(mixture: Mixture) -> dict[str, int]:
+    """The dimensions that only a mixture with interactions has."""
+    if not mixture.interactions:
+        return {}
+    return {
+        "parameter": packing.numbers(mixture.interactions).size,
+        "jump": mixture.potential.jumps.shape[-1],
+    }
 
 
 def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:

@@ -7,11 +7,13 @@ import numpy as np
 from ..errors import InputError, Overpacked
 from ..theory import Array
 from ..theory.pairs import pair_mean
-from . import checks, units
-from .distributions import Distribution
+from . import checks, energies, units
+from .distributions import DEFAULT_CLASSES, FEW_CLASSES, Distribution
+from .tail import Tail
+from .terms import base as terms
 from .units import Measure, measure
 
-_NOT_MEASURES = ("species", "distribution", "classes")
+_NOT_MEASURES = ("species", "distribution", "classes", "interactions")
 ALTERNATIVES = [
     ("packing_fraction", "number_density"),
     ("energies", "reduced_energies"),
@@ -22,6 +24,8 @@ ALTERNATIVES = [
 def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     """The attributes of a mixture, from its checked arguments."""
     given = {k: v if k in _NOT_MEASURES else measure(k, v) for k, v in arguments.items()}
+    if interactions := terms.checked(given.pop("interactions", ())):
+        given["interactions"] = interactions
     for first, second in ALTERNATIVES:
         if first in given and second in given:
             raise InputError(f"Give {first} or {second}, not both.")
@@ -38,7 +42,11 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     delta, beta_epsilon = _shells(given, n, unit, temperature)
     ranges = contact + pair_mean(delta)
     density, packing = _density(given, unit, np.pi / 6 * float(x @ sigma**3))
+    mean = distribution.mean if distribution else None
+    spheres = terms.Spheres(sigma, contact, density * x, unit, temperature, _in_kelvin(given), mean)
     attributes = {
+        "interactions": interactions,
+        "_tail": _tail(interactions, spheres),
         "_arguments": given,
         "kind": kind,
         "species": _names(given.get("species"), n),
@@ -48,7 +56,7 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
         "number_density": density,
         "packing_fraction": packing,
         "temperature": temperature,
-        "temperature_unit": "K" if temperature and given["temperature"].unit else None,
+        "temperature_unit": "K" if _in_kelvin(given) else None,
         "shell_widths": delta,
         "reduced_energies": beta_epsilon,
         "stickiness": alpha,
@@ -88,6 +96,7 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
             checks.scalar(name, sigma),
             checks.number("polydispersity", given["polydispersity"], zero=True),
             None if classes is None else checks.whole("classes", classes, 1, checks.MOST_SPECIES),
+            FEW_CLASSES if "interactions" in given else DEFAULT_CLASSES,
         )
         relative, x = distribution.size_classes()
         sigma = distribution.mean * relative
@@ -161,8 +170,30 @@ def _temperature(given: dict[str, Any], unit: str | None) -> float | None:
     return checks.scalar("temperature", checks.positive("temperature", values))
 
 
+def _in_kelvin(given: dict[str, Any]) -> bool:
+    return "temperature" in given and bool(given["temperature"].unit)
+
+
+def _tail(interactions: tuple[terms.Interaction, ...], spheres: terms.Spheres) -> Tail | None:
+    if not interactions:
+        return None
+    if not spheres.sigma.all():
+        raise InputError("interactions need a core in every pair, but a contact distance is 0.")
+    total = Tail()
+    for label, term in terms.by_label(interactions).items():
+        try:
+            total += term.tail(spheres)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+    if (deepest := total.smooth(spheres.sigma[..., None]).min()) < energies.DEEPEST:
+        raise InputError(
+            f"interactions give βu = {deepest:.3g} at contact, and the limit is {energies.DEEPEST}."
+        )
+    return total
+
+
 def _stickiness(given: dict[str, Any], contact: Array, unit: str | None) -> Array:
-    for name in given.keys() & {"shell_widths", "energies", "reduced_energies"}:
+    for name in given.keys() & {"shell_widths", "energies", "reduced_energies", "interactions"}:
         raise InputError(f"Sticky spheres have no shell: leave out {name}.")
     if "stickiness" in given:
         alpha = checks.per_pair(
@@ -185,29 +216,9 @@ def _shells(
         )
         checks.positive("shell_widths", delta, zero=True)
     name = "energies" if "energies" in given else "reduced_energies"
-    energy = given.get(name)
-    if energy is None:
+    if name not in given:
         return delta, np.zeros((n, n))
-    if energy.unit == units.THERMAL or energy.unit_free:
-        values = energy.values
-    elif name == "reduced_energies":
-        values = energy.to(None, name)
-    elif temperature is None:
-        raise InputError("energies needs a temperature. For βε itself use reduced_energies.")
-    elif given["temperature"].unit:
-        values = units.energy_in_kelvin(energy) / temperature
-    elif energy.unit:
-        raise InputError(
-            f"temperature = {temperature:g} is a bare number, but energies has a unit."
-        )
-    else:
-        values = energy.values / temperature
-    values = checks.per_pair(name, values, n)
-    if values.min() < -100:
-        raise InputError(
-            f"{name} gives βε = {values.min():.3g}, and the limit is -100. Check the unit; "
-            "for an infinitely deep well use Mixture.sticky."
-        )
+    values = checks.per_pair(name, energies.reduced(given, temperature, _in_kelvin(given)), n)
     if values.any() and "shell_widths" not in given:
         raise InputError(f"{name} has no effect without shell_widths. Give the widths, even if 0.")
     return delta, values

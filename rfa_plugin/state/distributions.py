@@ -11,6 +11,7 @@ from ..theory import Array
 
 DISTRIBUTIONS = ("schulz", "lognormal", "gaussian")
 DEFAULT_CLASSES = 12
+FEW_CLASSES = 6  # with interactions, whose numerical solution costs the cube of this
 
 _NEGLIGIBLE = -26  # the logarithm of a relative weight
 
@@ -23,6 +24,7 @@ class Distribution:
     mean: float
     spread: float  # the standard deviation over the mean
     classes: int | None  # None if the user wants the continuum
+    usual_classes: int = DEFAULT_CLASSES  # which stand for the continuum
 
     def __post_init__(self) -> None:
         if self.shape not in DISTRIBUTIONS:
@@ -30,7 +32,7 @@ class Distribution:
 
     def size_classes(self) -> tuple[Array, Array]:
         """The sizes and the number fractions of the species."""
-        spread, count = self.spread, self.classes or DEFAULT_CLASSES
+        spread, count = self.spread, self.classes or self.usual_classes
         k = np.arange(count)
         if self.shape == "schulz":  # Laguerre's polynomials
             nodes, fractions = _gauss(2.0 * k * spread, np.sqrt(k * (1 + (k - 1) * spread**2))[1:])

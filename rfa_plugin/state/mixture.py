@@ -13,10 +13,13 @@ import numpy as np
 from ..deferred import Deferred
 from ..errors import InputError, unknown
 from ..theory import Array
-from . import checks, stored, units
+from . import checks, energies, stored, units
 from .arguments import ALTERNATIVES, resolve
 from .distributions import Distribution
 from .potential import PairPotential
+from .tail import Tail
+from .terms import packing
+from .terms.base import Interaction
 from .units import Measure, Value, Values
 
 if TYPE_CHECKING:
@@ -59,6 +62,8 @@ class Mixture:
         ε_ij / kT, in place of `energies`.
     temperature
         Needed for energies that are not in kT, and for a pressure.
+    interactions
+        Terms of `rfa_plugin.interactions`, which add to the core and any shell.
 
     Attributes
     ----------
@@ -87,6 +92,8 @@ class Mixture:
     contact_distances: Array
     shell_ranges: Array
     kind: str
+    interactions: tuple[Interaction, ...]
+    _tail: Tail | None
     _sigma: Array
     _distribution: Distribution | None
     _arguments: dict[str, object]
@@ -103,6 +110,7 @@ class Mixture:
         energies: Values | None = None,
         reduced_energies: Values | None = None,
         temperature: Value | None = None,
+        interactions: Sequence[Interaction] | None = None,
     ) -> None:
         self.__dict__.update(resolve(_given(locals())))
 
@@ -144,6 +152,7 @@ class Mixture:
         packing_fraction: Value | None = None,
         number_density: Value | None = None,
         temperature: Value | None = None,
+        interactions: Sequence[Interaction] | None = None,
     ) -> Mixture:
         """Hard spheres whose unlike pairs need not touch at the mean of their diameters.
 
@@ -154,7 +163,7 @@ class Mixture:
             the polymers of Asakura and Oosawa do.
         packing_fraction
             That of the diameters d_ii.
-        species, mole_fractions, number_density, temperature
+        species, mole_fractions, number_density, temperature, interactions
             As for `Mixture`.
         """
         return from_arguments(_given(locals()))
@@ -175,6 +184,7 @@ class Mixture:
         stickiness: Values | None = None,
         baxter_tau: Values | None = None,
         temperature: Value | None = None,
+        interactions: Sequence[Interaction] | None = None,
     ) -> Mixture:
         """Spheres with a distribution of sizes, as the species of its Gauss quadrature.
 
@@ -187,10 +197,13 @@ class Mixture:
         distribution
             "schulz", "lognormal" or "gaussian".
         classes
-            The number of species. Left out, there are 12, and intensities are those of the
-            continuous distribution at any q. Given, the mixture is just those species.
+            The number of species. Left out, there are 12, or 6 with `interactions`, and
+            intensities are those of the continuous distribution at any q. Given, the mixture is
+            just those species.
         packing_fraction, number_density, shell_widths, energies, reduced_energies, temperature
             As for `Mixture`.
+        interactions
+            The same. Charges grow with size: see `ScreenedCoulomb`.
         stickiness, baxter_tau
             As for `Mixture.sticky`, in place of a shell.
         """
@@ -207,7 +220,7 @@ class Mixture:
         """
         return from_arguments(stored.stored_arguments(dataset))
 
-    def replace(self, **changes: Values | None) -> Mixture:
+    def replace(self, **changes: Values | Sequence[Interaction] | None) -> Mixture:
         """A copy with other arguments.
 
         Parameters
@@ -217,20 +230,27 @@ class Mixture:
             as they were given. A new temperature keeps the energies ε, and so moves βε.
         """
         arguments: dict[str, Any] = dict(self._arguments)
-        old = arguments.get("energies")
-        thermal = "reduced_energies" in arguments or (old is not None and old.unit == units.THERMAL)
-        if "temperature" in changes and thermal and not changes.keys() & set(ALTERNATIVES[1]):
-            if self.temperature is None:
-                raise InputError(
-                    "temperature cannot change, because the energies were given in kT at no "
-                    "stated temperature. Give the mixture energies and a temperature."
-                )
-            energies = self.reduced_energies * self.temperature
-            changes["energies"] = Measure(energies, self.temperature_unit)
+        if "temperature" in changes:
+            if energies.are_thermal(arguments) and not changes.keys() & set(ALTERNATIVES[1]):
+                changes["energies"] = self._absolute(self.reduced_energies)
+            arguments["interactions"] = [
+                term.replace(energies=self._absolute(energies.reduced(term.given, None, False)))
+                if energies.are_thermal(term.given)
+                else term
+                for term in self.interactions
+            ]
         for names in ALTERNATIVES:
             if changes.keys() & set(names):
                 arguments = {key: value for key, value in arguments.items() if key not in names}
         return from_arguments(arguments | changes)
+
+    def _absolute(self, reduced_energies: Array) -> Measure:
+        if self.temperature is None:
+            raise InputError(
+                "temperature cannot change, because the energies were given in kT at no "
+                "stated temperature. Give the mixture energies and a temperature."
+            )
+        return Measure(reduced_energies * self.temperature, self.temperature_unit)
 
     def grids(
         self, r: Values | None = None, q: Values | None = None
@@ -244,7 +264,7 @@ class Mixture:
         """
         if r is None and q is None:
             return (
-                np.linspace(0, 5 * self.shell_ranges.max(), 1001),
+                np.linspace(0, 5 * self.potential.size.max(), 1001),
                 np.linspace(0, 30 / smallest(self, self.diameters), 601),
             )
         n, unit = len(self.species), self.length_unit
@@ -258,7 +278,7 @@ class Mixture:
         """The pair potential: its cores, jumps, Boltzmann factor and second virial coefficient."""
         energy = np.where(self.shell_ranges > self._sigma, self.reduced_energies, 0)
         energy.flags.writeable = False
-        return PairPotential(self._sigma, self.shell_ranges, energy, self.stickiness)
+        return PairPotential(self._sigma, self.shell_ranges, energy, self.stickiness, self._tail)
 
     @cached_property
     def _value(self) -> tuple[object, ...]:
@@ -266,7 +286,7 @@ class Mixture:
         arrays_of_shells = self.shell_widths, self.reduced_energies
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
-            (self.number_density, self.temperature, self._distribution),
+            (self.number_density, self.temperature, self._distribution, self.interactions),
             *((array + 0.0).tobytes() for array in arrays + arrays_of_shells),  # -0.0 + 0.0 is 0.0
         )
 
@@ -325,6 +345,10 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
         variables[name] = getattr(mixture, argument)
     if sizes := mixture._distribution:
         variables |= {"mean_diameter": sizes.mean, "polydispersity": sizes.spread}
+    if mixture.interactions:
+        variables["interaction_parameters"] = packing.numbers(mixture.interactions)
+    if (jumps := mixture.potential.jumps).shape[-1] > 2:
+        variables["jump_distance"] = jumps
     if mixture.temperature is not None:
         variables["temperature"] = mixture.temperature
     return variables | {

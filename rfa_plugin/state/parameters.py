@@ -9,8 +9,10 @@ import numpy as np
 
 from ..errors import InputError, unknown
 from ..theory.pairs import pair_mean
-from . import units
+from . import energies, units
+from .arguments import ALTERNATIVES
 from .mixture import Mixture, arguments_of
+from .terms.base import BY_NUMBER, Interaction, by_label
 from .units import Measure
 
 RANKS = {
@@ -38,21 +40,39 @@ class Parameter:
     name: str
     argument: str
     index: tuple[int, ...]
+    by_number: bool = False  # whether the index counts steps, and not species
 
     @classmethod
     def parse(cls, name: str, mixture: Mixture, ranks: Mapping[str, int] = RANKS) -> "Parameter":
-        match = re.fullmatch(r"(\w+)(?:\[(.+)\])?", str(name))
+        ranks = dict(ranks) | {
+            f"{label}.{field}": rank
+            for label, term in by_label(mixture.interactions).items()
+            for field, rank in term.ranks.items()
+        }
+        match = re.fullmatch(r"([\w.]+)(?:\[(.+)\])?", str(name))
         if not match or match[1] not in ranks:
             raise unknown("parameter", name, ranks)
         argument, inside = match.groups()
         if inside is None:
             return cls(name, argument, ())
+        if ranks[argument] == BY_NUMBER:
+            term, _ = _term(mixture, argument)
+            count = len(np.atleast_1d(term.given["widths"].values))
+            if inside not in map(str, range(1, count + 1)):
+                raise InputError(f"In {name!r}, give the number of a step, from 1 to {count}.")
+            return cls(name, argument, (int(inside) - 1,), by_number=True)
         species = [part.strip() for part in inside.split(",")] if ranks[argument] == 2 else [inside]
         if len(species) != ranks[argument]:
             raise InputError(f"In {name!r}, {argument} takes {ranks[argument]} species names.")
         for part in set(species) - set(mixture.species):
             raise unknown(f"species in {name!r}:", part, mixture.species)
         return cls(name, argument, tuple(map(mixture.species.index, species)))
+
+    def spread(self, whole: Any, species: int) -> Any:
+        """The argument with an element for each index, even if one value stood for all."""
+        if self.by_number:
+            return np.atleast_1d(whole)
+        return np.broadcast_to(whole, (species,) * len(self.index) or np.shape(whole))
 
     def set(self, whole: Any, value: Any) -> Any:
         """A copy of the array with this element, and its mirror image, replaced."""
@@ -63,6 +83,8 @@ class Parameter:
 
 def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
     """The present value of an argument in `unit`, whichever way it was given."""
+    if "." in argument:
+        return _current_of_term(mixture, argument, unit)
     if argument in ("mean_diameter", "polydispersity"):
         if argument not in arguments_of(mixture):
             raise InputError(f"{argument} belongs to Mixture.polydisperse, which this is not.")
@@ -103,7 +125,7 @@ def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
             if argument not in changes:
                 changes[argument] = Measure(current(mixture, argument, value.unit), value.unit)
             old = changes[argument]
-            whole = np.broadcast_to(old.values, (len(mixture.species),) * len(parameter.index))
+            whole = parameter.spread(old.values, len(mixture.species))
             value = Measure(parameter.set(whole, value.to(old.unit, parameter.name)), old.unit)
         changes[argument] = value
     if named := [p.index[0] for p in values if p.argument == "mole_fractions" and p.index]:
@@ -112,4 +134,28 @@ def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
         shares = x[others] if x[others].any() else np.ones(others.size)
         x[others] = shares / (shares.sum() or 1) * max(1 - x[named].sum(), 0)
         changes["mole_fractions"] = Measure(x, None)
-    return mixture.replace(**changes)
+    found = mixture.replace(**{k: v for k, v in changes.items() if "." not in k})
+    if not any("." in argument for argument in changes):
+        return found
+    terms = by_label(found.interactions)
+    for argument, value in changes.items():
+        label, dot, field = argument.partition(".")
+        if dot:
+            terms[label] = terms[label].replace(**{field: value})
+    return found.replace(interactions=list(terms.values()))
+
+
+def _term(mixture: Mixture, argument: str) -> tuple[Interaction, str]:
+    label, _, field = argument.partition(".")
+    return by_label(mixture.interactions)[label], field
+
+
+def _current_of_term(mixture: Mixture, argument: str, unit: str | None) -> Any:
+    term, field = _term(mixture, argument)
+    if field in ALTERNATIVES[1]:
+        state = mixture.temperature, bool(mixture.temperature_unit)
+        one = energies.reduced({field: Measure(np.ones(()), unit)}, *state)
+        return energies.reduced(term.given, *state) / one
+    if field not in term.given:
+        raise InputError(f"{argument} was not given, and so has no value to start from.")
+    return term.given[field].to(unit, argument)

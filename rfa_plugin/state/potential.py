@@ -7,11 +7,12 @@ import numpy as np
 
 from ..theory import ROUNDING, Array
 from ..theory.pairs import pair_mean
+from .tail import Tail
 
 
 @dataclass(frozen=True, eq=False)
 class PairPotential:
-    """u_ij(r): infinite below `sigma`, then a shell of constant energy, and zero beyond.
+    """u_ij(r): infinite below `sigma`, then a shell of constant energy, and any tail on top.
 
     Fields are matrices over the pairs, and lengths are in the mixture's `length_unit`. Methods
     take distances `r` with axes [k] or [i, j, k], and at a jump give the outer value.
@@ -26,12 +27,15 @@ class PairPotential:
         Its βε, which is infinite for a hard barrier, and 0 for a pair without a shell.
     stickiness
         α of Baxter's adhesion: e^{-βu} has the further term α δ(r - σ).
+    tail
+        What the mixture's `interactions` add, or None if it has none.
     """
 
     sigma: Array
     shell_end: Array
     shell_energy: Array
     stickiness: Array
+    tail: Tail | None = None
 
     @cached_property
     def core(self) -> Array:
@@ -45,18 +49,48 @@ class PairPotential:
 
     @property
     def reach(self) -> Array:
-        """The distance from which u is zero."""
-        return self.shell_end
+        """The distance from which u is zero, or negligible."""
+        if self.tail is None:
+            return self.shell_end
+        return np.maximum(self.jumps[..., -1], self.tail.reach)
+
+    @cached_property
+    def size(self) -> Array:
+        """The distance from which u has no more jumps, and is below kT."""
+        if self.tail is None:
+            return self.shell_end
+        r, _ = self.quadrature
+        return np.maximum(self.jumps[..., -1], (r * (np.abs(self.energy(r)) > 1)).max(-1))
 
     @property
     def jumps(self) -> Array:
         """The distances at which u may jump, in order from the core, with axes [i, j, jump]."""
-        return np.stack([self.core, self.shell_end], axis=-1)
+        ends = [np.maximum(end, self.core) for end, _ in self.tail.steps] if self.tail else []
+        return np.sort(np.stack([self.core, self.shell_end, *ends], axis=-1))
+
+    @cached_property
+    def finite_shell_energy(self) -> Array:
+        """βε of the shell alone, and 0 for a barrier, which is part of the core."""
+        return _read_only(np.where(self.shell_energy == np.inf, 0, self.shell_energy))
 
     @cached_property
     def contact_energy(self) -> Array:
         """βu just outside the core."""
-        return _read_only(np.where(self.shell_energy == np.inf, 0, self.shell_energy))
+        if self.tail is None:
+            return self.finite_shell_energy
+        return _read_only(self.energy(self.core[..., None])[..., 0])
+
+    @cached_property
+    def quadrature(self) -> tuple[Array, Array]:
+        """Distances and volumes, to integrate over all of the potential outside its cores."""
+        start, end = self.core.min(), self.reach.max()
+        detail = self.tail.detail if self.tail else np.inf
+        longest = max(min(detail, self.smallest_core / 8), end / 20_000)
+        cuts = np.unique(np.r_[self.jumps.ravel(), np.arange(start, end, longest), end, 1.01 * end])
+        nodes, weights = np.polynomial.legendre.leggauss(4)
+        half = np.diff(cuts)[:, None] / 2
+        r = cuts[:-1, None] + half * (1 + nodes)
+        return r.ravel(), (4 * np.pi * r**2 * half * weights).ravel()
 
     @property
     def is_sticky(self) -> bool:
@@ -81,30 +115,41 @@ class PairPotential:
 
     def energy(self, r: Array) -> Array:
         """βu_ij at `r`: [i, j, k]."""
-        in_shell = r * (1 + ROUNDING) < self.shell_end[..., None]
-        energy = np.where(in_shell, self.contact_energy[..., None], 0.0)
+        energy = self.stepped(r)
+        if self.tail:
+            energy += self.tail.smooth(np.maximum(r, self.core[..., None]))
         energy[self.inside_core(r)] = np.inf
         return energy
+
+    def stepped(self, r: Array) -> Array:
+        """The part of βu_ij that is constant between the jumps: [i, j, k]."""
+        in_shell = r * (1 + ROUNDING) < self.shell_end[..., None]
+        energy = np.where(in_shell, self.finite_shell_energy[..., None], 0.0)
+        return energy + self.tail.stepped(r) if self.tail else energy
 
     def boltzmann(self, r: Array) -> Array:
         """e^{-βu_ij} at `r`, without a sticky delta: [i, j, k]."""
         return np.exp(-self.energy(r))
 
     def cavity(self, r: Array, g: Array) -> Array:
-        """y = g e^{βu} from `g` at `r`. It is NaN inside the core."""
+        """y = g e^{βu} from `g` at `r`. It is NaN inside the core, and where a tail is huge."""
         y = self.energy(r)
         with np.errstate(over="ignore", invalid="ignore"):
             np.exp(y, out=y)
             y *= g
-        return y
+        return np.where(np.isinf(y), np.nan, y) if self.tail else y
 
     def second_virial(self) -> Array:
         """B_ij = -½ ∫ (e^{-βu} - 1) dV."""
-        shell = np.expm1(-self.contact_energy) * (self.shell_end**3 - self.core**3)
-        return 2 * np.pi / 3 * (self.core**3 - shell - 3 * self.stickiness * self.core**2)
+        attraction, repulsion = self.mayer_volumes()
+        return 2 * np.pi / 3 * self.core**3 + (repulsion - attraction) / 2
 
     def mayer_volumes(self) -> tuple[Array, Array]:
         """∫ |e^{-βu} - 1| dV outside the core: where u attracts, and where it repels."""
+        if self.tail:
+            r, volume = self.quadrature
+            mayer = np.expm1(-self.energy(r)) * ~self.inside_core(r)
+            return np.maximum(mayer, 0) @ volume, np.maximum(-mayer, 0) @ volume
         shell = np.expm1(-self.contact_energy) * (self.shell_end**3 - self.core**3)
         volume = 4 * np.pi * (shell / 3 + self.stickiness * self.core**2)
         return np.maximum(volume, 0), np.maximum(-volume, 0)

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..theory.pairs import pair_mean
 from . import units
+from .terms import packing
 from .units import Measure, measure
 
 VERSION = 1  # of state files and saved Datasets
@@ -37,12 +38,16 @@ def check_version(version: object) -> None:
         )
 
 
-def what_was_given(arguments: Mapping[str, Any]) -> str:
+def what_was_given(arguments: Mapping[str, Any], species: tuple[str, ...]) -> str:
     """The attribute `mixture_given`: the arguments' names, with any value that no variable has."""
     kept = ("distribution", "classes")
-    return json.dumps(
-        {name: value if name in kept else None for name, value in arguments.items()}, default=int
-    )
+    given = {name: value if name in kept else None for name, value in arguments.items()}
+    if "interactions" in given:
+        given["interactions"] = {
+            "species": species,
+            "terms": packing.legend(arguments["interactions"]),
+        }
+    return json.dumps(given, default=int)
 
 
 def state_dims(dataset: Any) -> tuple[str, ...]:
@@ -77,6 +82,7 @@ def each_state(dataset: Any) -> Iterator[tuple[tuple[int, ...], dict[str, Any] |
     shape = {dim: dataset.sizes[dim] for dim in dims}
     names = {"diameters": "diameter", **VARIABLES[dataset.attrs["mixture_kind"]]}
     names |= {name: name for name in ("temperature", "mean_diameter", "polydispersity")}
+    names["interactions"] = "interaction_parameters"
     values = {
         argument: _along(dataset[name], shape)
         for argument, name in names.items()
@@ -94,7 +100,7 @@ def each_state(dataset: Any) -> Iterator[tuple[tuple[int, ...], dict[str, Any] |
 def _along(variable: Any, shape: dict[str, int]) -> Measure:
     """A variable with the axes of the states first, and then any of species."""
     found = units.labelled(variable)
-    order = [dim for dim in (*shape, *_SPECIES) if dim in variable.dims]
+    order = [dim for dim in (*shape, *_SPECIES, "parameter") if dim in variable.dims]
     if len(order) < variable.ndim:
         raise InputError(f"dataset.{variable.name} has the dims {variable.dims}. {_ONE_STATE}")
     values = found.values.transpose([variable.dims.index(dim) for dim in order])
@@ -136,7 +142,19 @@ def _as_given(
         name: _one_for_all(name, state[name]) if name in state else given.get(name)
         for name in sorted(names)
     }
+    if "interactions" in given.keys() | state.keys():
+        arguments["interactions"] = _terms(given.get("interactions"), state, species)
     return arguments | {"species": None if numbered else species}
+
+
+def _terms(given: Any, state: dict[str, Measure], species: list[str]) -> object:
+    if not given or "interactions" not in state:
+        raise InputError(
+            "dataset has lost its interactions: keep interaction_parameters and mixture_given."
+        )
+    if given["species"] != species:
+        raise InputError("A result with interactions must keep its species, in their order.")
+    return packing.unpack(given["terms"], state["interactions"].values)
 
 
 def _one_for_all(name: str, value: Measure) -> Measure:

@@ -242,11 +242,11 @@ def quantity(values: Any, unit: str | None) -> Any:
     return values if unit is None else _registry().Quantity(values, unit)
 
 
-def number_density(value: Measure, length: str | None) -> Array:
+def number_density(value: Measure, length: str | None, name: str = "number_density") -> Array:
     """Particles per `length`³, from a density per volume or a molar one."""
     if length and value.unit and (molar := factor(value.unit, f"mol/{power(length, 3)}")):
         return value.values * molar * AVOGADRO
-    return value.to(power(length, -3), "number_density")
+    return value.to(power(length, -3), name)
 
 
 def kelvin(value: Measure) -> Array:

@@ -20,7 +20,7 @@ def row(*cells):
 
 def theories(unseen):
     for theory in fluids.THEORIES:
-        error, estimate = np.array([e for f in unseen if (e := fluids.contact_error(f, theory))]).T
+        error, estimate = fluids.errors_and_estimates(unseen, theory)
         quiet = estimate <= LARGEST_ERROR
         row(
             theory,

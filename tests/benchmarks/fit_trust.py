@@ -17,7 +17,7 @@ from rfa_plugin.builtin import trust
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from references import fluids
 
-COVERED = 0.96  # of the training set, so that nine in ten other fluids are
+COVERED = 0.97  # of the training fluids, so that nine in ten other fluids are
 FIRST = np.array([0.003, 0.3, 2, 0.05, 1, 1, 0.5, 0.05, 1, 1, 0.5])
 
 
@@ -30,27 +30,32 @@ def hard_spheres():
         yield fluids.Fluid("", mixture, fluids.bmcsl_contact(mixture), None, {})
 
 
-def fit(states, errors):
-    """Least squares in the logarithm, held loosely to the first guess, and scaled up to cover."""
+def coefficients(p, scale=1):
+    c = FIRST * np.exp(p)
+    c[[0, 1, 3, 7]] *= scale
+    return np.split(c, [3, 7])
 
-    def coefficients(p, scale=1):
-        c = FIRST * np.exp(p)
-        c[[0, 1, 3, 7]] *= scale
-        return np.split(c, [3, 7])
 
-    def misses(p):
-        c = coefficients(p)
-        return np.log(
-            [(e + 1e-3) / trust.estimate(c, s) for s, e in zip(states, errors, strict=True)]
-        )
+def misses(p, cases):
+    c = coefficients(p)
+    return np.log([(error + 1e-3) / trust.estimate(c, state) for state, error in cases])
+
+
+def fit(cases):
+    """Least squares in the logarithm, held loosely to the first guess. Too low counts double."""
 
     def residuals(p):
-        """An estimate that is too low counts far more than one that is too high."""
-        miss = misses(p)
-        return np.r_[miss * np.where(miss > 0, 4, 1), 0.7 * p]
+        miss = misses(p, cases)
+        return np.r_[miss * np.where(miss > 0, 2, 1), p]
 
-    p = least_squares(residuals, np.zeros(FIRST.size)).x
-    scaled = coefficients(p, np.exp(np.quantile(misses(p), COVERED)))
+    return least_squares(residuals, np.zeros(FIRST.size)).x
+
+
+def calibrated(cases):
+    """The fit, scaled up to cover the cases of each tenth when that is left out."""
+    rest = [[case for i, case in enumerate(cases) if i % 10 != k] for k in range(10)]
+    unseen = np.concatenate([misses(fit(rest[k]), cases[k::10]) for k in range(10)])
+    scaled = coefficients(fit(cases), np.exp(np.quantile(unseen, COVERED)))
     return [[float(f"{x:.3g}") for x in part] for part in scaled]
 
 
@@ -58,8 +63,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
     training, lines = [*fluids.load("training"), *hard_spheres()], []
     for theory in fluids.THEORIES:
-        solved = [(f, e[0]) for f in training if (e := fluids.contact_error(f, theory))]
-        found = fit([trust.traits(f.mixture) for f, _ in solved], [e for _, e in solved])
+        solved = [(f, *e) for f in training if (e := fluids.contact_error(f, theory))]
+        found = calibrated([(trust.traits(f.mixture, attrs), error) for f, error, attrs in solved])
         lines.append(f"  {json.dumps(theory)}: {json.dumps(found)}")
         print(lines[-1], len(solved), flush=True)
     trust.FITTED.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -49,14 +49,19 @@ def load(which):
 
 
 def contact_error(fluid, theory):
-    """That of the worst pair, and the theory's own estimate of it. None without a solution."""
+    """That of the worst pair, and the result's attributes. None without a solution."""
     provider, options = THEORIES[theory]
     try:
         ds = rfa.structure(fluid.mixture, provider, q=0, **options)
     except (rfa.NoSolutionError, rfa.InputError):
         return None
     true = fluid.g_contact * np.exp(fluid.mixture.potential.contact_energy)
-    return float(np.abs(ds.y_contact.values / true - 1).max()), ds.contact_error_estimate
+    return float(np.abs(ds.y_contact.values / true - 1).max()), ds.attrs
+
+
+def errors_and_estimates(fluids, theory):
+    found = [e for fluid in fluids if (e := contact_error(fluid, theory))]
+    return np.array([(error, attrs["contact_error_estimate"]) for error, attrs in found]).T
 
 
 def simulated_Z(fluid):

@@ -17,12 +17,15 @@ from .labels import label, legend, text
 _MOST_PAIRS = 15
 _TOTALS = {"g": conventions.total_g, "S": conventions.total_structure_factor}
 _WIDE_SIZE_RATIO = 3
+_HIGHEST_U = 12  # kT
 
 Where = dict[Any, int]  # the index of a pair
 Sides = dict[float, tuple[float, float]]  # at a jump: the values just inside and just outside
 
 
 def draw_curves(ds: xr.Dataset, name: str, ax: Any) -> None:
+    if name == "u":
+        ds = ds.assign(u=conventions.pair_potential(ds).where(np.isfinite))
     if name not in ds.data_vars:
         raise unknown("variable", name, map(str, ds.data_vars))
     by = [dim for dim in ds[name].dims if dim in (*PAIR, "pair")]
@@ -42,6 +45,10 @@ def draw_curves(ds: xr.Dataset, name: str, ax: Any) -> None:
         total = _TOTALS[name](ds).sortby(x)
         lines[:0], words[:0] = ax.plot(total[x.name], total, "k", linewidth=1.8), ["total"]
     ax.set(xlabel=label(x), ylabel=label(ds[name]))
+    if name == "u":
+        ax.axhline(0, color="0.7", linewidth=0.6, zorder=0)
+        if ds.u.max() > _HIGHEST_U:
+            ax.set_ylim(1.1 * min(ds.u.min().item(), 0) - 0.3, _HIGHEST_U)
     if name == "intensity":
         ax.set(xscale="log", yscale="log")
     elif x.name == "q" and "diameter" in ds:
@@ -105,7 +112,8 @@ def _known_sides(one: xr.Dataset, name: str, edges: Array) -> Sides:
     core, end, at_contact = *edges[:2], one[f"{name}_contact"].item()
     sides = {core: (0 if name == "g" else np.nan, at_contact)}
     r, first = np.unique(one["r"].values, return_index=True)
-    if end > core and "y_contact" in one and one.g_contact.item() > 0:
+    is_flat = "interaction_parameters" not in one
+    if end > core and is_flat and "y_contact" in one and one.g_contact.item() > 0:
         inside = one.g_contact.item() / one.y_contact.item() if name == "g" else 1
         y = one[name].values[first] / np.where(jumps.side(r, edges[1:2]), 1, inside)
         clear = (r > core * (1 + 1e-9)) & np.isfinite(y)

@@ -10,6 +10,7 @@ from ...results.stored import unit_of
 OBSERVED = {"g": "$g(r)$", "S": "$S(q)$", "intensity": "$I(q)$"}
 _SYMBOLS = {
     "g": "$g_{ij}(r)$",
+    "u": "$u_{ij}(r) / kT$",
     "y": "$y_{ij}(r)$",
     "S": "$S_{ij}(q)$",
     "r": "$r$",

@@ -18,7 +18,31 @@ class Box:
     counts: Array  # [i]
     core: Array  # [i, j]
     reach: Array
-    energy: Array  # βε, finite
+    energy: Array  # βε of the shell, finite
+    tail: Array | None = None  # [i, j, point]: βu at even distances from 0 to `cutoff`
+    cutoff: float = 0
+
+    @property
+    def farthest(self) -> float:
+        """The distance from which no pair interacts."""
+        return max(float(self.reach.max()), self.cutoff)
+
+    @cached_property
+    def potential(self) -> Array:
+        """As the moves take it: [i, j, (core², range², βε)], and for a tail (cutoff, βu, ...)."""
+        columns = np.stack([self.core**2, self.reach**2, self.energy], axis=-1)
+        if self.tail is None:
+            return columns
+        return np.concatenate([columns, np.full((*self.core.shape, 1), self.cutoff), self.tail], -1)
+
+    def tail_at(self, r: Array) -> Array:
+        """Its βu at each pair's own distances, [i, j, ...]."""
+        if self.tail is None:
+            return np.zeros_like(r)
+        table, found = np.linspace(0, self.cutoff, self.tail.shape[-1]), np.empty_like(r)
+        for i, j in np.ndindex(self.core.shape):
+            found[i, j] = np.interp(r[i, j], table, self.tail[i, j], right=0)
+        return found
 
     @cached_property
     def kinds(self) -> Array:

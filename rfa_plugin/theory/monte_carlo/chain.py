@@ -46,7 +46,7 @@ class Probe:
         shell, a window may be wider than the shell.
         """
         box, powers = self.box, np.arange(sampling.DEGREE + 1)
-        nodes, weights = legendre.leggauss(sampling.DEGREE + 2)
+        nodes, weights = legendre.leggauss(sampling.DEGREE + 2 if box.tail is None else 400)
         mark, core, reach = (
             self.marks[..., None],
             *(x[..., None, None] for x in (box.core, box.reach)),
@@ -58,6 +58,7 @@ class Probe:
             volume = (
                 2 * np.pi * (mark + self.window * x) ** 2 * self.window * (high - low) * weights
             )
+            volume = volume * np.exp(-np.minimum(box.tail_at(mark + self.window * x), 100))
             basis = x[..., None] ** powers
             gram = gram + basis.mT @ (basis * (np.exp(-energy) * volume)[..., None])
         return np.linalg.pinv(gram, rtol=1e-13, hermitian=True)[..., 0, :]
@@ -113,10 +114,10 @@ class Chain:
         """Samples are `stride` sweeps apart. `tick` is told of the sweeps as they are done."""
         self.box, self.rng, self.stride, self.tick = box, rng, stride, tick
         positions = box.scatter(rng)
-        order = np.lexsort((positions // (2 * box.reach.max())).T)  # neighbours close in memory
+        order = np.lexsort((positions // (2 * box.farthest)).T)  # neighbours close in memory
         self.positions, self.kinds = positions[order], box.kinds[order]
-        self.potential = np.stack([box.core**2, box.reach**2, box.energy], axis=-1)
-        self.neighbours = moves.neighbour_cells(box.reach.max(), box.kinds.size)
+        self.potential = box.potential
+        self.neighbours = moves.neighbour_cells(box.farthest, box.kinds.size)
         self.steps = np.full(box.counts.size, 0.2 * box.smallest_core)
         self.accepted = np.zeros(box.counts.size)
 

@@ -73,12 +73,12 @@ def sweep(
 ) -> Array:
     """Try to move each particle `sweeps` times, and count the accepted moves of each species.
 
-    `potential` is [i, j, (core², range², βε)]. Positions are not wrapped into the box.
+    `potential` is that of a `Box`. Positions are not wrapped into the box.
     """
     side, counts, members = fill_cells(positions, len(neighbours))
     found = np.empty(len(positions) + 4, np.uint32)
     accepted = np.zeros(len(steps))
-    has_shells = (potential[:, :, 2] != 0).any()
+    has_shells = (potential[:, :, 2] != 0).any() or potential.shape[2] > 3
     for _ in range(sweeps):
         for i in range(len(positions)):
             x, y, z = positions[i, 0], positions[i, 1], positions[i, 2]
@@ -164,4 +164,9 @@ def _energy(
         if d2 < pair[kinds[j], 0]:
             return np.inf
         total += pair[kinds[j], 2] * (d2 < pair[kinds[j], 1])
+        if pair.shape[1] > 3 and d2 < pair[0, 3] ** 2:
+            place = np.sqrt(d2) / pair[0, 3] * (pair.shape[1] - 5)
+            k = min(int(place), pair.shape[1] - 6)
+            low, high = pair[kinds[j], 4 + k], pair[kinds[j], 5 + k]
+            total += low + (place - k) * (high - low)
     return total

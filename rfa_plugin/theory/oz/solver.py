@@ -17,6 +17,7 @@ from .solution import Solution
 
 MOST_VALUES = 2_000_000  # grid points × species²
 _FIRST_STEP = 1 / 24  # of the smallest core
+_HIDDEN = 8  # βu that no pair overcomes
 _FIRST_LENGTH = 8  # longest ranges
 
 
@@ -30,8 +31,15 @@ class Report(NamedTuple):
 
 def first_spacing(fluid: Fluid) -> tuple[float, int]:
     """The step and the size of the first grid. The error estimate needs one of twice the size."""
-    step = _FIRST_STEP * fluid.core[fluid.core > 0].min()
-    return step, next_fast_len(math.ceil(_FIRST_LENGTH * fluid.edges.max() / step), real=True)
+    core, longest = fluid.core[fluid.core > 0].min(), fluid.edges.max()
+    step = _FIRST_STEP * core
+    if fluid.tail is not None:  # a strong repulsion hides the core, and sets the scale itself
+        r = np.geomspace(core, max(fluid.tail_reach, core), 200)
+        hidden = (fluid.at(r).energy > _HIDDEN).cumprod(axis=1).sum(1).min()
+        apart = min(r[max(hidden - 1, 0)], (fluid.rho.sum() + 1e-100) ** (-1 / 3) / 2)
+        step = min(max(step, _FIRST_STEP * apart), core / 4, fluid.tail_detail / 2.5)
+    length = max(_FIRST_LENGTH * longest, fluid.tail_reach + 2 * longest)
+    return step, next_fast_len(min(math.ceil(length / step), 2**40), real=True)
 
 
 def solve(
@@ -88,6 +96,8 @@ def from_ideal_gas(fluid: Fluid, closure: Closure, iterate: Anderson) -> Solutio
         legs["attraction"] = lambda t: fluid.weakened(1, t)
     elif fluid.steps.any():
         legs["interaction"] = lambda t: fluid.weakened(t, t)
+    strongest = fluid.at(fluid.core[:, None]).energy.max()
+    first_steps = {"density": 0.5, "repulsion": 2 / max(strongest, 2)}
     empty = Equation(bare.diluted(0), closure, grid)
     found = Solution(empty, np.zeros(empty.shape))
 
@@ -95,7 +105,7 @@ def from_ideal_gas(fluid: Fluid, closure: Closure, iterate: Anderson) -> Solutio
         return lambda t: Equation(leg(t), closure, grid)
 
     for name, leg in legs.items():
-        found, reached = follow(found, along(leg), iterate, 0.5 if name == "density" else 1)
+        found, reached = follow(found, along(leg), iterate, first_steps.get(name, 1))
         if reached < 1:
             raise Unsolvable(
                 f"the solution that starts at the ideal gas ends at {100 * reached:.3g}% of the "

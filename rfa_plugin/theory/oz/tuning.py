@@ -33,13 +33,13 @@ _STRONG_REPULSION = 10  # ρ ∫ βu dV, from which Verlet's bridge function doe
 class Coefficients(NamedTuple):
     """tests/benchmarks/fit_closure.py fits these to the training set."""
 
-    verlet: float = 0.06  # its share of the bridge function of additive spheres
-    nonadditive_verlet: float = 1.043  # how that share grows with nonadditivity
-    diagram: float = 1.49  # these are the factors of the five terms in `_correction`
-    departure: float = 0.63
-    both: float = 1.15
-    larger: float = 0.035
-    asymmetry: float = 1.16
+    verlet: float = 0.062  # its share of the bridge function of additive spheres
+    nonadditive_verlet: float = 0.928  # how that share grows with nonadditivity
+    diagram: float = 1.514  # these are the factors of the five terms in `_correction`
+    departure: float = 0.616
+    both: float = 1.093
+    larger: float = 0.036
+    asymmetry: float = 1.145
 
 
 FITTED = Coefficients()
@@ -71,9 +71,9 @@ def _from(
     start: Solution, verlet: float, tolerance: float, iterate: Anderson, fitted: Coefficients
 ) -> tuple[Solution, solver.Report]:
     def attempt(share: float) -> tuple[Solution, solver.Report]:
-        found = _Search(start, verlet, share, fitted, iterate).run()
-        found, report = solver.refine(found, tolerance, iterate)
-        return found, report._replace(notes={"functional_share": share})
+        search = _Search(start, verlet, share, fitted, iterate)
+        found, report = solver.refine(search.run(), tolerance, iterate)
+        return found, report._replace(notes=search.notes)
 
     safe = _Search(start, verlet, _MARGIN, fitted, iterate).reach()
     for share in safe * np.array([1, 0.75, 0.5, 0.25]):
@@ -99,6 +99,13 @@ class _Search:
         state = np.array([start.state[0], verlet * verlet_bridge(start.state[0])])
         self.found = Solution(Equation(self.fluid, self.closure, self.grid), state)
         self.spheres: Solution | None = None
+        self.notes = {
+            "functional_share": share,
+            "nonadditivity": self.nonadditivity,
+            "reference_packing_fraction": packing(self.rho, self.shape),
+            "reference_mismatch": 0.0,
+            "mismatch_spread": 0.0,
+        }
 
     def reach(self) -> float:
         """The share of the way to this closure that has a solution.
@@ -148,6 +155,9 @@ class _Search:
         )
         apart = grid.integral((found.grid_g - spheres.grid_g).clip(-1, 1) ** 2)[fluid.pairs] @ rho
         mismatch, own = np.sqrt(rho @ apart / rho.sum()), np.sqrt(apart)  # of all, and each species
+        self.notes["reference_packing_fraction"] = packing(rho, d)
+        self.notes["reference_mismatch"] = float(own.max())
+        self.notes["mismatch_spread"] = float(np.ptp(own))
         B = BeyondSecondOrder(rho, d, grid).bridge(found.grid_h_tilde)
         skew = (B - B.swapaxes(0, 1)) / 2 * (own - own[:, None])[..., None]
         size = np.maximum(d, fluid.core[fluid.pairs].diagonal())

@@ -1,0 +1,80 @@
+"""Charged spheres in an electrolyte."""
+
+import numpy as np
+
+from ...errors import InputError
+from .. import checks, units
+from ..tail import Tail, yukawa
+from ..units import Measure, Value, Values
+from .base import Interaction, Spheres
+
+_COULOMB = 1.602176634e-19**2 / (4 * np.pi * 8.8541878188e-12)  # e² / 4πε₀, in J m
+
+
+class ScreenedCoulomb(Interaction):
+    """The repulsion of Derjaguin, Landau, Verwey and Overbeek. It needs units and a temperature.
+
+        βu_ij = L_B Z_i Z_j exp(-κ (r - σ_ij)) / [r (1 + κσ_i/2) (1 + κσ_j/2)]
+
+    Parameters
+    ----------
+    charges
+        Z_i, in elementary charges. For a size distribution, that of the mean diameter.
+    debye_length
+        1/κ.
+    salt_concentration
+        Of a 1:1 salt, in place of `debye_length`. κ then also counts |Z_i| monovalent counterions
+        for each particle.
+    permittivity
+        That of the solvent, relative to the vacuum's.
+    charge_exponent
+        In a size distribution, charge grows as this power of the diameter. 2 keeps the surface
+        charge density, and 1 suits charges that are saturated.
+    """
+
+    kind = "screened_coulomb"
+    ranks = {"charges": 1} | dict.fromkeys(
+        ("debye_length", "salt_concentration", "permittivity", "charge_exponent"), 0
+    )
+    alternatives = "debye_length", "salt_concentration"
+
+    def __init__(
+        self,
+        charges: Values,
+        debye_length: Value | None = None,
+        salt_concentration: Value | None = None,
+        permittivity: Value = 78.4,
+        *,
+        charge_exponent: Value = 2,
+    ) -> None:
+        super().__init__(locals())
+
+    def tail(self, spheres: Spheres) -> Tail:
+        if spheres.unit is None:
+            raise InputError("It needs diameters with a unit. In reduced units use Yukawa.")
+        if spheres.temperature is None:
+            raise InputError("It needs the temperature of the mixture, for the Bjerrum length.")
+        permittivity = checks.number("permittivity", self.given["permittivity"])
+        metres = _COULOMB / (permittivity * units.BOLTZMANN * spheres.temperature)
+        bjerrum = float(Measure(np.array(metres), "m").to(spheres.unit, "diameters"))
+        Z = self._charges(spheres)
+        if "debye_length" in self.given:
+            length = checks.number("debye_length", self.given["debye_length"], spheres.unit)
+        else:
+            name = "salt_concentration"
+            salt = units.number_density(self.given[name], spheres.unit, name)
+            ions = 2 * checks.number(name, salt, zero=True) + spheres.rho @ np.abs(Z)
+            if not ions and Z.any():
+                raise InputError("Without salt or particles nothing screens the charges.")
+            length = (4 * np.pi * bjerrum * (ions or 1)) ** -0.5
+        dressed = Z / (1 + spheres.diameters / (2 * length))
+        return yukawa(bjerrum * np.outer(dressed, dressed) / spheres.sigma, spheres.sigma, length)
+
+    def _charges(self, spheres: Spheres) -> np.ndarray:
+        given = self.given["charges"]
+        values = given.to(given.unit and "e", "charges")
+        Z = checks.per_species("charges", values, spheres.rho.size)
+        if spheres.mean_diameter is None or values.ndim:
+            return Z
+        exponent = checks.number("charge_exponent", self.given["charge_exponent"], zero=True)
+        return Z * (spheres.diameters / spheres.mean_diameter) ** exponent

@@ -1,0 +1,42 @@
+"""The attraction that ideal depletants cause."""
+
+import numpy as np
+
+from ...theory import Array
+from .. import checks
+from ..tail import Tail
+from ..units import Value
+from .base import Interaction, Spheres
+
+
+class Depletion(Interaction):
+    """Asakura and Oosawa's βu_ij: minus the depletants' density times the overlap of two zones.
+
+    It is all that the depletants do while they are under 0.154 of the spheres' diameter.
+
+    Parameters
+    ----------
+    depletant_diameter
+        For a polymer, about twice its radius of gyration.
+    depletant_fraction
+        Their packing fraction in the free volume, or in a reservoir. It is not that of the sample.
+    """
+
+    kind = "depletion"
+    ranks = {"depletant_diameter": 0, "depletant_fraction": 0}
+
+    def __init__(self, depletant_diameter: Value, depletant_fraction: Value) -> None:
+        super().__init__(locals())
+
+    def tail(self, spheres: Spheres) -> Tail:
+        size = checks.number("depletant_diameter", self.given["depletant_diameter"], spheres.unit)
+        fraction = checks.number("depletant_fraction", self.given["depletant_fraction"], zero=True)
+        zone = (spheres.diameters + size) / 2
+        both, unlike = (zone[:, None] + zone)[..., None], (zone[:, None] - zone)[..., None]
+
+        def curve(r: Array) -> Array:
+            lens = np.maximum(both - r, 0) ** 2 * (r * r + 2 * r * both - 3 * unlike**2)
+            return -fraction / size**3 * lens / (2 * np.maximum(r, 1e-100))
+
+        depth = -curve(spheres.sigma[..., None]).min()
+        return Tail([curve], float(both.max()), size / (2 + 2 * depth))

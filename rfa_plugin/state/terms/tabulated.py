@@ -1,0 +1,104 @@
+"""A potential from a table."""
+
+import numpy as np
+
+from ...errors import InputError
+from ...theory import Array
+from .. import checks
+from ..tail import Tail
+from ..units import Values
+from .base import Interaction, Spheres
+from .steps import MOST_STEPS
+
+MOST_ROWS = 100_000
+_LARGEST_END = 0.05  # βu in the last row
+_JUMP = 0.01  # of r: a change within less than this, far steeper than its neighbours, is a jump
+
+
+class Tabulated(Interaction):
+    """u(r) through the rows of a table, by cubics that never overshoot, and zero beyond it.
+
+    Parameters
+    ----------
+    r
+        Rising distances between centres, from the core or from within it. For a jump, give the
+        same distance twice.
+    energies
+        u at each, which must end near 0. For unlike pairs to differ, the axes are [i, j, r].
+    reduced_energies
+        u / kT, in place of `energies`.
+    """
+
+    kind = "tabulated"
+    ranks = {}
+    alternatives = "energies", "reduced_energies"
+
+    def __init__(
+        self, r: Values, energies: Values | None = None, *, reduced_energies: Values | None = None
+    ) -> None:
+        super().__init__(locals())
+        at, values = (value.values for value in self.given.values())
+        if at.ndim != 1 or not 2 <= at.size <= MOST_ROWS or values.shape[-1:] != at.shape:
+            raise InputError(
+                f"tabulated needs 2 to {MOST_ROWS:,} distances r and an energy for each, not the "
+                f"shapes {at.shape} and {values.shape}."
+            )
+        if (falls := np.diff(at) < 0).any() or at[0] == at[-1]:
+            row = falls.argmax() + 2
+            raise InputError(f"tabulated.r must be sorted to rise, and does not at row {row}.")
+
+    def tail(self, spheres: Spheres) -> Tail:
+        from scipy.interpolate import PchipInterpolator
+
+        r = checks.positive("r", self.given["r"].to(spheres.unit, "r"), zero=True)
+        u = self._table(spheres, r)
+        is_jump = _jumps(r, u)
+        if is_jump.sum() > MOST_STEPS:
+            raise InputError(f"The table has {is_jump.sum()} jumps, and the limit is {MOST_STEPS}.")
+        drops = np.concatenate([-np.diff(u) * is_jump, u[..., -1:]], axis=-1)
+        ends = np.r_[(r[:-1] + r[1:]) / 2, r[-1]]
+        steps = [
+            (np.full_like(spheres.sigma, ends[k]), drops[..., k])
+            for k in np.flatnonzero(drops.any((0, 1)))
+        ]
+        r, first = np.unique(r, return_index=True)
+        smooth = (u - drops[..., ::-1].cumsum(-1)[..., ::-1])[..., first]
+        if np.abs(smooth).max() < 1e-12:
+            return Tail(steps=steps)
+        splines = [[PchipInterpolator(r, pair) for pair in row] for row in smooth]
+
+        def curve(at: Array) -> Array:
+            at = np.broadcast_to(at, (*spheres.sigma.shape, at.shape[-1]))
+            found = np.empty(at.shape)
+            for i, j in np.ndindex(spheres.sigma.shape):
+                spline, within = splines[i][j], np.clip(at[i, j], r[0], r[-1])
+                found[i, j] = spline(within) + spline(r[0], 1) * np.minimum(at[i, j] - r[0], 0)
+            return found
+
+        matters = (u[..., first[1:]] < 3) & (r[1:] > spheres.sigma[..., None])
+        steepest = np.abs(matters * np.diff(smooth) / np.diff(r)).max() + 1e-100
+        return Tail([curve], r[-1], min(1, np.abs(smooth).max()) / steepest, steps)
+
+    def _table(self, spheres: Spheres, r: Array) -> Array:
+        """βu [i, j, r], checked."""
+        u, n, core = self.reduced_energies(spheres), spheres.rho.size, spheres.sigma.min()
+        if u.shape[:-1] not in ((), (n, n)) or not np.allclose(u, u.swapaxes(0, -2 % u.ndim)):
+            raise InputError(f"energies must be one list, or a symmetric {n} × {n} matrix of them.")
+        if r[0] > 1.01 * core:
+            raise InputError(f"The table starts at r = {r[0]:g}, beyond the core at {core:g}.")
+        if r[-1] <= core:
+            raise InputError(f"The table ends at r = {r[-1]:g}, within the core at {core:g}.")
+        if (last := np.abs(u[..., -1]).max()) > _LARGEST_END:
+            raise InputError(
+                f"The table is far from zero at its end: |u| = {last:.3g} kT. Extend it to below "
+                f"{_LARGEST_END} kT, or for a jump add the last distance again with the energy 0."
+            )
+        return np.broadcast_to(u, (n, n, r.size))
+
+
+def _jumps(r: Array, u: Array) -> Array:
+    """Whether u jumps between each row and the next."""
+    change, width = np.abs(np.diff(u)).max((0, 1)), np.diff(r)
+    slope = np.pad(change / np.maximum(width, 1e-100), 1)
+    stands_out = (slope[1:-1] > 20 * np.maximum(slope[:-2], slope[2:])) & (width < _JUMP * r[1:])
+    return (change > 0) & ((width == 0) | (stands_out & (change > 0.01)))

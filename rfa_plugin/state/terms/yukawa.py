@@ -1,0 +1,41 @@
+"""An exponentially screened attraction or repulsion."""
+
+from ...errors import InputError
+from .. import checks
+from ..tail import Tail, yukawa
+from ..units import Value, Values
+from .base import Interaction, Spheres
+
+
+class Yukawa(Interaction):
+    """u_ij = ε_ij (σ_ij / r) exp(-(r - σ_ij) / ℓ).
+
+    Parameters
+    ----------
+    energies
+        ε_ij, at contact. Negative attracts.
+    decay_length
+        ℓ.
+    reduced_energies
+        ε_ij / kT, in place of `energies`.
+    """
+
+    kind = "yukawa"
+    ranks = {"energies": 2, "reduced_energies": 2, "decay_length": 0}
+    alternatives = "energies", "reduced_energies"
+
+    def __init__(
+        self,
+        energies: Values | None = None,
+        decay_length: Value | None = None,
+        *,
+        reduced_energies: Values | None = None,
+    ) -> None:
+        super().__init__(locals())
+        if decay_length is None:
+            raise InputError("yukawa needs decay_length.")
+
+    def tail(self, spheres: Spheres) -> Tail:
+        contact = checks.per_pair("energies", self.reduced_energies(spheres), spheres.rho.size)
+        length = checks.number("decay_length", self.given["decay_length"], spheres.unit)
+        return yukawa(contact, spheres.sigma, length)
