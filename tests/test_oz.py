@@ -153,6 +153,13 @@ def test_rogers_young_has_one_compressibility(mixture):
     assert 0.1 < mid.mixing_parameter < 1
 
 
+@pytest.mark.parametrize("eta", [0, 1e-4, 0.01])
+def test_rogers_young_serves_a_dilute_well(eta):
+    mixture = binary(packing_fraction=eta)
+    found, hnc = (rfa.structure(mixture, "oz", closure=c, q=0) for c in ("rogers-young", "hnc"))
+    assert_same(found, hnc, 2e-3, ["S"])
+
+
 def test_rogers_young_says_when_it_cannot_be_consistent():
     with pytest.raises(rfa.NoSolutionError, match="no mixing parameter"):
         rfa.structure(rfa.example("fig-2"), "oz", closure="rogers-young")

@@ -11,7 +11,7 @@ import rfa_plugin as rfa
 from rfa_plugin.builtin.trust import LARGEST_ERROR
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from references import fluids
+from references import fluids, tails
 
 
 def row(*cells):
@@ -59,9 +59,17 @@ def liquids(test):
             row(m.packing_fraction, width, energy, *(f"{z:.2f}" for z in Z))
 
 
+def with_tails():
+    for name, (mixture, simulated) in tails.load().items():
+        closures = "reference", "hnc", "modified-verlet"
+        errors = (tails.largest_error(mixture, simulated, closure=c) for c in closures)
+        row(name, f"{simulated['error'].max():.3f}", *(f"{error:.3f}" for error in errors))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
     test = fluids.load("test")
     hard_spheres()
     liquids(test)
     theories(test + fluids.load("paper"))
+    with_tails()

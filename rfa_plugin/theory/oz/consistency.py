@@ -1,6 +1,7 @@
 """Solve the Rogers-Young closure: choose α so that both routes give the same compressibility."""
 
 import math
+from collections.abc import Callable
 
 from scipy.optimize import brentq
 
@@ -13,13 +14,12 @@ from .fluid import Fluid
 from .solution import Solution
 
 _WIDEST = math.log(1000)  # α lies within this factor of its first guess
+_AGREED = 1e-4  # of the ideal gas's bulk modulus
 _NO_ALPHA = "no mixing parameter of Rogers and Young makes its two compressibilities agree"
 
 
 def solve(fluid: Fluid, tolerance: float, iterate: Anderson) -> tuple[Solution, solver.Report]:
-    if fluid.rho.sum() * fluid.reach**3 < 1e-3:  # every α agrees, and none matters
-        return solver.solve(fluid, tolerance, iterate, RogersYoung(1))
-    first = math.log(fluid.rho.sum()) / 3 - 1
+    first = math.log(fluid.rho.sum() + 1e-30) / 3 - 1
     found, _ = solver.solve(fluid, 1e-2, iterate, RogersYoung(math.exp(first)))
 
     def moved(start: Solution, share: float, alpha: float) -> Solution:
@@ -34,13 +34,18 @@ def solve(fluid: Fluid, tolerance: float, iterate: Anderson) -> tuple[Solution, 
         lower, higher = (routes.pressure(moved(found, share, alpha)) for share in (0.999, 1.001))
         return (higher - lower) / 0.002 - routes.bulk_modulus(found)
 
-    # The virial route is too soft in Percus-Yevick, at α = 0, and too stiff in HNC.
-    step = 0.7 if miss(first) < 0 else -0.7
-    near = first
+    alpha = math.exp(_root(miss, first, _AGREED * fluid.rho.sum()))
+    found, report = solver.refine(moved(found, 1, alpha), tolerance, iterate)
+    return found, report._replace(notes={"mixing_parameter": alpha})
+
+
+def _root(miss: Callable[[float], float], first: float, negligible: float) -> float:
+    """The virial route is too soft in Percus-Yevick, at α = 0, and too stiff in HNC."""
+    if abs(at_first := miss(first)) <= negligible:  # so dilute that α does not matter
+        return first
+    near, step = first, -math.copysign(0.7, at_first)
     while miss(near + step) * step < 0:
         near += step
         if abs(near - first) > _WIDEST:
             raise Unsolvable(_NO_ALPHA)
-    alpha = math.exp(brentq(miss, near, near + step, xtol=1e-5))
-    found, report = solver.refine(moved(found, 1, alpha), tolerance, iterate)
-    return found, report._replace(notes={"mixing_parameter": alpha})
+    return brentq(miss, near, near + step, xtol=1e-5)

@@ -28,6 +28,7 @@ from .spheres import nearest_spheres, packing
 _DENSEST = 0.53  # packing fraction of the reference spheres
 _MARGIN = 1.3  # the functional keeps this factor away from the weight at which the solution ends
 _STRONG_REPULSION = 10  # ρ ∫ βu dV, from which Verlet's bridge function does harm
+_UNFITTED_REPULSION = 20  # the same, beyond the fitted fluids: there the bare functional is best
 
 
 class Coefficients(NamedTuple):
@@ -49,7 +50,7 @@ def solve(
     fluid: Fluid, tolerance: float, iterate: Anderson, fitted: Coefficients = FITTED
 ) -> tuple[Solution, solver.Report]:
     """With as much of the functional as has a solution. At the least that is Verlet's closure."""
-    verlet = _verlet_share(fluid)
+    verlet = 1 / (1 + (_repulsion(fluid) / _STRONG_REPULSION) ** 2)  # it fades into HNC
     for share in dict.fromkeys([verlet, 1]):
         try:
             start = solver.from_ideal_gas(fluid, PartlyVerlet(share), iterate)
@@ -59,12 +60,11 @@ def solve(
     raise failure
 
 
-def _verlet_share(fluid: Fluid) -> float:
-    """Verlet's closure fades into HNC as soft repulsion grows."""
+def _repulsion(fluid: Fluid) -> float:
+    """ρ ∫ βu dV, over where u repels."""
     grid = Grid(*solver.first_spacing(fluid))
     energy = fluid.weakened(1, 0).on_grid(grid.r, grid.step).energy
-    repulsion = fluid.pair_weights @ grid.integral(energy) / (fluid.rho.sum() or 1)
-    return float(1 / (1 + (repulsion / _STRONG_REPULSION) ** 2))
+    return float(fluid.pair_weights @ grid.integral(energy) / (fluid.rho.sum() or 1))
 
 
 def _from(
@@ -93,8 +93,11 @@ class _Search:
         self.shape, self.nonadditivity = nearest_spheres(self.fluid, self.grid)
         self.largest = (_DENSEST / (packing(self.rho, self.shape) + 1e-100)) ** (1 / 3)
         self.first_scale = min(0.97, 0.92 * self.largest)
-        weight = share * (1 - fitted.verlet) / (1 + fitted.nonadditive_verlet * self.nonadditivity)
-        self.goal = Reference(self.shape, weight, (1 - weight) * verlet)
+        self.fading = 1 / (1 + (_repulsion(self.fluid) / _UNFITTED_REPULSION) ** 4)
+        blended = (1 - fitted.verlet) / (1 + fitted.nonadditive_verlet * self.nonadditivity)
+        self.whole = 1 - self.fading * (1 - blended)
+        self.share, self.verlet = share, verlet
+        self.goal = self._weighted(Reference(self.shape, 0, 0), share)
         self.closure = Reference(self.shape, 0, verlet)
         state = np.array([start.state[0], verlet * verlet_bridge(start.state[0])])
         self.found = Solution(Equation(self.fluid, self.closure, self.grid), state)
@@ -123,7 +126,20 @@ class _Search:
         if is_hard or not self.goal.weight or packing(self.rho, self.shape) < 1e-12:
             return self._move(1)
         scale = self._lado()
-        return self._move(scale, self._correction(scale))
+        self._move(scale, self._correction(scale))
+        return self._recover() if self.share < 1 else self.found
+
+    def _recover(self) -> Solution:
+        """With its correction the closure may bear more of the functional than it did without."""
+        way = self._way_to(self._weighted(self.closure, _MARGIN))
+        t = solver.follow(self.found, way, self.iterate, 0.5, least=0.005)[1]
+        share = max(self.share, (self.share + t * (_MARGIN - self.share)) / _MARGIN)
+        self.notes["functional_share"] = share
+        return self._follow(self.found, self._way_to(self._weighted(self.closure, share)))
+
+    def _weighted(self, closure: Reference, share: float) -> Reference:
+        weight = share * self.whole
+        return replace(closure, weight=weight, verlet=(1 - weight) * self.verlet)
 
     def _lado(self) -> float:
         """The scale of the diameters at which Σ ρ_i ρ_j ∫ (g - g_ref) ∂B_ref/∂scale dV = 0."""
@@ -171,7 +187,7 @@ class _Search:
             mismatch * pair_mean(own)[upper][:, None] * (larger.state[1] - spheres.state[1]) * 10,
             skew[upper],
         )
-        spline = CubicSpline(grid.r, np.tensordot(self.fitted[2:], terms, 1), axis=1)
+        spline = CubicSpline(grid.r, self.fading * np.tensordot(self.fitted[2:], terms, 1), axis=1)
         return lambda r: spline(np.minimum(r, grid.r[-1])) * (r <= grid.r[-1])
 
     def _move(self, scale: float, correction: Callable[[Array], Array] = np.zeros_like) -> Solution:
