@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     from .examples import example
     from .fitting.comparison import compare
     from .fitting.fit import fit
+    from .fitting.result import read_fit
     from .io.data import read_data
     from .results.discovery import providers
     from .results.structure import structure
     from .scattering.intensity import intensity
+    from .scattering.shapes import Shape
     from .solution import Solution
     from .state.mixture import Mixture
 
@@ -33,6 +35,7 @@ __all__ = [
     "InputError",
     "Mixture",
     "NoSolutionError",
+    "Shape",
     "Solution",
     "compare",
     "example",
@@ -42,6 +45,7 @@ __all__ = [
     "interactions",
     "providers",
     "read_data",
+    "read_fit",
     "structure",
     "sweep",
     "thermodynamics",
@@ -49,6 +53,7 @@ __all__ = [
 
 _HOMES = {
     "Mixture": "state.mixture",
+    "Shape": "scattering.shapes",
     "Solution": "solution",
     "compare": "fitting.comparison",
     "example": "examples",
@@ -56,6 +61,7 @@ _HOMES = {
     "intensity": "scattering.intensity",
     "providers": "results.discovery",
     "read_data": "io.data",
+    "read_fit": "fitting.result",
     "structure": "results.structure",
     "sweep": "analysis.sweeps",
     "thermodynamics": "analysis.thermodynamics",

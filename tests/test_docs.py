@@ -38,7 +38,7 @@ def run_page(page, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_print_what_the_page_shows(page, tmp_path):
-    if page.name == "sasview.md":
+    if page.name in ("sasview.md", "scattering.md", "series.md"):
         need_compiler()
     printed = run_page(page, tmp_path)
     assert len(printed) == len(blocks(page))

@@ -10,7 +10,7 @@ from ..deferred import Deferred
 from ..results.stored import is_quantified, plain
 from ..state.units import Unit, Values
 from ..theory import Array
-from . import conventions, plots, selection
+from . import conventions, plots, posterior, selection
 
 if TYPE_CHECKING:
     from matplotlib import axes
@@ -113,6 +113,16 @@ class Accessor:
         ds = self._ds if r is None else selection.interpolate(self._ds, "r", r)
         return self._as_given(ds if q is None else selection.interpolate(ds, "q", q))
 
+    def intervals(self, probability: float = 0.95) -> xr.Dataset:
+        """Of the draws of a posterior: the "lower" end, the "median" and the "upper" end.
+
+        Parameters
+        ----------
+        probability
+            The share of the draws between the ends, with as many beyond each.
+        """
+        return posterior.intervals(self._ds, probability)
+
     def plot(
         self, variable: str | None = None, ax: axes.Axes | None = None
     ) -> axes.Axes | Array | tuple[axes.Axes, axes.Axes]:
@@ -122,7 +132,8 @@ class Accessor:
         ----------
         variable
             "g", "y", "S", the potential "u", or another. By default g and S are drawn side by side,
-            and of a comparison the data, the model and the residuals.
+            and of a comparison the data, the model and the residuals. A posterior gets a corner
+            plot.
         ax
             Where to draw one variable. By default in a new figure.
         """

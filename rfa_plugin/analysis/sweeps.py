@@ -167,11 +167,7 @@ def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]
         try:
             found.append(parameters.apply(mixture, values))
         except Overpacked:
-            dilute = {
-                p: v
-                for p, v in values.items()
-                if p.argument not in ("packing_fraction", "number_density")
-            }
+            dilute = {p: v for p, v in values.items() if p.argument not in ALTERNATIVES[0]}
             density = next((p.argument for p in values.keys() - dilute.keys()), None)
             held = density or next(k for k in ALTERNATIVES[0] if k in arguments_of(mixture))
             found.append(parameters.apply(mixture.replace(**{held: 0}), dilute))

@@ -24,6 +24,7 @@ from ..state.mixture import Mixture
 from ..state.stored import state_dims
 from ..theory import Array
 from ..theory.pairs import structure_factor
+from .second_virial import second_virials
 from .virial import integrals_with_tail, sticky_virial
 
 _MU, _FREE = "reduced_excess_chemical_potential", "reduced_excess_free_energy"
@@ -96,6 +97,10 @@ def names(mixture: Mixture, free_energy: bool) -> list[str]:
     """The variables that this mixture can have: some need a temperature with a matching unit."""
     found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor"]
     found += ["reduced_pressure", "second_virial", "second_virial_mixture", "coordination_number"]
+    forms = ["reduced"] + ["osmotic"] * bool(
+        mixture.molar_masses is not None and mixture.length_unit
+    )
+    found += [f"{form}_second_virial{end}" for form in forms for end in ("", "_mixture")]
     energies = [_MU, _FREE] * free_energy + ["reduced_excess_energy"] * (
         not mixture.potential.is_sticky
     )
@@ -108,8 +113,7 @@ def names(mixture: Mixture, free_energy: bool) -> list[str]:
 def of_solution(solution: Solution, given: Options) -> Variables:
     """All that the solution supplies enough for. `given` are the options that the user set."""
     mixture, x = solution.mixture, solution.mixture.mole_fractions
-    B = mixture.potential.second_virial()
-    found = {"second_virial": B, "second_virial_mixture": x @ B @ x}
+    found = second_virials(mixture)
     with suppress(NotSupplied):  # first, so that a simulation finds all else in the same run
         found |= solution.free_energy()
     with suppress(NotSupplied):

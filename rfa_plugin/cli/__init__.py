@@ -6,11 +6,11 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import InputError, NoSolutionError
-from .parser import parser
+from .parser import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
+    arguments = parse(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy console has no Greek
     from . import commands

@@ -10,20 +10,18 @@ import numpy as np
 from .. import examples as catalogue
 from ..analysis import plots
 from ..errors import InputError
+from ..files import writable
 from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..io import export
-from ..io.data import read_data
-from ..io.files import writable
 from ..io.state import State, read_state, write_state
 from ..results import discovery
-from ..state.mixture import arguments_of
 
 _MOST_ROWS = 15
 
 
 def structure(arguments: Namespace) -> None:
-    outputs = _Outputs(arguments)
     state = read_state(arguments.state)
+    outputs = _Outputs(arguments, state)
     result = state.run(**_settings(state, arguments))
     print("\n".join(_summary(state, result)))
     outputs.write(result)
@@ -54,42 +52,41 @@ def inspect(arguments: Namespace) -> None:
 def compare(arguments: Namespace) -> None:
     from ..fitting.comparison import compare
 
-    outputs = _Outputs(arguments)
-    state, data, settings = _state_and_data(arguments)
-    result = compare(state.mixture, data, **settings)
-    print(f"provider               {result.attrs['provider']}")
-    print(f"points                 {result['residual'].count().item()}")
-    print(
-        f"χ²                     {result['chi_squared'].item():.6g}"
-        + " (no uncertainties)" * ("uncertainty" not in result)
-    )
-    print(f"χ² per point           {result['reduced_chi_squared'].item():.6g}")
-    print(f"rms relative residual  {result['rms_relative_residual'].item():.2%}")
+    state = read_state(arguments.state)
+    outputs = _Outputs(arguments, state)
+    result = compare(**_with_data(state, arguments))
+    for name, ds in result.items() if isinstance(result, dict) else [("", result)]:
+        print(f"curve                  {name}\n" * bool(name), end="")
+        print(f"provider               {ds.attrs['provider']}")
+        print(f"points                 {ds['residual'].count().item()}")
+        unweighted = " (no uncertainties)" * ("uncertainty" not in ds)
+        print(f"χ²                     {ds['chi_squared'].item():.6g}{unweighted}")
+        print(f"χ² per point           {ds['reduced_chi_squared'].item():.6g}")
+        print(f"rms relative residual  {ds['rms_relative_residual'].item():.2%}")
     outputs.write(result)
 
 
 def fit(arguments: Namespace) -> None:
     from ..fitting.fit import fit
-    from ..scattering.scatterers import SCATTERING
+    from ..io.curves import fitted_document
 
-    outputs = _Outputs(arguments)
-    state, data, settings = _state_and_data(arguments)
+    state = read_state(arguments.state)
+    outputs = _Outputs(arguments, state)
+    given = _with_data(state, arguments)
     if "fit" not in state.document:
         raise InputError(
             f"{arguments.state} needs a table [fit.vary], with lines such as packing_fraction = "
             "[0.1, 0.4]."
         )
-    found = fit(state.mixture, data, **state.document["fit"], **settings)
+    found = fit(**given, **state.document["fit"])
     print(found)
     outputs.write(found.comparison)
+    if outputs.fit:
+        found.save(outputs.fit)
+        print(f"wrote {outputs.fit}")
     if outputs.state:
-        document = state.document | {
-            "mixture": arguments_of(found.mixture),
-            "provider": settings["provider"],
-        }
-        if scattering := {k: v for k, v in found.arguments.items() if k in SCATTERING}:
-            document["scattering"] = scattering
-        write_state(outputs.state, document)
+        document = fitted_document(state, found, _folder(arguments), outputs.state.parent)
+        write_state(outputs.state, document | {"provider": _settings(state, arguments)["provider"]})
         print(f"wrote {outputs.state}")
 
 
@@ -138,8 +135,9 @@ def reproduce(arguments: Namespace) -> None:
 class _Outputs:
     """The files to write, checked before the work starts."""
 
-    def __init__(self, arguments: Namespace) -> None:
-        state = getattr(arguments, "save_state", None)
+    def __init__(self, arguments: Namespace, source: State) -> None:
+        state, fit = (getattr(arguments, name, None) for name in ("save_state", "save_fit"))
+        self.fit = fit and writable(fit, (".nc",))
         self.table = arguments.output and writable(arguments.output, export.TABLES)
         self.picture = arguments.plot and writable(arguments.plot, export.PICTURES)
         self.state = state and writable(state, (".toml", ".json"))
@@ -148,21 +146,26 @@ class _Outputs:
             for name in (arguments.state, getattr(arguments, "data", None))
             if name
         ]
-        for path in filter(None, (self.table, self.picture, self.state)):
-            if path.exists() and any(
-                source.exists() and path.samefile(source) for source in inputs
-            ):
+        curves = source.document.get("curves", {}).values()
+        inputs += [_folder(arguments) / Path(curve["data"]).expanduser() for curve in curves]
+        if self.fit and self.table and self.fit.resolve() == self.table.resolve():
+            raise InputError(f"{self.fit} is named for two outputs.")
+        for path in filter(None, (self.table, self.picture, self.state, self.fit)):
+            if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
                 raise InputError(f"{path} is an input of this command. Write to another file.")
 
     def write(self, result: Any) -> None:
         if self.table:
-            export.write_dataset(self.table, result)
+            table = export.one_after_another(result) if isinstance(result, dict) else result
+            export.write_dataset(self.table, table)
             print(f"wrote {self.table}")
         if self.picture:
             from matplotlib.figure import Figure
 
             figure = Figure(layout="constrained")
-            if "status" in result:
+            if isinstance(result, dict):
+                plots.draw_series(result, figure)
+            elif "status" in result:
                 plots.sweep_figure(result, figure)
             else:
                 plots.draw(result, None, figure=figure)
@@ -175,18 +178,32 @@ def _settings(state: State, arguments: Namespace) -> dict[str, Any]:
 
 
 def _reading(arguments: Namespace) -> dict[str, Any]:
-    names = "unit intensity_unit kind columns index bin_width slit_length slit_width"
-    return {name: getattr(arguments, name) for name in names.split()}
+    from ..io.curves import READING
+
+    return {name: getattr(arguments, name) for name in READING}
 
 
-def _state_and_data(arguments: Namespace) -> tuple[State, Any, dict[str, Any]]:
-    state = read_state(arguments.state)
+def _folder(arguments: Namespace) -> Path:
+    return Path(arguments.state).expanduser().parent
+
+
+def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
+    """The arguments of `compare`."""
+    from ..io.curves import READING, read_range, read_series
+
     if state.over:
         raise InputError(f"{arguments.state} describes a sweep, and this command needs one state.")
-    data = read_data(arguments.data, **_reading(arguments))
-    data = data.rfa.sel(**{"r" if "g" in data else "q": slice(arguments.min, arguments.max)})
+    if "curves" in state.document:
+        for name in "data", "pairs", "min", "max", *READING:
+            if getattr(arguments, name) is not None:
+                raise InputError(f"{arguments.state} has [curves]: give each its {name} there.")
+        return read_series(state, _folder(arguments), _settings(state, arguments))
+    if arguments.data is None:
+        raise InputError(f"Name a file of data, or give {arguments.state} tables [curves.NAME].")
+    data = read_range(arguments.data, vars(arguments))
     scattering = {} if "g" in data else state.document.get("scattering", {})
-    return state, data, _settings(state, arguments) | scattering | {"pairs": arguments.pairs}
+    given = {"mixture": state.mixture, "data": data, "pairs": arguments.pairs}
+    return given | _settings(state, arguments) | scattering
 
 
 def _summary(state: State, result: Any) -> Iterator[str]:

@@ -1,8 +1,17 @@
 """The arguments of the command."""
 
 import argparse
+from collections.abc import Sequence
 
 from .. import __version__
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """argparse leaves an optional file unread if a flag comes before it."""
+    arguments, left = parser().parse_known_args(argv)
+    if len(left) == 1 and left[0][:1] != "-" and getattr(arguments, "data", "") is None:
+        arguments.data = left.pop()
+    return parser().parse_args(argv) if left else arguments
 
 
 def parser() -> argparse.ArgumentParser:
@@ -25,8 +34,8 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")
         return sub
 
-    def reading(sub: argparse.ArgumentParser) -> argparse.ArgumentParser:
-        sub.add_argument("data", help="a file of measured I(q), S(q) or g(r)")
+    def reading(sub: argparse.ArgumentParser, nargs: str | None = None) -> argparse.ArgumentParser:
+        sub.add_argument("data", nargs=nargs, help="a file of measured I(q), S(q) or g(r)")
         sub.add_argument(
             "--unit", help='of q or r, if the file states none: 1/A, 1/nm, nm or "reduced"'
         )
@@ -40,7 +49,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     def with_data(name: str, summary: str) -> argparse.ArgumentParser:
-        sub = reading(with_state(name, summary))
+        sub = reading(with_state(name, summary), "?")  # the state file may name its own
         sub.add_argument("--pairs", type=_listed, help="the pair in each column, such as a-b,total")
         sub.add_argument(
             "--min", metavar="VALUE", help='the least q or r to use, such as "0.01 1/A"'
@@ -57,6 +66,7 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--save-state", metavar="FILE", help="write the fitted state to .toml or .json"
     )
+    fit.add_argument("--save-fit", metavar="FILE", help="write the whole fit to .nc")
     sasview = command("install-sasview", "Write our models into SasView's plugin folder.")
     sasview.add_argument("folder", nargs="?", help="another folder, such as that of SAS_MODELPATH")
     examples = command("examples", "List the systems of the paper, or write their state files.")

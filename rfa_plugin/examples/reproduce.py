@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..files import atomic
 from ..io.export import write_figure
-from ..io.files import atomic
 from ..state.mixture import Mixture
 from . import document, example, simulations
 

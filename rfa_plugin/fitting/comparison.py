@@ -2,25 +2,45 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
+from ..analysis import plots
 from ..hookspecs import Provider
 from ..results import dataset
 from ..state.mixture import Mixture
 from ..state.units import about
+from ..theory import Array
 from .measurement import Measurement, Pairs
 from .model import Model, predict
+from .series import ALONE, by_curve, naming_curve
+
+
+class Comparisons(dict[str, xr.Dataset]):
+    """The comparison of each curve of a series, by name."""
+
+    @property
+    def chi_squared(self) -> float:
+        """Of all curves together."""
+        return sum(ds["chi_squared"].item() for ds in self.values())
+
+    def plot(self) -> Array:
+        """Draw each curve above its residuals, and return the axes, a row a curve."""
+        from matplotlib import pyplot
+
+        return plots.draw_series(self, pyplot.figure(layout="constrained"))
 
 
 def compare(
-    mixture: Mixture,
-    data: xr.Dataset,
+    mixture: Mixture | Mapping[str, Mixture],
+    data: xr.Dataset | Mapping[str, xr.Dataset],
     *,
-    provider: str | Provider = "auto",
-    pairs: Pairs | None = None,
+    provider: str | Provider | Mapping[str, str | Provider] = "auto",
+    pairs: Pairs | Mapping[str, Pairs] | None = None,
     **arguments: object,
-) -> xr.Dataset:
+) -> xr.Dataset | Comparisons:
     """The model, the residuals and χ² of a mixture against measured data.
 
         result = compare(mixture, data, sld="3.5e-6 1/A^2", solvent_sld="6.4e-6 1/A^2")
@@ -33,7 +53,8 @@ def compare(
     data
         I(q), S(q) or g(r), as `read_data` returns it. The model is averaged over its bins, or
         smeared by its resolution. Points that are NaN are left out. Of one of our own results,
-        such as a simulation, g is taken, or if it has none S.
+        such as a simulation, g is taken, or if it has none S. For a series, give a dict by curve.
+        Every other argument is then one for all curves, or such a dict.
     provider
         As for `structure`.
     pairs
@@ -44,10 +65,17 @@ def compare(
     Returns
     -------
     The data, as `measured`, with `model`, `residual`, `chi_squared`, `reduced_chi_squared`,
-    `rms_relative_residual` and the state.
+    `rms_relative_residual` and the state. Of a series, a dict of those.
     """
-    measurement = Measurement(data, pairs)
-    return side_by_side(measurement, predict(measurement, mixture, provider, arguments))
+    found = Comparisons()
+    for name, own in by_curve(
+        mixture, data, arguments | {"provider": provider, "pairs": pairs}
+    ).items():
+        with naming_curve(name):
+            measurement = Measurement(own.pop("data"), own.pop("pairs", None))
+            state, theory = own.pop("mixture"), own.pop("provider", "auto")
+            found[name] = side_by_side(measurement, predict(measurement, state, theory, own))
+    return found.get(ALONE, found)
 
 
 def side_by_side(data: Measurement, model: Model) -> xr.Dataset:

@@ -1,21 +1,13 @@
 """A free parameter, and its place on [0, 1], where the optimiser works."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..state import parameters
-from ..state.mixture import Mixture
-from ..state.parameters import Parameter
 from ..state.units import Measure, measure
 
-SCATTERING_RANKS = {
-    **dict.fromkeys(("scale", "background", "size_ratio", "solvent_sld"), 0),
-    **dict.fromkeys(("sld", "shell_sld", "shell_thickness", "scattering_diameters"), 1),
-}
-_DEFAULTS = {"scale": 1, "size_ratio": 1, "background": 0}
 _WIDE = 100  # bounds this many times a typical value get a logarithmic map
 
 
@@ -26,23 +18,31 @@ class Free:
     """
 
     def __init__(
-        self, name: str, bounds: Any, mixture: Mixture, arguments: Mapping[str, Any]
+        self, name: str, given: Any, present: Callable[[str | None], float | None]
     ) -> None:
-        self.parameter = Parameter.parse(name, mixture, parameters.RANKS | SCATTERING_RANKS)
-        ends = measure(f"vary[{name!r}]", bounds)
-        if ends.values.shape != (2,) or not -np.inf < ends.values[0] < ends.values[1] < np.inf:
+        """`present` gives the value in a unit, if there is one, for a start that is not `given`."""
+        ends = measure(f"vary[{name!r}]", given)
+        if (
+            ends.values.shape not in ((2,), (3,))
+            or not -np.inf < ends.values[0] < ends.values[-1] < np.inf
+        ):
             raise InputError(
                 f"vary[{name!r}] = {ends} must be a finite lower and a higher upper bound."
             )
-        self.unit, (low, high) = ends.unit, ends.values
-        start = float(np.clip(self._present(mixture, arguments, (low + high) / 2), low, high))
+        self.name, self.bounds, self.unit = name, ends[[0, -1]], ends.unit
+        low, high = self.bounds.values
+        start = ends.values[1] if ends.values.size == 3 else present(self.unit)
+        start = float(np.clip((low + high) / 2 if start is None else start, low, high))
         self._linear_below = None
         if low > 0 and high > _WIDE * low:
             self._linear_below = 1e-9 * low
         elif start and high - low > _WIDE * abs(start):
             self._linear_below = max(abs(start), 1e-9 * (high - low))
-        self._low, self._high, at = self._stretched(np.array([low, high, start]))
-        self.start = float(np.clip((at - self._low) / (self._high - self._low), 1e-3, 1 - 1e-3))
+        self._low, self._high = self._stretched(self.bounds.values)
+        self.start = float(np.clip(self.position(start), 1e-3, 1 - 1e-3))
+
+    def position(self, value: float) -> float:
+        return float((self._stretched(value) - self._low) / (self._high - self._low))
 
     def value(self, u: float) -> Measure:
         x = self._low + u * (self._high - self._low)
@@ -57,22 +57,3 @@ class Free:
 
     def _stretched(self, values: Any) -> Any:
         return np.arcsinh(values / self._linear_below) if self._linear_below else values
-
-    def _present(self, mixture: Mixture, arguments: Mapping[str, Any], middle: float) -> float:
-        """The value that the user gave, in the unit of the bounds."""
-        name, argument, index = self.parameter.name, self.parameter.argument, self.parameter.index
-        if argument not in SCATTERING_RANKS:
-            whole = parameters.current(mixture, argument, self.unit)
-        elif arguments.get(argument) is not None:
-            whole = measure(argument, arguments[argument]).to(self.unit, argument)
-        elif index:
-            raise InputError(f"Varying {name} needs {argument} for the other species.")
-        else:
-            whole = _DEFAULTS.get(argument, middle)
-        now = np.ravel(self.parameter.spread(whole, len(mixture.species))[index])
-        if not np.allclose(now, now[0], rtol=1e-9, atol=0) or name == "mole_fractions":
-            raise InputError(
-                f"{name} differs between species. Vary one element, as in "
-                f"{name}[{mixture.species[0]}...]."
-            )
-        return now[0]

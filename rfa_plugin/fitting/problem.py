@@ -1,24 +1,24 @@
-"""Residuals and their Jacobian, as an optimiser sees them."""
+"""Residuals of all curves and their Jacobian, as an optimiser sees them."""
 
-from collections import deque
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, NoSolutionError
-from ..hookspecs import Provider
+from ..errors import InputError, NoSolutionError, unknown
 from ..results.automatic import OneTheory
-from ..results.choice import check_mixture
 from ..solution import Solution
-from ..state import parameters
-from ..state.mixture import Mixture
-from ..state.units import Measure, measure
+from ..state.parameters import Parameter
+from ..state.units import Measure
 from ..theory import Array
-from .free import SCATTERING_RANKS, Free
-from .measurement import Measurement
-from .model import Model, predict
+from .curve import Changes, Curve
+from .free import Free
+from .model import Model
+from .series import ALONE, naming_curve
+from .ties import BadTie, Tie, Values
 
 _IDLE = 1e-9  # of the data: the most that a parameter without effect seems to move the model
 
@@ -31,60 +31,67 @@ class Problem:
     """
 
     def __init__(
-        self,
-        mixture: Mixture,
-        data: Measurement,
-        provider: str | Provider,
-        vary: Mapping[str, Any],
-        arguments: dict[str, Any],
+        self, curves: Mapping[str, Mapping[str, Any]], vary: Any, ties: Mapping[str, Tie] | None
     ) -> None:
-        check_mixture(mixture)
         if not isinstance(vary, Mapping) or not vary:
             raise InputError(
                 'vary must map parameters to bounds, as in {"packing_fraction": (0.1, 0.4)}.'
             )
-        self.mixture, self.data, self.arguments = mixture, data, arguments
-        self.free = [Free(name, bounds, mixture, arguments) for name, bounds in vary.items()]
+        if not isinstance(ties or {}, Mapping):
+            raise InputError(
+                'ties must map parameters to formulas, as in {"b:scale": "{a:scale}"}.'
+            )
+        self.curves: dict[str, Curve] = {}
+        for name, given in curves.items():
+            with naming_curve(name):
+                self.curves[name] = Curve(given, remembered=len(vary) + 2)
+        self.ties, bounds = self._expanded(ties or {}), self._expanded(vary)
+        for name in bounds.keys() & self.ties.keys():
+            raise InputError(f"{name} is both in vary and in ties.")
+        self._keys: dict[str, dict[Parameter, str]] = {name: {} for name in self.curves}
+        self.auxiliary = self._assign([*bounds, *self.ties])
+        self.free = [Free(k, ends, partial(self._present, k)) for k, ends in bounds.items()]
         self.start = np.array([free.start for free in self.free])
-        self.size_of_data = float(np.linalg.norm(data.residuals(0 * data.measured))) or 1.0
-        typical = [mixture]
-        with suppress(InputError):
-            typical.append(self.state(self.start + 1e-4 * np.cos(np.arange(self.start.size)))[0])
-        self.theory = OneTheory.covering(typical, provider)
+        self._check_ties()
+        self.size = sum(curve.data.used.sum() for curve in self.curves.values())
+        self.size_of_data = (
+            float(np.linalg.norm([c.size_of_data() for c in self.curves.values()])) or 1
+        )
+        self._choose_theories()
         self.noise = Solution.noise
         self.first_failure: Exception | None = None
-        self._recent: deque[Model] = deque(maxlen=len(self.free) + 1)
+        self.best: tuple[float, Array] = np.inf, self.start  # χ², and where
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 
-    def state(self, u: Array) -> tuple[Mixture, dict[str, Any]]:
-        changes, arguments = {}, dict(self.arguments)
-        for free, position in zip(self.free, u, strict=True):
-            parameter, value = free.parameter, free.value(position)
-            name = parameter.argument
-            if name not in SCATTERING_RANKS:
-                changes[parameter] = value
-            elif parameter.index:
-                whole = measure(name, arguments[name]).to(free.unit, parameter.name)
-                whole = np.broadcast_to(whole, len(self.mixture.species))
-                arguments[name] = Measure(parameter.set(whole, value.values), free.unit)
-            else:
-                arguments[name] = value
-        return parameters.apply(self.mixture, changes), arguments
+    def values(self, u: Array) -> dict[str, Measure]:
+        """Those of the free parameters, and then of the tied ones."""
+        free = {free.name: free.value(x) for free, x in zip(self.free, u, strict=True)}
+        values = Values(free, self.ties)
+        return free | {name: values.measure(name) for name in self.ties}
 
-    def model(self, u: Array) -> Model:
-        mixture, arguments = self.state(u)
-        self._recent.append(predict(self.data, mixture, self.theory, arguments, self._recent))
-        return self._recent[-1]
+    def changes(self, u: Array) -> dict[str, Changes]:
+        """For each curve."""
+        values = self.values(u)
+        return {name: {p: values[k] for p, k in keys.items()} for name, keys in self._keys.items()}
+
+    def models(self, u: Array) -> dict[str, Model]:
+        found = {}
+        for name, changes in self.changes(u).items():
+            with naming_curve(name):
+                found[name] = self.curves[name].model(changes)
+            self.noise = max(self.noise, found[name].solution.noise)
+        return found
 
     def residuals(self, u: Array) -> Array:
         if u.tobytes() != self._last[0]:
             try:
-                model = self.model(u)
-                found = self.data.residuals(model.values)
-                self.noise = max(self.noise, model.solution.noise)
+                parts = [self.curves[k].residuals(model) for k, model in self.models(u).items()]
+                found = np.concatenate(parts)
             except (NoSolutionError, InputError) as error:
                 self.first_failure = self.first_failure or error
-                found = np.full(self.data.used.sum(), np.nan)
+                found = np.full(self.size, np.nan)
+            if found @ found < self.best[0]:
+                self.best = found @ found, u.copy()
             self._last = u.tobytes(), found
         return self._last[1]
 
@@ -105,3 +112,68 @@ class Problem:
                     break
         columns[np.linalg.norm(columns, axis=1) <= _IDLE * self.size_of_data] = 0
         return columns.T
+
+    def advice(self) -> str:
+        return max(curve.theory.advice(curve.mixture) for curve in self.curves.values())
+
+    def _split(self, key: str) -> tuple[str | None, str]:
+        """The curve that a name is for, or None for all, and the parameter."""
+        if ALONE in self.curves or not (match := re.fullmatch(r"([^:\[]*):(.*)", str(key))):
+            return None, key
+        if match[1] not in (*self.curves, "*"):
+            raise unknown(f"curve in {key!r}:", match[1], self.curves)
+        return match[1], match[2]
+
+    def _expanded(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """With "*:scale" written out for each curve that has no entry of its own."""
+        found = {}
+        for key, value in given.items():
+            curve, name = self._split(key)
+            for each in [f"{k}:{name}" for k in self.curves] if curve == "*" else [key]:
+                found[each] = given.get(each, value)
+        return found
+
+    def _assign(self, keys: Iterable[str]) -> dict[str, InputError]:
+        """Give each curve its parameters, its own before shared ones. Returns the other names."""
+        auxiliary = {}
+        for key in sorted(keys, key=lambda key: self._split(key)[0] is not None):
+            curve, name = self._split(key)
+            failures = []
+            for each in (owners := [curve] if curve else list(self.curves)):
+                try:
+                    with naming_curve(each):
+                        self._keys[each][self.curves[each].parameter(name)] = key
+                except InputError as error:
+                    failures.append(error)
+            if failures and (len(failures) < len(owners) or not str(name).isidentifier()):
+                raise failures[0]
+            if failures:
+                auxiliary[key] = failures[0]
+        return auxiliary
+
+    def _present(self, key: str, unit: str | None) -> float | None:
+        """Where a free parameter starts: at its value in the first curve that has it."""
+        for name, keys in self._keys.items():
+            for parameter in (p for p, own in keys.items() if own == key):
+                with naming_curve(name):
+                    return self.curves[name].present(parameter, unit)
+        return None
+
+    def _check_ties(self) -> None:
+        """A name that is no parameter must at least serve a tie, or it is a slip."""
+        values = Values({free.name: free.value(free.start) for free in self.free}, self.ties)
+        for name in self.ties:
+            try:
+                values.measure(name)
+            except BadTie as error:
+                raise InputError(error) from None
+        for key in self.auxiliary.keys() - values.asked:
+            raise self.auxiliary[key]
+
+    def _choose_theories(self) -> None:
+        nearby = self.changes(self.start + 1e-4 * np.cos(np.arange(self.start.size)))
+        for name, curve in self.curves.items():
+            typical = [curve.mixture]
+            with suppress(InputError):
+                typical.append(curve.state(nearby[name])[0])
+            curve.theory = OneTheory.covering(typical, curve.provider)

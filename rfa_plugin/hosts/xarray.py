@@ -53,7 +53,7 @@ class StateBackend(BackendEntrypoint):
         marks = (
             rb'\[\s*mixture\s*\]|"mixture"\s*:',
             rb"diameter|contact_distances",
-            rb"packing_fraction|number_density",
+            rb"packing_fraction|number_density|concentrations",
         )
         return all(re.search(mark, head) for mark in marks)
 

@@ -11,12 +11,12 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown, warn
+from ..files import existing, naming
 from ..state import checks, units
 from ..state.units import Unit, Value
 from . import formats, netcdf
 from .cleaning import KINDS, even_bins, to_dataset
 from .curve import REDUCED, Column, Curve, DataSet
-from .files import existing, naming
 from .text.source import Source
 
 

@@ -1,13 +1,16 @@
 """Datasets to netCDF and CSV, and figures to image files."""
 
 import csv
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .files import atomic
+from ..files import atomic
+from ..results.stored import converted, unit_of
 
 TABLES = (".nc", ".csv")
 PICTURES = (".png", ".pdf", ".svg")
@@ -21,6 +24,25 @@ def write_dataset(path: Path, dataset: xr.Dataset) -> None:
             )
         else:
             dataset.to_netcdf(scratch, engine="scipy")
+
+
+def one_after_another(curves: Mapping[str, xr.Dataset]) -> xr.Dataset:
+    """The points of several comparisons along one dimension `point`, in the first one's units."""
+    first, parts = next(iter(curves.values())), []
+    for name, ds in curves.items():
+        kept = [k for k in ("q", "r", "measured", "uncertainty", "model", "residual") if k in ds]
+        columns = {k: ds[k].broadcast_like(ds["measured"]) for k in kept}
+        for k in columns.keys() & first.variables.keys() - {"residual"}:
+            columns[k] = converted(columns[k], unit_of(first[k]))
+        flat = {k: ("point", v.values.ravel(), v.attrs) for k, v in columns.items()}
+        names = np.full(ds["measured"].size, name, object)
+        parts.append(xr.Dataset({"curve": ("point", names), **flat}))
+    doubts = [
+        f"{k}: {ds.attrs['accuracy_warning']}"
+        for k, ds in curves.items()
+        if ds.attrs["accuracy_warning"]
+    ]
+    return xr.concat(parts, "point").assign_attrs(accuracy_warning="\n".join(doubts))
 
 
 def write_figure(path: Path, figure: Any) -> None:

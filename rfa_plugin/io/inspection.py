@@ -6,10 +6,10 @@ from typing import Any
 import xarray as xr
 
 from ..errors import InputError
+from ..files import naming
 from . import formats, netcdf
 from .curve import Curve
 from .data import Given, open_source
-from .files import naming
 
 _MOST_SETS = 20
 

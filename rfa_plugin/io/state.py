@@ -12,14 +12,14 @@ import numpy as np
 import tomli_w
 
 from ..errors import InputError, warn
+from ..files import atomic, existing, naming, read_text
 from ..results import schema
 from ..results.structure import structure
 from ..state import checks, stored
 from ..state.mixture import Mixture, from_arguments
-from ..state.terms.base import Interaction
+from ..state.text import as_text
 from ..state.units import Measure, measure
 from . import authors
-from .files import atomic, existing, naming, read_text
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ def read_state(path: Any) -> State:
         document = _parse(text, file.suffix.lower(), guessed)
         if isinstance(document, dict):
             stored.check_version(document.get("schema_version"))
+            _join_dotted_names(document)
         schema.validate("state", document)
         if guessed and not "".join(document["mixture"].get("species", [])).isascii():
             raise InputError(
@@ -98,6 +99,21 @@ def _parse(text: str, suffix: str, guessed: bool) -> Any:
         ) from None
 
 
+def _join_dotted_names(document: dict[str, Any]) -> None:
+    """TOML reads the unquoted name yukawa.energies as a table within a table."""
+
+    def inner(table: Any, name: str) -> Any:
+        return table[name] if isinstance(table, dict) and isinstance(table.get(name), dict) else {}
+
+    tables = [inner(inner(document, "fit"), name) for name in ("vary", "ties")]
+    tables += [inner(inner(document, "sweep"), "over")]
+    tables += [inner(curve, "mixture") for curve in inner(document, "curves").values()]
+    for table in tables:
+        for name in list(table):
+            if inner(table, name) and not table[name].keys() & {"start", "stop", "points"}:
+                table |= {f"{name}.{field}": value for field, value in table.pop(name).items()}
+
+
 def _no_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
@@ -118,26 +134,6 @@ def _axis(name: str, axis: Any) -> Measure:
         checks.positive(f"{name}, with log spacing,", ends.values)
         return Measure(np.geomspace(ends.values[0], ends.values[1], points), ends.unit)
     return Measure(np.linspace(ends.values[0], ends.values[1], points), ends.unit)
-
-
-def as_text(value: Any) -> Any:
-    """A value as a state file holds it: numbers, "10 nm" strings, and lists and tables of these."""
-    if isinstance(value, Mapping):
-        return {key: as_text(item) for key, item in value.items()}
-    if isinstance(value, Interaction):
-        return as_text({"kind": value.kind, **value.given})
-    if isinstance(value, tuple):
-        return [as_text(item) for item in value]
-    if not isinstance(value, Measure):
-        return value
-    if value.values.ndim:
-        return [as_text(value[k]) for k in range(len(value.values))]
-    number = float(value.values)
-    return (
-        number
-        if value.unit is None and np.isfinite(number)
-        else f"{number!r} {value.unit or ''}".strip()
-    )
 
 
 def write_state(path: Path, document: Mapping[str, Any]) -> None:

@@ -20,7 +20,7 @@ AXES = (*PAIR, "r", "q")
 STATE = (  # the variables that may describe a mixture
     *{name for names in stored.VARIABLES.values() for name in names.values()},
     *("shell_range", "temperature", "mean_diameter", "polydispersity"),
-    *("interaction_parameters", "jump_distance"),
+    *("interaction_parameters", "jump_distance", "molar_mass"),
 )
 
 
@@ -68,6 +68,8 @@ def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
         attrs["units"] = units.power(length, entry["x-length-power"]) or "1"
     elif "x-thermal-unit" in entry:
         attrs["units"] = entry["x-thermal-unit"] if in_kelvin else "1"
+    elif "x-fixed-unit" in entry:
+        attrs["units"] = entry["x-fixed-unit"]
     elif "x-absolute-unit" in entry:
         attrs["units"] = entry["x-absolute-unit"] if length else "1"
     if "x-route" in entry:

@@ -18,6 +18,7 @@ from ..state.mixture import Mixture, state_variables
 from ..state.stored import state_dims
 from ..state.units import Value, Values
 from .scatterers import SCATTERING, Amplitudes, Scatterers
+from .shapes import Shape
 
 _CURVES = (
     *("intensity", "dilute_intensity", "measurable_structure_factor"),
@@ -36,6 +37,7 @@ def intensity(
     scattering_diameters: Values | None = None,
     size_ratio: Value | None = None,
     amplitudes: Amplitudes | None = None,
+    shape: Shape | None = None,
     scale: Value | None = None,
     background: Value | None = None,
     provider: str | Provider = "auto",
@@ -62,6 +64,9 @@ def intensity(
     amplitudes
         Your own F_i(q), in place of all the above: lengths of shape (species, q), or a function
         of q that returns them.
+    shape
+        A form factor of sasmodels, in place of all the above. The particles still interact as
+        spheres: this is the decoupling approximation.
     scale, background
         A factor, and an intensity to add.
     provider, **options

@@ -1,6 +1,6 @@
 """How the particles scatter, and the intensity that a structure then gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
@@ -14,7 +14,8 @@ from ..state.mixture import Mixture, distribution_of
 from ..state.units import Quantity, Values, measure
 from ..theory import Array
 from ..theory.ball import ball_shape
-from . import continuum
+from . import continuum, shapes
+from .shapes import Shape
 
 Amplitudes: TypeAlias = Values | Callable[[Quantity | Array], Values]
 
@@ -60,6 +61,7 @@ class Scatterers:
     scattering_diameters: Any = None
     size_ratio: Any = None
     amplitudes: Any = None
+    shape: Any = None
     scale: Any = None
     background: Any = None
 
@@ -95,6 +97,8 @@ class Scatterers:
 
     def diameters(self, mixture: Mixture) -> Array:
         """The outer diameters of the scatterers."""
+        if shape := shape_of(self.shape):
+            return shapes.extents(shape, mixture)
         ratio, fixed = self._size_rule(mixture)
         return ratio * mixture.diameters + fixed
 
@@ -108,17 +112,28 @@ class Scatterers:
     ) -> tuple[Array, Array, Array | None]:
         """Σ √(x_i x_j) F_i F_j S_ij, the same without interference, and the first's error."""
         sizes = distribution_of(mixture)
-        spheres = None if self.amplitudes is not None else self._spheres(mixture)
+        is_own = self.amplitudes is not None or self.shape is not None
+        spheres = None if is_own else self._spheres(mixture)
         rule = spheres if spheres and spheres.are_alike else None
         if sizes and rule and sizes.classes is None and S_error is None:
             return *continuum.intensities(sizes, q, S, rule.amplitudes, rule.ratio), None
-        F = (
-            spheres.amplitudes(mixture.diameters, q)
-            if spheres
-            else self._own_amplitudes(mixture, q)
+        if shape := shape_of(self.shape):
+            self._refuse_all_before("shape")
+            F, squares = shapes.moments(shape, mixture, q)
+        else:
+            F = (
+                spheres.amplitudes(mixture.diameters, q)
+                if spheres
+                else self._own_amplitudes(mixture, q)
+            )
+            squares = F**2
+        x = mixture.mole_fractions
+        weighted = np.sqrt(x)[:, None] * F
+        # Orientations are taken as independent of positions, so only ⟨F⟩ interferes.
+        full, dilute = (
+            np.einsum("iq,ijq,jq->q", weighted, S, weighted) + x @ (squares - F**2),
+            x @ squares,
         )
-        weighted = np.sqrt(mixture.mole_fractions)[:, None] * F
-        full, dilute = np.einsum("iq,ijq,jq->q", weighted, S, weighted), (weighted**2).sum(0)
         if sizes:
             _judge_classes(mixture, q, rule or _PLAIN, full, dilute, warn)
         return full, dilute, None if S_error is None else abs(full) * _noise(weighted, S, S_error)
@@ -156,10 +171,13 @@ class Scatterers:
             )
         return Spheres(core - shell, shell - solvent, thickness, *size_rule)
 
-    def _own_amplitudes(self, mixture: Mixture, q: Array) -> Array:
-        for name in SCATTERING[: SCATTERING.index("amplitudes")]:
+    def _refuse_all_before(self, chosen: str) -> None:
+        for name in SCATTERING[: SCATTERING.index(chosen)]:
             if getattr(self, name) is not None:
-                raise InputError(f"Give amplitudes or {name}, not both.")
+                raise InputError(f"Give {chosen} or {name}, not both.")
+
+    def _own_amplitudes(self, mixture: Mixture, q: Array) -> Array:
+        self._refuse_all_before("amplitudes")
         given, n, length = self.amplitudes, len(mixture.species), mixture.length_unit
         if callable(given):
             given = given(units.quantity(q, units.power(length, -1)))
@@ -183,6 +201,15 @@ class Scatterers:
 
 SCATTERING = tuple(field.name for field in fields(Scatterers))
 _PLAIN = Spheres(np.zeros(1), np.ones(1), np.zeros(1), 1, np.zeros(1))
+
+
+def shape_of(given: Any) -> Shape | None:
+    """The argument `shape`, which in a state file is a table."""
+    if isinstance(given, Mapping) and "model" in given:
+        return Shape(**given)
+    if given is None or isinstance(given, Shape):
+        return given
+    raise InputError(f"shape must be a Shape, or a table with a model, not {given!r:.60}.")
 
 
 def _ball(contrast: Array, radius: Array, q: Array) -> Array:

@@ -7,15 +7,22 @@ import numpy as np
 from ..errors import InputError, Overpacked
 from ..theory import Array
 from ..theory.pairs import pair_mean
-from . import checks, energies, units
+from . import checks, concentrations, energies, units
 from .distributions import DEFAULT_CLASSES, FEW_CLASSES, Distribution
 from .tail import Tail
 from .terms import base as terms
 from .units import Measure, measure
 
-_NOT_MEASURES = ("species", "distribution", "classes", "interactions")
+_NOT_MEASURES = (
+    "species",
+    "distribution",
+    "classes",
+    "interactions",
+    "concentrations",
+    "molar_masses",
+)
 ALTERNATIVES = [
-    ("packing_fraction", "number_density"),
+    ("packing_fraction", "number_density", "concentrations"),
     ("energies", "reduced_energies"),
     ("stickiness", "baxter_tau"),
 ]
@@ -26,11 +33,15 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     given = {k: v if k in _NOT_MEASURES else measure(k, v) for k, v in arguments.items()}
     if interactions := terms.checked(given.pop("interactions", ())):
         given["interactions"] = interactions
-    for first, second in ALTERNATIVES:
-        if first in given and second in given:
-            raise InputError(f"Give {first} or {second}, not both.")
+    for names in *ALTERNATIVES, ("mole_fractions", "concentrations"):
+        if len(both := [name for name in names if name in given]) > 1:
+            raise InputError(f"Give {both[0]} or {both[1]}, not both.")
     unit, sigma, x, distribution = _cores(given)
     n = sigma.size
+    masses = _masses(given, sigma, x, distribution)
+    total = None
+    if "concentrations" in given:
+        total, x = _concentrations(given, unit, masses, x, distribution)
     contact = pair_mean(sigma)
     kind, alpha = "shells", np.zeros((n, n))
     if "contact_distances" in given:
@@ -41,7 +52,7 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     temperature = _temperature(given, unit)
     delta, beta_epsilon = _shells(given, n, unit, temperature)
     ranges = contact + pair_mean(delta)
-    density, packing = _density(given, unit, np.pi / 6 * float(x @ sigma**3))
+    density, packing = _density(given, unit, total, np.pi / 6 * float(x @ sigma**3))
     mean = distribution.mean if distribution else None
     spheres = terms.Spheres(sigma, contact, density * x, unit, temperature, _in_kelvin(given), mean)
     attributes = {
@@ -53,6 +64,7 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
         "length_unit": unit,
         "diameters": sigma,
         "mole_fractions": x,
+        "molar_masses": masses,
         "number_density": density,
         "packing_fraction": packing,
         "temperature": temperature,
@@ -107,7 +119,9 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
             raise InputError(
                 f"{name} must list 1 to {checks.MOST_SPECIES} species, not shape {sigma.shape}."
             )
-        x = _mole_fractions(given.get("mole_fractions"), sigma.size)
+        x = np.full(sigma.size, 1 / sigma.size)  # unless the concentrations say otherwise
+        if "concentrations" not in given:
+            x = _mole_fractions(given.get("mole_fractions"), sigma.size)
     cores = sizes.values if name == "contact_distances" else sigma
     if (ratio := cores.max() / cores[cores > 0].min()) > checks.LARGEST_SIZE_RATIO:
         raise InputError(
@@ -139,8 +153,40 @@ def _names(given: Any, n: int) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def _density(given: dict[str, Any], unit: str | None, volume: float) -> tuple[float, float]:
-    if "number_density" in given:
+def _masses(
+    given: dict[str, Any], sigma: Array, x: Array, sizes: Distribution | None
+) -> Array | None:
+    """In a size distribution the mean is given, and mass goes with volume."""
+    if "molar_masses" not in given:
+        return None
+    given["molar_masses"] = concentrations.masses_in_one_unit(given["molar_masses"])
+    masses = concentrations.molar_masses(given["molar_masses"], 1 if sizes else sigma.size)
+    return masses * sigma**3 / (x @ sigma**3) if sizes else masses
+
+
+def _concentrations(
+    given: dict[str, Any],
+    unit: str | None,
+    masses: Array | None,
+    x: Array,
+    sizes: Distribution | None,
+) -> tuple[float, Array]:
+    """The number density and the mole fractions. A size distribution has one concentration."""
+    found = concentrations.in_one_unit(given["concentrations"], given.get("molar_masses"))
+    given["concentrations"] = found
+    if sizes:
+        mean = None if masses is None else x @ masses
+        return float(concentrations.densities(found, unit, mean, 1)[0]), x
+    rho = concentrations.densities(found, unit, masses, x.size)
+    return float(rho.sum()), rho / rho.sum() if rho.any() else x
+
+
+def _density(
+    given: dict[str, Any], unit: str | None, total: float | None, volume: float
+) -> tuple[float, float]:
+    if total is not None:
+        name, density, packing = "concentrations", total, total * volume
+    elif "number_density" in given:
         name = "number_density"
         value = units.number_density(given[name], unit)
         density = checks.scalar(name, checks.positive(name, value, zero=True))
@@ -154,7 +200,7 @@ def _density(given: dict[str, Any], unit: str | None, volume: float) -> tuple[fl
             )
         density = packing / volume
     else:
-        raise InputError("Give packing_fraction or number_density.")
+        raise InputError("Give packing_fraction or number_density, or concentrations.")
     if packing >= 1:
         raise Overpacked(
             f"{name} = {given[name]} gives a packing fraction of {packing:.3g}: it must be below 1."

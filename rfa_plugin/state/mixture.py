@@ -12,6 +12,7 @@ import numpy as np
 
 from ..deferred import Deferred
 from ..errors import InputError, unknown
+from ..notebook import html_table
 from ..theory import Array
 from . import checks, energies, stored, units
 from .arguments import ALTERNATIVES, resolve
@@ -64,12 +65,18 @@ class Mixture:
         Needed for energies that are not in kT, and for a pressure.
     interactions
         Terms of `rfa_plugin.interactions`, which add to the core and any shell.
+    concentrations
+        Of each species, as a number, an amount or a mass per volume. They replace the density and
+        the mole fractions.
+    molar_masses
+        Of each species, such as "14.3 kDa". As an attribute they are in g/mol, or None.
 
     Attributes
     ----------
     length_unit
         The unit of the diameters, or None in reduced units. All attributes are plain numbers and
-        arrays in this unit. Besides those below they are the parameters above, but for `energies`.
+        arrays in this unit. Besides those below they are the parameters above, but for `energies`
+        and `concentrations`.
     temperature_unit
         "K", or None if the temperature is reduced or was not given.
     kind
@@ -82,6 +89,7 @@ class Mixture:
     length_unit: str | None
     diameters: Array
     mole_fractions: Array
+    molar_masses: Array | None
     number_density: float
     packing_fraction: float
     temperature: float | None
@@ -111,6 +119,8 @@ class Mixture:
         reduced_energies: Values | None = None,
         temperature: Value | None = None,
         interactions: Sequence[Interaction] | None = None,
+        concentrations: Values | None = None,
+        molar_masses: Values | None = None,
     ) -> None:
         self.__dict__.update(resolve(_given(locals())))
 
@@ -126,6 +136,8 @@ class Mixture:
         packing_fraction: Value | None = None,
         number_density: Value | None = None,
         temperature: Value | None = None,
+        concentrations: Values | None = None,
+        molar_masses: Values | None = None,
     ) -> Mixture:
         """Baxter's adhesive spheres.
 
@@ -137,6 +149,8 @@ class Mixture:
             τ_ij = σ_ij / (12 α_ij), in place of `stickiness`. A small τ attracts strongly.
         diameters, species, mole_fractions, packing_fraction, number_density, temperature
             As for `Mixture`.
+        concentrations, molar_masses
+            The same.
         """
         if stickiness is None and baxter_tau is None:
             raise InputError("Give stickiness or baxter_tau.")
@@ -153,6 +167,8 @@ class Mixture:
         number_density: Value | None = None,
         temperature: Value | None = None,
         interactions: Sequence[Interaction] | None = None,
+        concentrations: Values | None = None,
+        molar_masses: Values | None = None,
     ) -> Mixture:
         """Hard spheres whose unlike pairs need not touch at the mean of their diameters.
 
@@ -165,6 +181,8 @@ class Mixture:
             That of the diameters d_ii.
         species, mole_fractions, number_density, temperature, interactions
             As for `Mixture`.
+        concentrations, molar_masses
+            The same.
         """
         return from_arguments(_given(locals()))
 
@@ -185,6 +203,8 @@ class Mixture:
         baxter_tau: Values | None = None,
         temperature: Value | None = None,
         interactions: Sequence[Interaction] | None = None,
+        concentrations: Values | None = None,
+        molar_masses: Values | None = None,
     ) -> Mixture:
         """Spheres with a distribution of sizes, as the species of its Gauss quadrature.
 
@@ -204,6 +224,8 @@ class Mixture:
             As for `Mixture`.
         interactions
             The same. Charges grow with size: see `ScreenedCoulomb`.
+        concentrations, molar_masses
+            One value each: the total, and the mean by number. Mass goes with volume.
         stickiness, baxter_tau
             As for `Mixture.sticky`, in place of a shell.
         """
@@ -239,6 +261,16 @@ class Mixture:
                 else term
                 for term in self.interactions
             ]
+        if "concentrations" in changes:
+            arguments.pop("mole_fractions", None)
+        elif "concentrations" in arguments and changes.keys() & {
+            *ALTERNATIVES[0],
+            "mole_fractions",
+        }:
+            del arguments["concentrations"]
+            density = Measure(np.array(self.number_density), units.power(self.length_unit, -3))
+            arguments["number_density"] = density
+            arguments["mole_fractions"] = None if self._distribution else self.mole_fractions
         for names in ALTERNATIVES:
             if changes.keys() & set(names):
                 arguments = {key: value for key, value in arguments.items() if key not in names}
@@ -287,6 +319,7 @@ class Mixture:
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
             (self.number_density, self.temperature, self._distribution, self.interactions),
+            None if self.molar_masses is None else self.molar_masses.tobytes(),
             *((array + 0.0).tobytes() for array in arrays + arrays_of_shells),  # -0.0 + 0.0 is 0.0
         )
 
@@ -308,6 +341,16 @@ class Mixture:
 
     def __repr__(self) -> str:
         return f"Mixture({', '.join(f'{k}={v}' for k, v in self._arguments.items())})"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (k, ", ".join(map(str, v)) if isinstance(v, tuple) else v)
+            for k, v in self._arguments.items()
+        ]
+        caption = (
+            f"Mixture of {len(self.species)} species, packing fraction {self.packing_fraction:.4g}"
+        )
+        return html_table(caption, ["argument", "value"], rows)
 
 
 def arguments_of(mixture: Mixture) -> Mapping[str, Any]:
@@ -345,6 +388,8 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
         variables[name] = getattr(mixture, argument)
     if sizes := mixture._distribution:
         variables |= {"mean_diameter": sizes.mean, "polydispersity": sizes.spread}
+    if mixture.molar_masses is not None:
+        variables["molar_mass"] = mixture.molar_masses
     if mixture.interactions:
         variables["interaction_parameters"] = packing.numbers(mixture.interactions)
     if (jumps := mixture.potential.jumps).shape[-1] > 2:

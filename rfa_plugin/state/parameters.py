@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, unknown
 from ..theory.pairs import pair_mean
-from . import energies, units
+from . import concentrations, energies, units
 from .arguments import ALTERNATIVES
 from .mixture import Mixture, arguments_of
 from .terms.base import BY_NUMBER, Interaction, by_label
@@ -22,6 +22,8 @@ RANKS = {
     "mean_diameter": 0,
     "polydispersity": 0,
     "mole_fractions": 1,
+    "concentrations": 1,
+    "molar_masses": 1,
     "diameters": 1,
     "shell_widths": 1,
     "energies": 2,
@@ -96,6 +98,8 @@ def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
         return mixture.number_density / units.number_density(
             Measure(np.ones(()), unit), mixture.length_unit
         )
+    if argument in ("concentrations", "molar_masses"):
+        return _in_laboratory_units(mixture, argument, unit)
     if argument == "baxter_tau":
         with np.errstate(divide="ignore"):
             return pair_mean(mixture.diameters) / (12 * mixture.stickiness)
@@ -143,6 +147,18 @@ def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
         if dot:
             terms[label] = terms[label].replace(**{field: value})
     return found.replace(interactions=list(terms.values()))
+
+
+def _in_laboratory_units(mixture: Mixture, argument: str, unit: str | None) -> Any:
+    x, masses = mixture.mole_fractions, mixture.molar_masses
+    if "mean_diameter" in arguments_of(mixture):  # a distribution has one value
+        x, masses = np.ones(1), None if masses is None else x @ masses
+    if argument == "concentrations":
+        one = concentrations.particles_in_one(unit, mixture.length_unit, masses)
+        return mixture.number_density * x / one
+    if masses is None:
+        raise InputError("Varying molar_masses needs a mixture that has them.")
+    return masses / concentrations.molar_masses(Measure(np.ones(()), unit), 1)
 
 
 def _term(mixture: Mixture, argument: str) -> tuple[Interaction, str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..theory.pairs import pair_mean
-from . import units
+from . import concentrations, units
 from .terms import packing
 from .units import Measure, measure
 
@@ -42,6 +42,8 @@ def what_was_given(arguments: Mapping[str, Any], species: tuple[str, ...]) -> st
     """The attribute `mixture_given`: the arguments' names, with any value that no variable has."""
     kept = ("distribution", "classes")
     given = {name: value if name in kept else None for name, value in arguments.items()}
+    for name in given.keys() & {"concentrations", "molar_masses"}:
+        given[name] = arguments[name].unit
     if "interactions" in given:
         given["interactions"] = {
             "species": species,
@@ -82,7 +84,7 @@ def each_state(dataset: Any) -> Iterator[tuple[tuple[int, ...], dict[str, Any] |
     shape = {dim: dataset.sizes[dim] for dim in dims}
     names = {"diameters": "diameter", **VARIABLES[dataset.attrs["mixture_kind"]]}
     names |= {name: name for name in ("temperature", "mean_diameter", "polydispersity")}
-    names["interactions"] = "interaction_parameters"
+    names |= {"interactions": "interaction_parameters", "molar_masses": "molar_mass"}
     values = {
         argument: _along(dataset[name], shape)
         for argument, name in names.items()
@@ -125,9 +127,7 @@ def _as_given(
             @ state["diameters"].values ** 3
         )
         packing = volume * units.number_density(state["number_density"], length)
-        state["packing_fraction"] = Measure(
-            np.array(float(f"{packing:.14g}")), None
-        )  # as it was typed
+        state["packing_fraction"] = units.as_typed(packing, None)
     if "baxter_tau" in given:
         with np.errstate(divide="ignore"):
             tau = pair_mean(state["diameters"].values) / (12 * state["stickiness"].values)
@@ -135,9 +135,12 @@ def _as_given(
     names = {"reduced_energies" if name == "energies" else name for name in given} | {"temperature"}
     numbered = species == [str(k + 1) for k in range(len(species))]
     whole = numbered and abs(state["mole_fractions"].to(None, "mole_fraction").sum() - 1) < 1e-12
-    if not (whole and {"mean_diameter", "polydispersity"} <= state.keys()):
+    is_distribution = whole and {"mean_diameter", "polydispersity"} <= state.keys()
+    _in_laboratory_units(state, given, is_distribution)
+    if not is_distribution:
         names = names - {"mean_diameter", "polydispersity", "distribution", "classes"}
-        names |= {"mole_fractions"} | ({"diameters"} if "contact_distances" not in names else set())
+        names |= {"mole_fractions"} if "concentrations" not in names else set()
+        names |= {"diameters"} if "contact_distances" not in names else set()
     arguments: dict[str, Any] = {
         name: _one_for_all(name, state[name]) if name in state else given.get(name)
         for name in sorted(names)
@@ -145,6 +148,23 @@ def _as_given(
     if "interactions" in given.keys() | state.keys():
         arguments["interactions"] = _terms(given.get("interactions"), state, species)
     return arguments | {"species": None if numbered else species}
+
+
+def _in_laboratory_units(
+    state: dict[str, Measure], given: dict[str, Any], is_distribution: bool
+) -> None:
+    """Put any concentrations and molar masses into `state`, as they were typed."""
+    x, length = state["mole_fractions"].to(None, "mole_fraction"), state["diameters"].unit
+    rho, masses = x * units.number_density(state["number_density"], length), None
+    if "molar_masses" in given:
+        masses = concentrations.molar_masses(state["molar_masses"], x.size)
+        masses = np.array(x @ masses) if is_distribution else masses
+        one = concentrations.molar_masses(Measure(np.ones(()), given["molar_masses"]), 1)
+        state["molar_masses"] = units.as_typed(masses / one[0], given["molar_masses"])
+    if "concentrations" in given:
+        unit, amounts = given["concentrations"], rho.sum() if is_distribution else rho
+        one = concentrations.particles_in_one(unit, length, masses) if rho.any() else np.ones(())
+        state["concentrations"] = units.as_typed(amounts / one, unit)
 
 
 def _terms(given: Any, state: dict[str, Measure], species: list[str]) -> object:

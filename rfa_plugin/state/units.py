@@ -129,6 +129,11 @@ def _measure(name: str, value: Any) -> Measure:
     return Measure(_floats(name, value), None)
 
 
+def as_typed(values: Array, unit: str | None) -> Measure:
+    """Without the last digits, which conversions change."""
+    return Measure(np.vectorize(lambda x: float(f"{x:.14g}"))(values), unit)
+
+
 def labelled(variable: Labelled, name: str = "") -> Measure:
     """The values of a DataArray, which may be NaN, and their unit."""
     name = name or str(getattr(variable, "name", "variable"))

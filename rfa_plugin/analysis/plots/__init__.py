@@ -5,12 +5,14 @@ from typing import Any
 import xarray as xr
 
 from ...errors import InputError
-from .comparison import draw_comparison
+from ..posterior import is_posterior
+from .comparison import draw_comparison, draw_series
 from .curves import draw_curves
 from .data import draw_data
+from .posterior import draw_corner
 from .sweep import sweep_figure
 
-__all__ = ["draw", "draw_data", "sweep_figure"]
+__all__ = ["draw", "draw_data", "draw_series", "sweep_figure"]
 
 
 def draw(ds: xr.Dataset, variable: str | None, ax: Any = None, figure: Any = None) -> Any:
@@ -19,6 +21,10 @@ def draw(ds: xr.Dataset, variable: str | None, ax: Any = None, figure: Any = Non
         from matplotlib import pyplot
 
         figure = pyplot.figure(layout="constrained")
+    if is_posterior(ds):
+        if ax is not None:
+            raise InputError("A corner plot makes its own panels: leave out ax.")
+        return draw_corner(ds, figure)
     if "residual" in ds:
         if ax is not None:
             raise InputError("A comparison makes its own two panels: leave out ax.")

@@ -5,7 +5,7 @@ from pathlib import Path
 import platformdirs
 
 from ...errors import InputError
-from ...io.files import atomic
+from ...files import atomic
 
 _MARK = (
     "# Written by `rfa install-sasview`, which replaces this file for as long as this line stays."

@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
+from ...files import check_size, decode
 from ...theory import Array
-from ..files import check_size, decode
 from .rows import Dialect, find_dialect
 
 _END = 40_000  # bytes at each end, which are read with care

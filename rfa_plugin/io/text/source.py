@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ..files import read_text
+from ...files import read_text
 from .bulk import Bulk, read_bulk
 
 

@@ -81,6 +81,10 @@ class Interaction(ABC):
             kept = {name: value for name, value in kept.items() if name not in self.alternatives}
         return from_table({"kind": self.kind, **kept, **changes})
 
+    def table(self) -> dict[str, Any]:
+        """Its kind and its arguments."""
+        return {"kind": self.kind, **self._given}
+
     def reduced_energies(self, spheres: Spheres) -> Array:
         """βε, for a term that has energies."""
         return energies.reduced(self._given, spheres.temperature, spheres.in_kelvin)

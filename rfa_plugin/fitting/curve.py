@@ -1,0 +1,107 @@
+"""One curve of a fit: its data, its state for any values of the parameters, and its residuals."""
+
+from collections import deque
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError
+from ..results.automatic import OneTheory
+from ..results.choice import check_mixture
+from ..scattering.scatterers import shape_of
+from ..state import parameters
+from ..state.mixture import Mixture
+from ..state.parameters import Parameter
+from ..state.units import Measure, measure
+from ..theory import Array
+from .measurement import Measurement
+from .model import Model, predict
+
+Changes: TypeAlias = Mapping[Parameter, Measure]
+
+_SCATTERING_RANKS = {
+    **dict.fromkeys(("scale", "background", "size_ratio", "solvent_sld"), 0),
+    **dict.fromkeys(("sld", "shell_sld", "shell_thickness", "scattering_diameters"), 1),
+}
+_DEFAULTS = {"scale": 1, "size_ratio": 1, "background": 0}
+
+
+class Curve:
+    """It remembers its latest models, so that only what has changed is computed again."""
+
+    def __init__(self, given: Mapping[str, Any], remembered: int) -> None:
+        self.arguments = dict(given)
+        self.mixture: Mixture = self.arguments.pop("mixture")
+        self.provider = self.arguments.pop("provider", "auto")
+        self.pairs = self.arguments.pop("pairs", None)
+        self.data = Measurement(self.arguments.pop("data"), self.pairs)
+        check_mixture(self.mixture)
+        self.theory = OneTheory(self.provider)
+        self.shape = shape_of(self.arguments.get("shape"))
+        of_shape = {f"shape.{name}": 1 for name in (self.shape.given if self.shape else ())}
+        self.ranks = _SCATTERING_RANKS | of_shape
+        self._recent: deque[tuple[object, Model]] = deque(maxlen=remembered)
+
+    def parameter(self, name: str) -> Parameter:
+        return Parameter.parse(name, self.mixture, parameters.RANKS | self.ranks)
+
+    def present(self, parameter: Parameter, unit: str | None) -> float | None:
+        """The value that the user gave, if any."""
+        name, argument = parameter.name, parameter.argument
+        if argument not in self.ranks:
+            whole = parameters.current(self.mixture, argument, unit)
+        elif (given := self._given(argument)) is not None:
+            whole = given.to(unit, argument)
+        elif parameter.index:
+            raise InputError(f"Varying {name} needs {argument} for the other species.")
+        elif (whole := _DEFAULTS.get(argument)) is None:
+            return None
+        now = np.ravel(parameter.spread(whole, len(self.mixture.species))[parameter.index])
+        if not np.allclose(now, now[0], rtol=1e-9, atol=0) or name == "mole_fractions":
+            example = "1" if name.startswith("steps") else f"{self.mixture.species[0]}..."
+            raise InputError(
+                f"{name} differs between species. Vary one element, as in {name}[{example}]."
+            )
+        return float(now[0])
+
+    def state(self, changes: Changes) -> tuple[Mixture, dict[str, Any]]:
+        """The mixture and the further arguments with these values."""
+        scattering: dict[str, Measure] = {}
+        for parameter, value in sorted(changes.items(), key=lambda item: len(item[0].index)):
+            if (name := parameter.argument) not in self.ranks:
+                continue
+            if parameter.index:
+                if (old := scattering.get(name) or self._given(name)) is None:
+                    raise InputError(f"{parameter.name} needs {name} for the other species.")
+                whole = parameter.spread(old.to(value.unit, name), len(self.mixture.species))
+                value = Measure(parameter.set(whole, value.values), value.unit)
+            scattering[name] = value
+        arguments = self.arguments | {k: v for k, v in scattering.items() if "." not in k}
+        if self.shape:
+            of_shape = {k.removeprefix("shape."): v for k, v in scattering.items() if "." in k}
+            arguments["shape"] = self.shape.replace(**of_shape)
+        of_mixture = {p: value for p, value in changes.items() if p.argument not in self.ranks}
+        return parameters.apply(self.mixture, of_mixture), arguments
+
+    def model(self, changes: Changes) -> Model:
+        key = [(value.unit, value.values.tobytes()) for value in changes.values()]
+        found = next((entry for entry in self._recent if entry[0] == key), None)
+        if found is None:
+            mixture, arguments = self.state(changes)
+            earlier = (model for _, model in self._recent)
+            found = key, predict(self.data, mixture, self.theory, arguments, earlier)
+            self._recent.append(found)
+        return found[1]
+
+    def size_of_data(self) -> float:
+        return float(np.linalg.norm(self.data.residuals(0 * self.data.measured)))
+
+    def residuals(self, model: Model) -> Array:
+        return self.data.residuals(model.values)
+
+    def _given(self, argument: str) -> Measure | None:
+        if self.shape and argument.startswith("shape."):
+            return self.shape.given[argument.removeprefix("shape.")]
+        given = self.arguments.get(argument)
+        return None if given is None else measure(argument, given)

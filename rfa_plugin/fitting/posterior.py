@@ -1,0 +1,106 @@
+"""Sample the posterior of a problem with emcee."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..analysis.second_virial import second_virials
+from ..errors import NoSolutionError, require, warn
+from ..progress import progress
+from ..state import checks, units
+from ..theory import Array
+from .problem import Problem
+
+_ENOUGH = 25  # autocorrelation times in a chain
+_MOST_DRAWS = 10_000_000
+
+
+class Run(NamedTuple):
+    steps: int
+    walkers: int
+    seed: int
+    progress: bool
+
+    @classmethod
+    def checked(cls, steps: int, walkers: int | None, seed: int, shown: bool, free: int) -> "Run":
+        count = max(12, 4 * free) if walkers is None else walkers
+        count = checks.whole("walkers", count, max(6, 2 * free + 2), 10_000)
+        steps = checks.whole("steps", steps, 8, _MOST_DRAWS // count)
+        return cls(steps, count, checks.whole("seed", seed, 0, 2**32 - 1), shown)
+
+
+def sample(
+    problem: Problem, best: Sequence[float], errors: Sequence[float], variance: float, run: Run
+) -> xr.Dataset:
+    """The walkers move on the optimiser's unit cube, whose stretch the prior undoes."""
+    emcee, random = require("emcee", "emcee"), np.random.RandomState(run.seed)
+    centre = np.array([free.position(x) for free, x in zip(problem.free, best, strict=True)])
+    units_of = {name: value.unit for name, value in problem.values(centre).items()}
+    virials = [f"{name}:reduced_second_virial".lstrip(":") for name in problem.curves]
+
+    def slopes(u: Array) -> Array:
+        return np.array([free.slope(x) for free, x in zip(problem.free, u, strict=True)])
+
+    def log_density(u: Array) -> tuple[float, Array]:
+        if u.min() <= 0 or u.max() >= 1 or not problem.is_solvable(u):
+            return -np.inf, np.full(len(units_of) + len(virials), np.nan)
+        residuals, values = problem.residuals(u), problem.values(u)
+        numbers = [values[name].to(unit, name) for name, unit in units_of.items()]
+        for model in problem.models(u).values():
+            numbers.append(second_virials(model.solution.mixture)["reduced_second_virial_mixture"])
+        return np.log(slopes(u)).sum() - residuals @ residuals / (2 * variance), np.array(numbers)
+
+    scatter = np.clip(0.1 * np.array(errors) / slopes(centre), 1e-9, 1e-3)
+    tries = np.abs(centre + scatter * random.standard_normal((20 * run.walkers, centre.size)))
+    solvable = filter(problem.is_solvable, 1 - np.abs(1 - tries))  # reflected at the bounds
+    start = [u for _, u in zip(range(run.walkers), solvable, strict=False)]
+    if len(start) < run.walkers:
+        raise problem.first_failure or NoSolutionError("No state near the fit has a solution.")
+    moves = [(emcee.moves.DEMove(), 0.7), (emcee.moves.StretchMove(), 0.3)]
+    sampler = emcee.EnsembleSampler(run.walkers, centre.size, log_density, moves=moves)
+    first = emcee.State(np.array(start), random_state=random.get_state())
+    messages = _advance(sampler, first, run)
+    dropped = sampler.iteration // 4
+    draws = sampler.get_blobs(discard=dropped).T  # [quantity, chain, draw]
+    time = float(np.nan_to_num(sampler.get_autocorr_time(discard=dropped, tol=0), nan=np.inf).max())
+    if not draws.shape[-1] >= _ENOUGH * time:
+        messages.append(
+            f"The chains have not converged: they are {draws.shape[-1] / time:.0f} autocorrelation "
+            f"times long, and need {_ENOUGH}. Raise steps."
+        )
+    for message in messages:
+        warn(message)
+    return xr.Dataset(
+        {
+            name: (("chain", "draw"), values, _about(name, unit))
+            for (name, unit), values in zip(
+                (units_of | dict.fromkeys(virials)).items(), draws, strict=True
+            )
+        },
+        {"chain": np.arange(run.walkers), "draw": np.arange(draws.shape[-1])},
+        {
+            "seed": run.seed,
+            "acceptance": float(sampler.acceptance_fraction.mean()),
+            "autocorrelation_time": time,
+            "accuracy_warning": "\n".join(messages),
+        },
+    )
+
+
+def _advance(sampler: Any, first: Any, run: Run) -> list[str]:
+    try:
+        with progress("sample", "step", run.steps, run.progress) as advance:
+            for _ in sampler.sample(first, iterations=run.steps):
+                advance(1)
+    except KeyboardInterrupt:
+        if sampler.iteration < 8:
+            raise
+        return [f"Sampling was interrupted after {sampler.iteration} steps."]
+    return []
+
+
+def _about(name: str, unit: str | None) -> dict[str, str]:
+    """pint would read a unit kT as kilotesla, so it goes into the name."""
+    return units.about(f"{name} / kT") if unit == units.THERMAL else units.about(name, unit)

@@ -1,0 +1,179 @@
+"""The outcome of a fit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from ..files import atomic, existing, naming, writable
+from ..notebook import html_table
+from ..state.mixture import Mixture
+from ..state.units import Measure, Quantity
+from . import posterior, storage
+from .comparison import Comparisons
+from .problem import Problem
+from .series import ALONE, by_curve
+from .ties import Tie, public
+
+
+class Setup(NamedTuple):
+    """What else it takes to pose the problem again."""
+
+    bounds: Mapping[str, Measure]
+    ties: Mapping[str, Tie]
+    settings: Mapping[str, Mapping[str, Any]]  # each curve's provider and pairs
+    variance: float  # of a residual
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The outcome of `fit`. Of a series, the last four attributes hold an entry for each curve.
+
+    Attributes
+    ----------
+    values, errors
+        The best values and their standard errors by name, in the units of the bounds. Those in kT
+        or degrees are plain numbers. Tied parameters follow the free ones.
+    correlation
+        The matrix of correlations between the free parameters.
+    degenerate
+        The parameters that the data do not fix independently.
+    at_bound
+        Those that rest on a bound, whose errors do not apply.
+    reduced_chi_squared
+        χ² over the degrees of freedom.
+    warnings
+        What was doubtful about the fit itself.
+    mixture, arguments
+        The fitted mixture, and the further arguments with which `compare` gives the fitted curve.
+    comparison
+        The result of that comparison.
+    second_virial
+        B₂ in the forms of `thermodynamics`, each with its standard error as `..._error`.
+    """
+
+    values: dict[str, float | Quantity]
+    errors: dict[str, float | Quantity]
+    correlation: xr.DataArray
+    degenerate: tuple[str, ...]
+    at_bound: tuple[str, ...]
+    reduced_chi_squared: float
+    mixture: Mixture | dict[str, Mixture]
+    comparison: xr.Dataset | Comparisons
+    warnings: tuple[str, ...]
+    _found: dict[str, tuple[Measure, float]]
+    arguments: dict[str, object]
+    second_virial: xr.Dataset | dict[str, xr.Dataset]
+    _setup: Setup
+
+    def sample(
+        self, steps: int = 1500, *, walkers: int | None = None, seed: int = 0, progress: bool = True
+    ) -> xr.Dataset:
+        """Draw from the posterior with emcee, for priors that are flat between the bounds.
+
+        Parameters
+        ----------
+        steps
+            Of each walker. The first quarter is dropped.
+        walkers
+            How many; by default 12, or four a parameter if that is more.
+        seed
+            Fixes the draws.
+        progress
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        A Dataset along `chain` and `draw`, which ArviZ opens, with the parameters and the reduced
+        B₂. `ds.rfa.intervals()` gives intervals, and `ds.rfa.plot()` a corner plot.
+        """
+        setup = self._setup
+        curves = by_curve(self.mixture, self.comparison, self.arguments)
+        vary = {name: [b[0], self._found[name][0], b[1]] for name, b in setup.bounds.items()}
+        storage.check_whole([setup.ties, setup.settings, curves])
+        problem = Problem(
+            {k: {**own, **setup.settings[k]} for k, own in curves.items()}, vary, setup.ties
+        )
+        errors = [self._found[name][1] for name in vary]
+        start = [float(self._found[name][0].values) for name in vary]
+        run = posterior.Run.checked(steps, walkers, seed, progress, len(vary))
+        return posterior.sample(problem, start, errors, setup.variance, run)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write all of it to one netCDF file, which `read_fit` opens.
+
+        Parameters
+        ----------
+        path
+            A name that ends in .nc.
+        """
+        setup = self._setup._asdict()
+        curves = by_curve(self.mixture, self.comparison, self.arguments)
+        virials = self.second_virial if ALONE not in curves else {ALONE: self.second_virial}
+        notes = {name: getattr(self, name) for name in storage.NOTES}
+        packed = storage.pack(self._found, self.correlation, curves, virials, setup, notes)
+        with atomic(writable(os.fspath(path), (".nc",))) as scratch:
+            packed.to_netcdf(scratch, engine="scipy")
+
+    def __str__(self) -> str:
+        width = max(9, *map(len, self._found))
+        lines = [f"{'parameter':{width}}  {'value':>12}  {'std. error':>10}  unit"]
+        for name, value, error, unit, notes in self._rows():
+            lines.append(f"{name:{width}}  {value:>12}  {error:>10}  {unit:12}  {notes}".rstrip())
+        return "\n".join([*lines, self._summary()])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            self._summary(), ["parameter", "value", "std. error", "unit", ""], self._rows()
+        )
+
+    def _rows(self) -> Iterator[tuple[str, ...]]:
+        marks = {
+            "degenerate": self.degenerate,
+            "on a bound": self.at_bound,
+            "tied": self._setup.ties,
+        }
+        for name, (value, error) in self._found.items():
+            notes = ", ".join(note for note, names in marks.items() if name in names)
+            yield name, f"{value.values:.6g}", f"{error:.2g}", value.unit or "", notes
+
+    def _summary(self) -> str:
+        curves = (
+            self.comparison
+            if isinstance(self.comparison, Comparisons)
+            else {ALONE: self.comparison}
+        )
+        residuals = ", ".join(
+            f"{name} {ds['rms_relative_residual'].item():.2%}".strip()
+            for name, ds in curves.items()
+        )
+        return (
+            f"{len(self._setup.bounds)} free parameters, "
+            f"reduced χ² {self.reduced_chi_squared:.4g}, rms relative residual {residuals}"
+        )
+
+
+def read_fit(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit that its method `save` wrote.
+
+    Parameters
+    ----------
+    path
+        The file.
+    """
+    with naming(file := existing(path)):
+        parts = storage.unpack(file)
+    found, parts["_setup"] = parts["_found"], Setup(**parts["_setup"])
+    return Fit(
+        values={
+            name: public(float(value.values), value.unit) for name, (value, _) in found.items()
+        },
+        errors={name: public(error, value.unit) for name, (value, error) in found.items()},
+        **parts,
+    )

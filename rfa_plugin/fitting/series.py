@@ -1,0 +1,72 @@
+"""Several curves: arguments that are one for all, or a dict by curve."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import InputError, NoSolutionError
+
+ALONE = ""  # the name of the one curve of a fit that is no series
+
+
+def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each curve, its `mixture`, `data` and further arguments."""
+    given = {"mixture": mixture, "data": data, **arguments}
+    names = _names(mixture, data)
+    if names == [ALONE]:
+        return {ALONE: given}
+    for argument, value in given.items():
+        if _is_dict(value) and set(value) != set(names):
+            raise InputError(
+                f"{argument} has the curves {_listed(value)}, but data has {_listed(names)}. Name "
+                "each curve, with None where the default will do."
+            )
+    return {
+        name: {
+            argument: own
+            for argument, value in given.items()
+            if (own := value[name] if _is_dict(value) else value) is not None
+            or argument in ("mixture", "data")
+        }
+        for name in names
+    }
+
+
+@contextmanager
+def naming_curve(name: str) -> Iterator[None]:
+    """Say in which curve an error arose."""
+    try:
+        yield
+    except (InputError, NoSolutionError) as error:
+        if name == ALONE:
+            raise
+        kind = InputError if isinstance(error, InputError) else NoSolutionError
+        raise kind(f"Curve {name!r}: {error}") from None
+
+
+def _names(mixture: Any, data: Any) -> list[str]:
+    if not _is_dict(data):
+        if _is_dict(mixture):
+            raise InputError(
+                f"mixture has the curves {_listed(mixture)}: give data as such a dict."
+            )
+        return [ALONE]
+    for name in data or [None]:
+        if (
+            not isinstance(name, str)
+            or not name.isprintable()
+            or not name
+            or set(name) & set(":*[]{}")
+        ):
+            raise InputError(
+                f"data must name its curves by text without : * [ or {{, not {name!r}."
+            )
+    return list(data)
+
+
+def _is_dict(value: Any) -> bool:
+    return isinstance(value, Mapping) and not hasattr(value, "data_vars")
+
+
+def _listed(names: Any) -> str:
+    return ", ".join(map(repr, names))

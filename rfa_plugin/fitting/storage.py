@@ -1,0 +1,123 @@
+"""A fit as one flat Dataset, which netCDF holds without groups.
+
+The variables and dimensions of the k-th curve's comparison start with "curve{k}_", and those of its
+B₂ with "virial{k}_". The attribute `fit` is JSON, and holds all that is not an array.
+"""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError, warn
+from ..results.choice import jsonable
+from ..scattering.scatterers import shape_of
+from ..state.mixture import Mixture
+from ..state.text import HasTable, as_text
+from ..state.units import Measure, measure
+from .comparison import Comparisons
+from .series import ALONE
+
+VERSION = 1
+NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared")
+_LOST = "<not saved>"
+
+
+def pack(
+    found: Mapping[str, tuple[Measure, float]],
+    correlation: xr.DataArray,
+    curves: Mapping[str, Mapping[str, Any]],
+    virials: Any,
+    setup: Mapping[str, Any],
+    notes: Mapping[str, Any],
+) -> xr.Dataset:
+    numbers = np.array([(value.values, error) for value, error in found.values()]).T
+    parts = [
+        xr.Dataset(
+            {"value": ("parameter", numbers[0]), "error": ("parameter", numbers[1])},
+            {"parameter": np.array(list(found), object)},
+        ),
+        correlation.to_dataset(),
+    ]
+    listed = []
+    for k, (name, own) in enumerate(curves.items()):
+        parts += [_prefixed(own["data"], f"curve{k}_"), _prefixed(virials[name], f"virial{k}_")]
+        arguments = {key: value for key, value in own.items() if key not in ("mixture", "data")}
+        listed.append({"name": name, "arguments": _text(arguments), "attrs": own["data"].attrs})
+    units = [value.unit for value, _ in found.values()]
+    header = {"version": VERSION, "units": units, "curves": listed, "setup": _text(setup), **notes}
+    whole = xr.merge(parts, compat="override", join="exact", combine_attrs="drop_conflicts")
+    return whole.drop_attrs(deep=False).assign_attrs(fit=json.dumps(header, default=jsonable))
+
+
+def unpack(file: Path) -> dict[str, Any]:
+    """The fields of a `Fit`, but for `values` and `errors`."""
+    try:
+        whole = xr.load_dataset(file, engine="scipy")
+        header = json.loads(whole.attrs["fit"])
+    except (TypeError, ValueError, KeyError, IndexError):
+        raise InputError("It is not a whole fit, as the method save of a fit writes one.") from None
+    if header["version"] > VERSION:
+        raise InputError(f"It is a fit of version {header['version']}. Upgrade rfa-plugin.")
+    comparisons, virials = Comparisons(), {}
+    arguments: dict[str, dict[str, Any]] = {}
+    names = [curve["name"] for curve in header["curves"]]
+    for k, curve in enumerate(header["curves"]):
+        comparisons[names[k]] = _without_prefix(whole, f"curve{k}_").assign_attrs(curve["attrs"])
+        virials[names[k]] = _without_prefix(whole, f"virial{k}_")
+        for key, value in curve["arguments"].items():
+            own = shape_of(value) if key == "shape" else value
+            arguments.setdefault(key, dict.fromkeys(names))[names[k]] = own
+    mixtures = {name: Mixture.from_dataset(ds) for name, ds in comparisons.items()}
+    setup = header["setup"]
+    rows = zip(
+        *(whole[k].values.tolist() for k in ("parameter", "value", "error")),
+        header["units"],
+        strict=True,
+    )
+    return {
+        "_found": {name: (Measure(np.array(x), unit), error) for name, x, error, unit in rows},
+        "_setup": setup | {"bounds": {k: measure(k, ends) for k, ends in setup["bounds"].items()}},
+        "correlation": whole["correlation"],
+        "mixture": mixtures.get(ALONE, mixtures),
+        "comparison": comparisons.get(ALONE, comparisons),
+        "second_virial": virials.get(ALONE, virials),
+        "arguments": {key: own.get(ALONE, own) for key, own in arguments.items()},
+    } | {k: tuple(header[k]) if isinstance(header[k], list) else header[k] for k in NOTES}
+
+
+def check_whole(value: Any) -> None:
+    """Refuse to compute with what a file could not hold."""
+    if isinstance(value, str) and value == _LOST:
+        raise InputError("This fit had a function or a provider object, which its file lacks.")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            check_whole(item)
+
+
+def _text(value: Any) -> Any:
+    if value is None or isinstance(value, str | bool | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_text(item) for item in value]
+    if isinstance(value, HasTable):
+        return as_text(value)
+    if callable(value) or hasattr(value, "why_not"):
+        warn(f"A file cannot hold {value!r:.60}: the saved fit cannot be sampled.", UserWarning)
+        return _LOST
+    return as_text(measure("an argument", value))
+
+
+def _prefixed(ds: xr.Dataset, prefix: str) -> xr.Dataset:
+    return ds.rename({name: f"{prefix}{name}" for name in {*ds.variables, *ds.dims}})
+
+
+def _without_prefix(whole: xr.Dataset, prefix: str) -> xr.Dataset:
+    own = whole.drop_vars([name for name in whole.variables if not str(name).startswith(prefix)])
+    names = {name: str(name).removeprefix(prefix) for name in {*own.variables, *own.dims}}
+    return own.rename(names).drop_attrs(deep=False)

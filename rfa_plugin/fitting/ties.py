@@ -1,0 +1,121 @@
+"""Parameters that are functions of others."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError, unknown
+from ..state import units
+from ..state.units import Measure, measure
+
+Tie: TypeAlias = str | Callable[[Mapping[str, Any]], Any]
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}
+_LONGEST = 500  # characters
+_SYNTAX = 'Write arithmetic on names and quantities in braces, as in "2 * {a:diameters} + {1 nm}".'
+
+
+class BadTie(InputError):
+    """A fault of a tie itself, which no other values of the parameters would mend."""
+
+
+def public(number: float, unit: str | None) -> Any:
+    """A quantity, but for kT, which pint lacks, and degrees, in which it would misread an error."""
+    is_plain = unit in ("degree_Celsius", "degree_Fahrenheit", units.THERMAL)
+    return number if is_plain else units.quantity(number, unit)
+
+
+class Values(Mapping[str, Any]):
+    """The free parameters, and the tied ones as they are asked for."""
+
+    def __init__(self, free: Mapping[str, Measure], ties: Mapping[str, Tie]) -> None:
+        self.known, self.ties = dict(free), ties
+        self.asked: set[str] = set()
+        self._under_way: list[str] = []
+
+    def measure(self, name: str) -> Measure:
+        if name in self._under_way:
+            circle = " → ".join([*self._under_way[self._under_way.index(name) :], name])
+            raise BadTie(f"The ties are circular: {circle}.")
+        if name not in self.known:
+            if name not in self.ties:
+                raise BadTie(unknown("free or tied parameter in a tie:", name, self))
+            self._under_way.append(name)
+            self.known[name] = self._evaluated(name)
+            self._under_way.pop()
+        return self.known[name]
+
+    def __getitem__(self, name: str) -> Any:
+        """Within the tie of a curve's parameter, "*:" stands for that curve."""
+        if name.startswith("*:") and self._under_way:
+            name = self._under_way[-1].partition(":")[0] + name[1:]
+        self.asked.add(name)
+        value = self.measure(name)
+        return public(np.float64(value.values), value.unit)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter({**self.known, **self.ties})
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+    def _evaluated(self, name: str) -> Measure:
+        tie = self.ties[name]
+        if not isinstance(tie, str) and not callable(tie):
+            raise BadTie(f"ties[{name!r}] must be a formula or a function. {_SYNTAX}")
+        try:
+            with np.errstate(all="ignore"):
+                result = _formula(tie, self) if isinstance(tie, str) else tie(self)
+        except (SyntaxError, TypeError) as error:  # pint's error for unlike units is a TypeError
+            raise BadTie(f"ties[{name!r}]: {error}. {_SYNTAX}") from None
+        if hasattr(result, "to_reduced_units") and len(result.unit_items()) > 1:
+            result = result.to_reduced_units()
+        found = measure(f"ties[{name!r}]", result)
+        if found.values.ndim:
+            raise BadTie(f"ties[{name!r}] must give one value, not {found}.")
+        return found
+
+
+def _formula(text: str, values: Values) -> Any:
+    names: dict[str, Any] = {"pi": np.pi}
+
+    def stand_in(match: re.Match[str]) -> str:
+        inside, key = match[1].strip(), f"_{len(names)}"
+        if ":" not in inside and re.match(r"[-+]?\.?\d", inside):
+            constant = measure("a tie", inside)
+            names[key] = public(float(constant.values), constant.unit)
+        else:
+            names[key] = values[inside]
+        return key
+
+    def value_of(node: ast.AST) -> Any:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return np.float64(number)
+            case ast.Name(id=name) if name in names:
+                return names[name]
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](value_of(operand))
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](value_of(left), value_of(right))
+            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
+                return _FUNCTIONS[name](value_of(argument))
+        raise SyntaxError(f"{ast.unparse(node)!r} has no meaning here")
+
+    if len(text) > _LONGEST:
+        raise SyntaxError(f"it is longer than {_LONGEST} characters")
+    plain = re.sub(r"\{([^{}]*)\}", stand_in, text).replace("^", "**").strip()
+    return value_of(ast.parse(plain, mode="eval").body)

@@ -1,0 +1,42 @@
+"""Standard errors from the Jacobian at the best point, on the unit cube."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ..errors import InputError
+from ..theory import Array
+
+_DEGENERATE = 0.99  # correlation
+_UNFIXED = 1e5  # times the error that a parameter would have alone
+
+
+class Uncertainty:
+    def __init__(self, jacobian: Array, variance: float) -> None:
+        """`variance` is that of one residual."""
+        norms = np.linalg.norm(jacobian, axis=0)
+        self.idle = norms == 0
+        norms[self.idle] = 1
+        _, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
+        root = directions.T / np.maximum(singular, 1e-8)  # of the covariance: root @ root.T
+        inflation = np.linalg.norm(root, axis=1)
+        self.correlation = root @ root.T / inflation / inflation[:, None]
+        self._root = root * (variance**0.5 / norms * ~self.idle)[:, None]
+        unfixed = self.idle | (inflation > _UNFIXED)
+        self.spread = np.where(unfixed, np.inf, np.linalg.norm(self._root, axis=1))
+        partners = (np.abs(self.correlation - np.eye(norms.size)) > _DEGENERATE).any(0)
+        self.degenerate = partners | (inflation > 100) | (self.spread > 1)
+
+    def of(self, function: Callable[[Array], Array], u: Array) -> Array:
+        """The standard errors of the elements of a function of the parameters."""
+        here, slopes = function(u), []
+        for nudge in 1e-6 * np.eye(u.size):
+            sides = []
+            for sign in 1, -1:
+                with suppress(InputError):  # as beyond a bound of 0
+                    sides.append(sign * (function(u + sign * nudge) - here) / 1e-6)
+            slopes.append(np.mean(sides, axis=0) if sides else np.nan * here)
+        gradient = np.array(slopes).T
+        errors = np.linalg.norm(gradient @ self._root, axis=1)
+        return np.where(gradient[:, self.idle].any(1), np.inf, errors)

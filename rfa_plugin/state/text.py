@@ -1,0 +1,36 @@
+"""Values as files hold them."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from .units import Measure
+
+
+@runtime_checkable
+class HasTable(Protocol):
+    """A term or a shape."""
+
+    def table(self) -> Mapping[str, Any]:
+        """Its arguments."""
+
+
+def as_text(value: Any) -> Any:
+    """Numbers, strings such as "10 nm", and lists and tables of these."""
+    if isinstance(value, HasTable):
+        value = value.table()
+    if isinstance(value, Mapping):
+        return {key: as_text(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [as_text(item) for item in value]
+    if not isinstance(value, Measure):
+        return value
+    if value.values.ndim:
+        return [as_text(value[k]) for k in range(len(value.values))]
+    number = float(value.values)
+    return (
+        number
+        if value.unit is None and np.isfinite(number)
+        else f"{number!r} {value.unit or ''}".strip()
+    )

@@ -1,0 +1,109 @@
+"""Form factors of sasmodels, against sasmodels itself and our own spheres."""
+
+import numpy as np
+import pytest
+from helpers import need_compiler
+from sasmodels.core import load_model
+from sasmodels.direct_model import call_Fq, call_kernel
+
+import rfa_plugin as rfa
+from rfa_plugin.state.units import quantity
+
+Q = np.geomspace(0.01, 0.4, 40)
+GRID = quantity(Q, "1/angstrom")
+SLD = {"sld": "1e-6 1/A^2", "sld_solvent": "6e-6 1/A^2"}
+ELLIPSOID = rfa.Shape("ellipsoid", radius_polar="3 nm", radius_equatorial="18 A", **SLD)
+FLUID = rfa.Mixture(diameters="4.3 nm", packing_fraction=0.15)
+
+
+@pytest.fixture(autouse=True)
+def compiler():
+    need_compiler()
+
+
+@pytest.mark.parametrize(
+    ("model", "lengths", "slds", "numbers"),
+    [
+        ("ellipsoid", {"radius_polar": 40, "radius_equatorial": 18}, {"sld": 1}, {}),
+        ("cylinder", {"radius": 15, "length": 70}, {"sld": 1}, {"radius_pd": 0.1}),
+        (
+            "core_shell_ellipsoid",
+            {"radius_equat_core": 16, "thick_shell": 5},
+            {"sld_core": -0.4, "sld_shell": 4},
+            {"x_core": 1.6, "x_polar_shell": 1},
+        ),
+    ],
+)
+def test_one_species_is_the_beta_approximation_of_sasmodels(model, lengths, slds, numbers):
+    slds = slds | {"sld_solvent": 6.3}
+    theirs = lengths | slds | numbers | {f"{k}_n": 35 for k in numbers if k.endswith("_pd")}
+    volume = call_Fq(load_model(model, dtype="double!").make_kernel([Q]), dict(theirs))[3]
+    theirs |= {"radius_effective": 25, "volfraction": 0.2, "radius_effective_mode": 0}
+    # They take the spheres' packing fraction for that of the particles too.
+    theirs |= {"structure_factor_mode": 1, "background": 0, "scale": volume / (np.pi / 6 * 50**3)}
+    expected = call_kernel(
+        load_model(f"{model}@hardsphere", dtype="double!").make_kernel([Q]), theirs
+    )
+    ours = {k: f"{v / 10} nm" for k, v in lengths.items()} | {
+        k: f"{v}e-6 1/A^2" for k, v in slds.items()
+    }
+    mixture = rfa.Mixture(diameters="5 nm", packing_fraction=0.2)
+    found = rfa.intensity(mixture, GRID, shape=rfa.Shape(model, **ours, **numbers))
+    np.testing.assert_allclose(found.intensity, expected, rtol=1e-6)
+
+
+def test_spheres_of_sasmodels_are_ours_in_a_mixture_and_a_distribution():
+    contrast = {"sld": SLD["sld"], "solvent_sld": SLD["sld_solvent"]}
+    two = rfa.Mixture(diameters=["4 nm", "7 nm"], mole_fractions=[0.7, 0.3], packing_fraction=0.3)
+    wide = rfa.Mixture.polydisperse(
+        mean_diameter="4 nm", polydispersity=0.1, classes=8, packing_fraction=0.3
+    )
+    radii = {"radius": "2 nm", "radius_polar": "3.5 nm", "radius_equatorial": "3.5 nm"}
+    for mixture, shape in (
+        (two, rfa.Shape("sphere", radius=["2 nm", "3.5 nm"], **SLD)),
+        (two, rfa.Shape(["sphere", "ellipsoid"], **radii, **SLD)),
+        (wide, rfa.Shape("sphere", radius="2 nm", **SLD)),
+    ):
+        ours = rfa.intensity(mixture, GRID, **contrast).intensity
+        np.testing.assert_allclose(rfa.intensity(mixture, GRID, shape=shape).intensity, ours, 1e-7)
+
+
+def test_a_hollow_shape_counts_particles():
+    shape = rfa.Shape("vesicle", radius="15 A", thickness="6.5 A", **SLD)
+    shell = {"shell_sld": SLD["sld"], "shell_thickness": "6.5 A"}
+    ours = rfa.intensity(FLUID, GRID, sld="6e-6 1/A^2", solvent_sld="6e-6 1/A^2", **shell)
+    np.testing.assert_allclose(
+        rfa.intensity(FLUID, GRID, shape=shape).intensity, ours.intensity, 1e-7
+    )
+
+
+def test_a_fit_finds_the_axes_through_a_resolution():
+    data = rfa.intensity(FLUID, GRID, shape=ELLIPSOID)[["intensity"]]
+    data["q_resolution"] = ("q", 0.05 * data.q.values, data.q.attrs)
+    data["intensity"] = rfa.compare(FLUID, data, shape=ELLIPSOID).model
+    vary = {"shape.radius_polar": ("20 A", "60 A"), "shape.radius_equatorial": ("1 nm", "3 nm")}
+    found = rfa.fit(FLUID, data, vary, shape=ELLIPSOID.replace(radius_polar="4 nm"))
+    assert [v.magnitude for v in found.values.values()] == pytest.approx([30, 1.8], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: rfa.Shape("elipsoid"), "Did you mean 'ellipsoid'"),
+        (lambda: rfa.Shape("guinier"), "supplies amplitudes"),
+        (lambda: rfa.Shape("sphere", radus="1 nm"), "Did you mean 'radius'"),
+        (lambda: rfa.Shape("sphere", **SLD), "needs radius"),
+        (lambda: rfa.Shape("sphere", radius=20, **SLD), "bare number"),
+        (lambda: rfa.Shape("sphere", radius="-2 nm", **SLD), "must be from 0"),
+        (lambda: rfa.Shape(["sphere"] * 2, radius="2 nm", **SLD), "one for each"),
+        (lambda: "sphere", "must be a Shape"),
+    ],
+)
+def test_bad_input_names_its_cause(make, words):
+    with pytest.raises(rfa.InputError, match=words):
+        rfa.intensity(FLUID, GRID, shape=make())
+
+
+def test_a_shape_is_not_mixed_with_spheres():
+    with pytest.raises(rfa.InputError, match="Give shape or sld, not both"):
+        rfa.intensity(FLUID, GRID, shape=ELLIPSOID, sld="1e-6 1/A^2")
