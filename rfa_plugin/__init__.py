@@ -14,7 +14,7 @@ from . import hookspecs
 from .errors import AccuracyWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
-    from . import interactions
+    from . import interactions as interactions
     from .analysis.sweeps import sweep
     from .analysis.thermodynamics import thermodynamics
     from .examples import example
@@ -42,7 +42,6 @@ __all__ = [
     "fit",
     "hookspecs",
     "intensity",
-    "interactions",
     "providers",
     "read_data",
     "read_fit",

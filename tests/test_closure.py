@@ -127,6 +127,7 @@ def test_particles_without_a_core_of_their_own(name):
     simulated = rfa.structure(mixture, "monte-carlo", r=r, q=2, **QUICK)
     assert theory.provider == "oz"
     assert theory.g[1, 1, 0] > 1
+    assert theory.contact_error_estimate > 0.2
     assert_same(theory, simulated, 0.1, ["g"])
     assert rfa.Mixture.from_dataset(theory) == mixture
     for provider in "rfa", "py-shs", "py-ahs":
@@ -177,7 +178,8 @@ def test_chemical_potentials_against_widom_insertion(mixture):
     widom = rfa.thermodynamics(mixture, "monte-carlo", **QUICK)
     assert (widom.reduced_excess_chemical_potential_error < 0.04).all()
     names = ["reduced_excess_chemical_potential", "reduced_excess_free_energy"]
-    assert_same(rfa.thermodynamics(mixture, "oz"), widom, 0.12, names)
+    noise = 2 * widom.reduced_excess_chemical_potential_error.max().item()
+    assert_same(rfa.thermodynamics(mixture, "oz"), widom, 0.12 + noise, names)
 
 
 def test_insertion_says_when_nothing_fits():

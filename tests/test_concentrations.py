@@ -75,6 +75,8 @@ def test_a_sweep_of_one_species_leaves_the_other():
     rho = (swept.number_density * swept.mole_fraction).values * 1e24 / N_A * 1e3
     np.testing.assert_allclose(rho[:2], [[3, 0], [3, 2]])
     assert swept.status.values.tolist() == [0, 0, 2]
+    Z = rfa.thermodynamics(swept).compressibility_factor.values
+    assert 1 < Z[0] < Z[1]
 
 
 def test_the_forms_of_the_second_virial_coefficient():

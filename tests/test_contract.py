@@ -12,6 +12,7 @@ from scipy.integrate import quad
 
 import rfa_plugin as rfa
 from rfa_plugin.analysis.accessor import Accessor
+from rfa_plugin.fitting.result import Fit
 from rfa_plugin.hosts.mixscatter import LiquidStructure
 
 FREE_ENERGY = ["reduced_excess_chemical_potential", "reduced_excess_free_energy"]
@@ -174,7 +175,8 @@ def public_callables():
     for kind in *classes, *specs, Accessor:
         members = inspect.getmembers(kind, lambda m: inspect.isfunction(m) or inspect.ismethod(m))
         found += [member for name, member in members if not name.startswith("_")]
-    return found + list(classes)
+    terms = [getattr(rfa.interactions, name) for name in rfa.interactions.__all__]
+    return [*found, *classes, *terms, rfa.Shape, Fit.sample, Fit.save]
 
 
 @pytest.mark.parametrize("function", public_callables(), ids=lambda f: f.__qualname__)

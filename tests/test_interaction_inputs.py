@@ -64,9 +64,9 @@ def test_the_sample_files_with_interactions_open(tmp_path):
     stored = xr.load_dataset(DATA / "dataset-1-interactions.nc")
     assert rfa.Mixture.from_dataset(stored) == state.mixture
     assert_same(state.run(), stored, 1e-3, ["S"])
-    for suffix in "csv", "png":
+    for flag, suffix in ("-o", "csv"), ("--plot", "png"):
         path = tmp_path / f"a.{suffix}"
-        assert main(["structure", str(DATA / "state-1-interactions.toml"), "-o", str(path)]) == 0
+        assert main(["structure", str(DATA / "state-1-interactions.toml"), flag, str(path)]) == 0
         assert path.stat().st_size > 1000
 
 

@@ -73,7 +73,7 @@ def test_no_overlaps_at_the_start_or_later_and_every_pair_is_counted(mixture):
         walker.equilibrate(10)
     assert np.bincount(kinds).tolist() == box.counts.tolist()
     edges = np.linspace(0, 0.3, 31)
-    probe = chain.Probe(box, edges[:-1], edges[1:], np.array([3, 41]), 0.005)
+    probe = chain.Probe(box, edges[:-1], edges[1:], np.array([3, 41]), 0.005, False)
     found = probe.average(lambda: (positions, kinds), 1)
     expected = np.histogram(distances(positions)[kinds == 0][:, kinds == kinds.max()], edges)[0]
     np.testing.assert_allclose(found["g"][0, -1] * probe.volumes * probe.pairs[0, -1], expected)

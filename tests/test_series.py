@@ -266,6 +266,7 @@ def test_the_command_keeps_its_inputs_and_names_its_slips(state, capsys):
         ),
         ({"data": CURVES["low"]}, "give data as such a dict"),
         ({"scale": {"low": 1}}, "scale has the curves 'low', but data has 'low', 'high'"),
+        ({"vary": {"scale": (0, 3, 1)}}, "start between its bounds"),
         ({"vary": {"hihg:scale": (0, 1)}}, "Did you mean 'high'"),
         ({"vary": {"low:scael": (0, 1)}}, "Did you mean 'scale'"),
         ({"vary": {"diameter": ("1 nm", "5 nm")}}, "Did you mean 'diameters'"),

@@ -19,6 +19,7 @@ from ..theory.pairs import pair_mean
 
 FITTED = Path(__file__).with_suffix(".json")
 LARGEST_ERROR = 0.25  # beyond this estimate, a warning
+_CORELESS = 0.2  # what it gains if a pair has no core: near demixing, errors of 17% were seen
 _WEAKENED = 0.1  # what the estimate gains where the reference functional had to be left out
 
 
@@ -34,6 +35,7 @@ def record(solution: Solution, theory: str) -> None:
     notes: Mapping[str, Any] = solution.diagnostics
     error = estimate(_coefficients()[theory], traits(solution.mixture, notes))
     error += _WEAKENED * (1 - notes.get("functional_share", 1))
+    error += 0 if solution.mixture.potential.core.all() else _CORELESS
     solution.diagnostics["contact_error_estimate"] = error
     if error > LARGEST_ERROR:
         advice = '"monte-carlo"' if theory == "reference" else '"oz" with its default closure'

@@ -31,6 +31,8 @@ class Free:
             )
         self.name, self.bounds, self.unit = name, ends[[0, -1]], ends.unit
         low, high = self.bounds.values
+        if not low <= ends.values[1] <= high:
+            raise InputError(f"vary[{name!r}] = {ends} must have its start between its bounds.")
         start = ends.values[1] if ends.values.size == 3 else present(self.unit)
         start = float(np.clip((low + high) / 2 if start is None else start, low, high))
         self._linear_below = None

@@ -93,7 +93,10 @@ class Fit:
         """
         setup = self._setup
         curves = by_curve(self.mixture, self.comparison, self.arguments)
-        vary = {name: [b[0], self._found[name][0], b[1]] for name, b in setup.bounds.items()}
+        vary = {
+            name: [b[0], Measure(self._found[name][0].values.clip(*b.values), b.unit), b[1]]
+            for name, b in setup.bounds.items()
+        }
         storage.check_whole([setup.ties, setup.settings, curves])
         problem = Problem(
             {k: {**own, **setup.settings[k]} for k, own in curves.items()}, vary, setup.ties

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..errors import InputError, unknown
 from ..state import units
-from ..state.units import Measure, measure
+from ..state.units import Measure, Quantity, Value, measure
 
-Tie: TypeAlias = str | Callable[[Mapping[str, Any]], Any]
+Tie: TypeAlias = str | Callable[[Mapping[str, float | Quantity]], Value]
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -78,7 +78,7 @@ class Values(Mapping[str, Any]):
             raise BadTie(f"ties[{name!r}] must be a formula or a function. {_SYNTAX}")
         try:
             with np.errstate(all="ignore"):
-                result = _formula(tie, self) if isinstance(tie, str) else tie(self)
+                result: Any = _formula(tie, self) if isinstance(tie, str) else tie(self)
         except (SyntaxError, TypeError) as error:  # pint's error for unlike units is a TypeError
             raise BadTie(f"ties[{name!r}]: {error}. {_SYNTAX}") from None
         if hasattr(result, "to_reduced_units") and len(result.unit_items()) > 1:

@@ -79,9 +79,11 @@ class ComputedSolution(Solution):
             name = self._provider.name
             raise InputError(f"Provider {name!r} returned a bad result. {error}") from None
         self.diagnostics |= {k: v for k, v in found.attrs.items() if k != "provider"}
+        for_S_alone = r is None and "shell_correction" in changes  # its contact values are not kept
         for message in found.attrs.get("accuracy_warning", "").splitlines():
-            self.warn(message)
-        if r is not None or "shell_correction" not in changes:
+            if not (for_S_alone and message.startswith("Contact values")):
+                self.warn(message)
+        if not for_S_alone:
             self._gridless |= {str(k): v.values for k, v in found.items() if v.dims == layout.PAIR}
         if {"contact_distance", "shell_range"} <= found.keys():
             core, end = found["contact_distance"].values, found["shell_range"].values

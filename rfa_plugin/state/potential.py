@@ -122,7 +122,7 @@ class PairPotential:
         return energy
 
     def stepped(self, r: Array) -> Array:
-        """The part of βu_ij that is constant between the jumps: [i, j, k]."""
+        """The part of βu_ij at `r` that is constant between the jumps: [i, j, k]."""
         in_shell = r * (1 + ROUNDING) < self.shell_end[..., None]
         energy = np.where(in_shell, self.finite_shell_energy[..., None], 0.0)
         return energy + self.tail.stepped(r) if self.tail else energy

@@ -163,7 +163,8 @@ def _in_laboratory_units(
         state["molar_masses"] = units.as_typed(masses / one[0], given["molar_masses"])
     if "concentrations" in given:
         unit, amounts = given["concentrations"], rho.sum() if is_distribution else rho
-        one = concentrations.particles_in_one(unit, length, masses) if rho.any() else np.ones(())
+        unit = unit or units.power(length, -3)  # a bare 0 has none
+        one = concentrations.particles_in_one(unit, length, masses)
         state["concentrations"] = units.as_typed(amounts / one, unit)
 
 
