@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -36,12 +37,12 @@ class Builtin:
 
     def why_not(self, mixture: rfa_plugin.Mixture) -> str | None:
         """The reason why this provider cannot treat `mixture`, or None if it can."""
-        return self._module().why_not(mixture)
+        return _module(self.name).why_not(mixture)
 
     @property
     def solve(self) -> Callable[..., rfa_plugin.Solution]:
         """The module's own function, whose signature and help give the options."""
-        return self._module().solve
+        return _module(self.name).solve
 
     def compute(
         self,
@@ -53,8 +54,10 @@ class Builtin:
         """`rfa_plugin.structure` of `mixture` at `r` and `q`, with the `options` of `solve`."""
         return rfa_plugin.structure(mixture, self, r=r, q=q, **options)
 
-    def _module(self) -> ModuleType:
-        return importlib.import_module(f"rfa_plugin.builtin.{self.name.replace('-', '_')}")
+
+@cache
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"rfa_plugin.builtin.{name.replace('-', '_')}")
 
 
 @pluggy.HookimplMarker(PROJECT)

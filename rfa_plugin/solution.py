@@ -41,9 +41,12 @@ class Solution:
         The first thing that the host has found impossible in its answers, such as a negative g.
     noise
         By what share its answers may jitter as the state changes. Fits take steps well above it.
+    factorises_S
+        Whether S is a square by construction, which spares the host's check that it is positive.
     """
 
     noise = 1e-12
+    factorises_S = False
 
     def __init__(self, mixture: Mixture, potential: PairPotential | None = None) -> None:
         self.mixture = mixture

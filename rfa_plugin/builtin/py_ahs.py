@@ -25,6 +25,8 @@ def solve(mixture: Mixture) -> Solution:
 
 
 class _HardSpheres(LaplaceSolution):
+    factorises_S = True  # as Baxter showed
+
     def __init__(self, mixture: Mixture) -> None:
         given = mixture.potential
         super().__init__(

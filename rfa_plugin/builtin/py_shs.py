@@ -26,6 +26,8 @@ def solve(mixture: Mixture) -> Solution:
 
 
 class _StickySpheres(LaplaceSolution):
+    factorises_S = True  # as Baxter showed
+
     def __init__(self, mixture: Mixture) -> None:
         width = pair_mean(mixture.shell_widths)
         alpha = mixture.stickiness + np.expm1(-mixture.reduced_energies) * width  # `alphaij`

@@ -21,7 +21,7 @@ def beyond_analytic(mixture: Mixture) -> str | None:
     if mixture.interactions:
         kinds = ", ".join(term.kind for term in mixture.interactions)
         return f'it has no place for the tail of the interactions ({kinds}). Use provider="oz"'
-    if not mixture.potential.core.all():
+    if mixture.potential.has_points:
         return 'some of its pairs have no core. Use provider="oz"'
     return None
 

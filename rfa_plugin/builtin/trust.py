@@ -14,7 +14,6 @@ import numpy as np
 
 from ..solution import Solution
 from ..state.mixture import Mixture
-from ..theory import Array
 from ..theory.pairs import pair_mean
 
 FITTED = Path(__file__).with_suffix(".json")
@@ -35,7 +34,7 @@ def record(solution: Solution, theory: str) -> None:
     notes: Mapping[str, Any] = solution.diagnostics
     error = estimate(_coefficients()[theory], traits(solution.mixture, notes))
     error += _WEAKENED * (1 - notes.get("functional_share", 1))
-    error += 0 if solution.mixture.potential.core.all() else _CORELESS
+    error += _CORELESS * solution.mixture.potential.has_points
     solution.diagnostics["contact_error_estimate"] = error
     if error > LARGEST_ERROR:
         advice = '"monte-carlo"' if theory == "reference" else '"oz" with its default closure'
@@ -64,19 +63,21 @@ def traits(mixture: Mixture, notes: Mapping[str, Any]) -> Traits:
     u, rho = mixture.potential, mixture.number_density * mixture.mole_fractions
     if u.is_additive and not u.has_shells and not u.is_sticky and not u.tail:
         return Traits(mixture.packing_fraction)
-    additive = pair_mean(u.core.diagonal())
-    wells, shoulders = u.mayer_volumes()
-    shoulders = shoulders + 4 * np.pi / 3 * abs(u.core**3 - additive**3)
-    width = (u.size - u.core + abs(u.core - additive)) / np.maximum(u.core, u.smallest_core)
-    width = np.minimum(width, 1) if u.tail else width
-
-    def cause(volumes: Array) -> tuple[float, float]:
-        neighbours = volumes @ rho
-        return float(neighbours.max()), float(
-            rho @ (volumes * width) @ rho / (rho @ neighbours or 1)
-        )
-
-    return Traits(float(np.pi / 6 * rho @ u.core.diagonal() ** 3), cause(wells), cause(shoulders))
+    volumes, width, packing = np.array(u.mayer_volumes()), u.size - u.core, mixture.packing_fraction
+    if not u.is_additive or u.core is not u.sigma:
+        cores = u.core.diagonal()
+        packing, additive = float(np.pi / 6 * rho @ cores**3), pair_mean(cores)
+        volumes[1] += 4 * np.pi / 3 * abs(u.core**3 - additive**3)
+        width += abs(u.core - additive)
+    width /= np.maximum(u.core, u.smallest_core)
+    neighbours = volumes @ rho
+    widths = (
+        (volumes * (np.minimum(width, 1) if u.tail else width))
+        @ rho
+        @ rho
+        / (neighbours @ rho + 1e-300)
+    )
+    return Traits(packing, *zip(neighbours.max(1).tolist(), widths.tolist(), strict=True))
 
 
 @cache

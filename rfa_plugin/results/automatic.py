@@ -96,6 +96,6 @@ def _simplest(mixture: Mixture) -> str:
         return "oz"
     if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
         return "py-shs"
-    if potential.is_additive and potential.core.all() and not potential.has_shells:
+    if potential.is_additive and not (potential.has_points or potential.has_shells):
         return "py-ahs"
     return "oz" if installed()["rfa"].why_not(mixture) else "rfa"

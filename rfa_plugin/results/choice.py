@@ -60,7 +60,7 @@ class Method:
         return {
             "provider": self.provider.name,
             "provider_version": str(getattr(self.provider, "version", "unknown")),
-            "provider_options": json.dumps(self.options, default=jsonable),
+            "provider_options": _as_json(self.options),
         }
 
     def solve(self, mixture: Mixture) -> Solution:
@@ -104,6 +104,9 @@ def for_S_alone(options: Options) -> Options:
 
 def jsonable(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+
+_as_json = json.JSONEncoder(default=jsonable).encode
 
 
 def check_mixture(mixture: object) -> None:

@@ -1,5 +1,6 @@
 """Ask a solution for its structure, and check the answer, whoever made it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..errors import InputError, NotSupplied
 from ..solution import Solution, Variables
 from ..theory import Array
+from ..theory.linear import determinant
 from . import layout
 
 _ZERO = -1e-9  # below this a value is negative, and not a rounding error
@@ -45,16 +47,24 @@ def judge(solution: Solution, found: Variables) -> None:
             values = need(found, name)
             if (least := _finite(solution, name, values).min(initial=0)) < _ZERO:
                 _impossible(solution, f"{words} is negative, down to {least:.2g}")
-    if "S" in found and (least := _lowest_eigenvalue(solution, need(found, "S"))) < _ZERO:
+    if solution.factorises_S or "S" not in found:
+        return
+    if (least := _lowest_eigenvalue(solution, need(found, "S"))) < _ZERO:
         _impossible(solution, f"S has a negative eigenvalue, down to {least:.2g}")
 
 
 def _lowest_eigenvalue(solution: Solution, S: Array) -> float:
     """Of S [i, j, q] at any q, or 0 if all are positive."""
+    if (
+        len(S) <= 2
+        and S[0, 0].min() > 0
+        and 0 < (det := determinant(S)).min() <= det.max() < np.inf
+    ):
+        return 0
     # No eigenvalue is farther from 1 than the norm of S - I, which spares most of the work.
     distance = np.einsum("ijq,ijq->q", S, S) - 2 * S.trace() + len(S)
     _finite(solution, "S", distance)
-    doubtful = S[..., np.isfinite(distance) & (distance > 1)].transpose(2, 0, 1)
+    doubtful = S[..., (distance > 1) & (distance < np.inf)].transpose(2, 0, 1)
     try:
         np.linalg.cholesky(doubtful)
     except np.linalg.LinAlgError:
@@ -64,7 +74,7 @@ def _lowest_eigenvalue(solution: Solution, S: Array) -> float:
 
 def _finite(solution: Solution, name: str, values: Array) -> Array:
     """The finite values. Others are impossible, unless the provider has said why they are NaN."""
-    if np.isfinite(values.sum()):
+    if math.isfinite(values.sum()):
         return values
     if not any("NaN" in message for message in solution.warnings):
         _impossible(solution, f"{name} is infinite or not a number")
@@ -83,5 +93,5 @@ def _check_shapes(found: dict[str, Any], sizes: dict[str, int]) -> None:
             continue  # xarray checks those
         if name not in known:
             raise InputError(f"The provider's own variable {name!r} must be a DataArray.")
-        if np.shape(value) != (shape := tuple(sizes[dim] for dim in layout.dims_of(name))):
+        if np.shape(value) != (shape := tuple(map(sizes.get, layout.dims_of(name)))):
             raise InputError(f"The provider's {name} has the shape {np.shape(value)}, not {shape}.")

@@ -24,6 +24,7 @@ STATE = (  # the variables that may describe a mixture
 )
 
 
+@cache
 def known_variables() -> dict[str, Any]:
     return schema.load("dataset")["properties"]["variables"]["properties"]
 

@@ -84,7 +84,7 @@ class Scatterers:
         prefactor = per_volume.to(unit, "intensity")
         if self.scale is not None:
             prefactor = prefactor * checks.number("scale", self.scale, zero=True)
-        background = self._values("background", unit, 1, default=0)
+        background = self._values("background", unit, 1)
         over_dilute = np.divide(1, dilute, out=np.full_like(full, np.nan), where=dilute > 0)
         if error is not None:
             found["intensity_error"] = prefactor * error
@@ -130,10 +130,10 @@ class Scatterers:
         x = mixture.mole_fractions
         weighted = np.sqrt(x)[:, None] * F
         # Orientations are taken as independent of positions, so only ⟨F⟩ interferes.
-        full, dilute = (
-            np.einsum("iq,ijq,jq->q", weighted, S, weighted) + x @ (squares - F**2),
-            x @ squares,
-        )
+        dilute = x @ squares
+        full = np.einsum("iq,ijq,jq->q", weighted, S, weighted)
+        if shape:
+            full += dilute - x @ F**2
         if sizes:
             _judge_classes(mixture, q, rule or _PLAIN, full, dilute, warn)
         return full, dilute, None if S_error is None else abs(full) * _noise(weighted, S, S_error)
@@ -157,7 +157,7 @@ class Scatterers:
         if (self.shell_sld is None) != (self.shell_thickness is None):
             raise InputError("Give shell_sld and shell_thickness together.")
         per_area = units.power(length, -2)
-        solvent = self._values("solvent_sld", per_area, 1, default=0)
+        solvent = self._values("solvent_sld", per_area, 1)
         core, size_rule = self._values("sld", per_area, n), self._size_rule(mixture)
         if self.shell_sld is None:
             return Spheres(np.zeros(1), core - solvent, np.zeros(1), *size_rule)
@@ -189,10 +189,12 @@ class Scatterers:
             )
         return F
 
-    def _values(self, name: str, unit: str | None, n: int, default: Any = None) -> Array:
-        """One value for all species, or if they differ one for each."""
+    def _values(self, name: str, unit: str | None, n: int) -> Array:
+        """One value for all species, or if they differ one for each. By default it is 0."""
         given = getattr(self, name)
-        values = measure(name, default if given is None else given).to(unit, name)
+        if given is None:
+            return np.zeros(1)
+        values = measure(name, given).to(unit, name)
         if not np.isfinite(values).all():
             raise InputError(f"{name} must be finite.")
         values = checks.per_species(name, values, n)

@@ -34,8 +34,9 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     if interactions := terms.checked(given.pop("interactions", ())):
         given["interactions"] = interactions
     for names in *ALTERNATIVES, ("mole_fractions", "concentrations"):
-        if len(both := [name for name in names if name in given]) > 1:
-            raise InputError(f"Give {both[0]} or {both[1]}, not both.")
+        if len(both := given.keys() & names) > 1:
+            first, second, *_ = sorted(both, key=names.index)
+            raise InputError(f"Give {first} or {second}, not both.")
     unit, sigma, x, distribution = _cores(given)
     n = sigma.size
     masses = _masses(given, sigma, x, distribution)
@@ -53,11 +54,14 @@ def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
     delta, beta_epsilon = _shells(given, n, unit, temperature)
     ranges = contact + pair_mean(delta)
     density, packing = _density(given, unit, total, np.pi / 6 * float(x @ sigma**3))
-    mean = distribution.mean if distribution else None
-    spheres = terms.Spheres(sigma, contact, density * x, unit, temperature, _in_kelvin(given), mean)
+    tail = None
+    if interactions:
+        mean, rho = distribution.mean if distribution else None, density * x
+        spheres = terms.Spheres(sigma, contact, rho, unit, temperature, _in_kelvin(given), mean)
+        tail = _tail(interactions, spheres)
     attributes = {
         "interactions": interactions,
-        "_tail": _tail(interactions, spheres),
+        "_tail": tail,
         "_arguments": given,
         "kind": kind,
         "species": _names(given.get("species"), n),
@@ -96,8 +100,6 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
     if sizes.unit:
         sizes.to("m", name)
     sigma = np.atleast_1d(checks.positive(name, sizes.values, zero=name == "contact_distances"))
-    if not sigma.any():
-        raise InputError(f"{name} must not all be 0.")
     distribution = None
     if name == "mean_diameter":
         if "polydispersity" not in given:
@@ -119,11 +121,14 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
             raise InputError(
                 f"{name} must list 1 to {checks.MOST_SPECIES} species, not shape {sigma.shape}."
             )
-        x = np.full(sigma.size, 1 / sigma.size)  # unless the concentrations say otherwise
-        if "concentrations" not in given:
+        if "concentrations" in given:
+            x = np.full(sigma.size, 1 / sigma.size)  # which stands only if all are 0
+        else:
             x = _mole_fractions(given.get("mole_fractions"), sigma.size)
-    cores = sizes.values if name == "contact_distances" else sigma
-    if (ratio := cores.max() / cores[cores > 0].min()) > checks.LARGEST_SIZE_RATIO:
+    cores = sizes.values[sizes.values > 0] if name == "contact_distances" else sigma
+    if not cores.size:
+        raise InputError(f"{name} must not all be 0.")
+    if (ratio := cores.max() / cores.min()) > checks.LARGEST_SIZE_RATIO:
         raise InputError(
             f"{name} gives a size ratio of {ratio:.3g}. "
             f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
@@ -220,9 +225,7 @@ def _in_kelvin(given: dict[str, Any]) -> bool:
     return "temperature" in given and bool(given["temperature"].unit)
 
 
-def _tail(interactions: tuple[terms.Interaction, ...], spheres: terms.Spheres) -> Tail | None:
-    if not interactions:
-        return None
+def _tail(interactions: tuple[terms.Interaction, ...], spheres: terms.Spheres) -> Tail:
     if not spheres.sigma.all():
         raise InputError("interactions need a core in every pair, but a contact distance is 0.")
     total = Tail()

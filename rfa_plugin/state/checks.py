@@ -16,6 +16,8 @@ LARGEST_SIZE_RATIO = 1e4
 
 def positive(name: str, values: Array, zero: bool = False) -> Array:
     """The values, if all are finite and above zero (or at zero, if `zero`)."""
+    if values.size == 1 and 0 < values.item() < np.inf:  # most calls, which this spares numpy
+        return values
     good = (values >= 0 if zero else values > 0) & (values < np.inf)
     if not good.all():
         need = "not negative" if zero else "positive"

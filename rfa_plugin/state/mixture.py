@@ -392,8 +392,8 @@ def state_variables(mixture: Mixture) -> dict[str, Any]:
         variables["molar_mass"] = mixture.molar_masses
     if mixture.interactions:
         variables["interaction_parameters"] = packing.numbers(mixture.interactions)
-    if (jumps := mixture.potential.jumps).shape[-1] > 2:
-        variables["jump_distance"] = jumps
+        if (jumps := mixture.potential.jumps).shape[-1] > 2:
+            variables["jump_distance"] = jumps
     if mixture.temperature is not None:
         variables["temperature"] = mixture.temperature
     return variables | {

@@ -40,7 +40,17 @@ class PairPotential:
     @cached_property
     def core(self) -> Array:
         """The distance of closest approach, which lies beyond any hard barrier."""
-        return _read_only(np.where(self.shell_energy == np.inf, self.shell_end, self.sigma))
+        is_barrier = self.shell_energy == np.inf
+        return (
+            _read_only(np.where(is_barrier, self.shell_end, self.sigma))
+            if is_barrier.any()
+            else self.sigma
+        )
+
+    @cached_property
+    def has_points(self) -> bool:
+        """Whether any pair lacks a core."""
+        return not self.core.all()
 
     @cached_property
     def smallest_core(self) -> float:
@@ -92,12 +102,12 @@ class PairPotential:
         r = cuts[:-1, None] + half * (1 + nodes)
         return r.ravel(), (4 * np.pi * r**2 * half * weights).ravel()
 
-    @property
+    @cached_property
     def is_sticky(self) -> bool:
         """Whether any pair adheres."""
         return bool(self.stickiness.any())
 
-    @property
+    @cached_property
     def has_shells(self) -> bool:
         """Whether any pair has a well, a shoulder or a barrier."""
         return bool(self.shell_energy.any())

@@ -27,6 +27,7 @@ VARIABLES: Mapping[str, Mapping[str, str]] = {
     "nonadditive": {"contact_distances": "contact_distance", **_COMMON},
 }
 _SPECIES = ("species_i", "species_j")
+_as_json = json.JSONEncoder(default=int).encode
 _ONE_STATE = "dataset must hold one state with all its species. Select one of a sweep."
 
 
@@ -49,7 +50,7 @@ def what_was_given(arguments: Mapping[str, Any], species: tuple[str, ...]) -> st
             "species": species,
             "terms": packing.legend(arguments["interactions"]),
         }
-    return json.dumps(given, default=int)
+    return _as_json(given)
 
 
 def state_dims(dataset: Any) -> tuple[str, ...]:

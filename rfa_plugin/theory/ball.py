@@ -7,6 +7,7 @@ import numpy as np
 from . import Array
 
 _J1_SERIES = np.array([(-1) ** k * (2 * k + 2) / math.factorial(2 * k + 3) for k in range(8)])
+_J1_POWERS = 2 * np.arange(8)
 
 
 def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
@@ -14,7 +15,7 @@ def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
     sinc, cos = known or (np.sinc(x / np.pi), np.cos(x))
     shape = (sinc - cos) / np.maximum(x * x, 0.25)
     small = x < 0.5  # where that difference loses digits, j₁(x) / x is a series in x²
-    shape[small] = np.vander(x[small] ** 2, _J1_SERIES.size, increasing=True) @ _J1_SERIES
+    shape[small] = x[small][:, None] ** _J1_POWERS @ _J1_SERIES
     return 3 * shape
 
 

@@ -25,6 +25,13 @@ def real_times_complex(real: Array, values: Array, out: Array | None = None) -> 
     )
 
 
+def determinant(M: Array) -> Array:
+    """Over the first two axes of [i, j, q]."""
+    if len(M) <= 2:
+        return M[0, 0] if len(M) == 1 else M[0, 0] * M[1, 1] - M[0, 1] * M[1, 0]
+    return np.linalg.det(M.transpose(2, 0, 1))
+
+
 def divide(P: Array, M: Array) -> Array:
     """P M⁻¹ over the first two axes."""
 

@@ -32,6 +32,7 @@ def structure(provider, n, widths=0.1, **grids):
     return lambda: rfa.structure(states[int(50 * rng.random())], provider, **grids)
 
 
+VERLET = "modified-verlet"
 JOBS = [
     ("`py-ahs` S, n = 10", structure("py-ahs", 10, q=Q), 10, 0.5),
     ("`py-ahs` S, n = 50", structure("py-ahs", 50, q=Q), 50, 0.2),
@@ -41,7 +42,9 @@ JOBS = [
     ("`rfa` S, n = 50", structure("rfa", 50, q=Q), 50, 2),
     ("`rfa` g and S, n = 2", structure("rfa", 2, r=R, q=Q), 10, 4),
     ("`rfa` g and S, n = 3", structure("rfa", 3, r=R, q=Q), 10, 8),
-    ("`oz` g and S, n = 2", structure("oz", 2, r=R, q=Q), 10, 40),
+    ("`oz`, modified Verlet, n = 2", structure("oz", 2, r=R, q=Q, closure=VERLET), 10, 40),
+    ("`oz`, reference, n = 1", structure("oz", 1, r=R, q=Q), 10, 15),
+    ("`oz`, reference, n = 2", structure("oz", 2, r=R, q=Q), 10, 50),
     ("`rfa_squarewell`", lambda: squarewell.Iq(Q, 0.5, 0.3, 1.0, 1.1), 10, 0.2),
 ]
 

@@ -44,10 +44,20 @@ def newton(image: Map, z: Array, scale: Array, tolerance: float) -> tuple[Root, 
         curvature = min(1.0, 3 * size / previous**2) if previous else 1.0
         error = size * max(curvature * size, accuracy)
         if error <= tolerance:
-            falling = int((np.linalg.eigvals(jacobian).real < 0).sum()) if dense else 0
+            falling = _falling_modes(jacobian) if dense else 0
             return Root(z, count, error), falling
         longest_step, previous = _CONTRACTION * size, size
     return Root(z, count, np.inf), 0
+
+
+def _falling_modes(jacobian: Array) -> int:
+    """None falls if a power of I - J is small, which is far quicker to see than eigenvalues."""
+    power = np.eye(len(jacobian)) - jacobian
+    for _ in range(3):
+        power = power @ power
+    if np.vdot(power, power) < 1:
+        return 0
+    return int((np.linalg.eigvals(jacobian).real < 0).sum())
 
 
 def _residual_and_jacobian(image: Map, z: Array, scale: Array) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import Array, Unsolvable
-from ..linear import blocks
+from ..linear import blocks, determinant
 from .transform import Transform, remainders
 
 
@@ -47,5 +47,5 @@ def _determinant(G: Transform, q: Array) -> Array:
     det = np.empty(q.size, complex)
     for block in blocks(q.size, G.rho.size):
         M = G.M(remainders(G.a, q[block], 3))
-        det[block] = M[0, 0] if len(M) == 1 else np.linalg.det(M.transpose(2, 0, 1))
+        det[block] = determinant(M)
     return det

@@ -28,7 +28,8 @@ def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root]:
 
         return image
 
-    root = iterate(image_at(1), N1, N1) or follow(image_at, N1, N1)
+    root = _of_one_species(N1, weight * alpha**2, 1 + c1 * sigma**2 * weight * alpha)
+    root = root or iterate(image_at(1), N1, N1) or follow(image_at, N1, N1)
     root = root._replace(z=symmetrise(root.z))
     N2 = alpha * root.z
     shift = c1 * (weight * sigma) @ N2
@@ -36,3 +37,10 @@ def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root]:
     G = Transform(rho, sigma[None], N)
     check_stable(G)
     return G, root
+
+
+def _of_one_species(c: Array, a: Array, b: Array) -> Root | None:
+    """Baxter's smaller root of aY² - bY + c, for an attraction that has one."""
+    if c.size > 1 or b.item() < 1 or (discriminant := (b * b - 4 * a * c).item()) <= 0:
+        return None
+    return Root(2 * c / (b + discriminant**0.5), 0, 0.0)
