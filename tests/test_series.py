@@ -246,6 +246,17 @@ def test_the_command_fits_a_series_and_its_saved_state_runs_again(state, capsys)
     assert f"{expected.comparison['high'].chi_squared.item():.4g}"[:-1] in capsys.readouterr().out
 
 
+def test_a_saved_state_keeps_to_each_curve_what_is_its_own(state):
+    term = '{kind = "steps", widths = "1 nm", energies = "0.1 kT"}'
+    own = f'data = "data/low.csv"\nmixture.interactions = [{term}]'
+    text = STATE.partition("[fit.vary]")[0].replace('data = "data/low.csv"', own)
+    state.write_text(text + '[fit.vary]\n"*:scale" = [0.5, 2]')
+    saved, fit = (str(state.with_name(name)) for name in ("saved.toml", "fit.nc"))
+    assert main(["fit", str(state), "--save-state", saved]) == 0
+    assert main(["fit", saved, "--save-fit", fit]) == 0
+    assert [len(m.interactions) for m in rfa.read_fit(fit).mixture.values()] == [1, 0]
+
+
 def test_the_command_keeps_its_inputs_and_names_its_slips(state, capsys):
     low = str(state.parent / "data" / "low.csv")
     for extra, words in (["-o", low], "is an input"), ([low], "has [curves]"):

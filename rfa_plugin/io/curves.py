@@ -10,7 +10,7 @@ import xarray as xr
 from ..analysis import selection
 from ..errors import InputError
 from ..fitting.result import Fit
-from ..fitting.series import by_curve, naming_curve
+from ..fitting.series import ALONE, by_curve, naming_curve
 from ..scattering.scatterers import SCATTERING
 from ..state import parameters
 from ..state.mixture import Mixture, arguments_of
@@ -68,8 +68,9 @@ def fitted_document(state: State, found: Fit, folder: Path, target: Path) -> dic
         )
         for name, curve in by_curve(found.mixture, found.comparison, found.arguments).items()
     }
-    document |= next(iter(own.values()))
-    if files:
+    if not files:
+        document |= own[ALONE]
+    else:  # [mixture] stays, or one curve would inherit what only another has
         document.pop("scattering", None)
         document["curves"] = {
             name: table | own[name] | {"data": _seen_from(target, files[name])}
