@@ -18,8 +18,8 @@ def row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def theories(unseen):
-    for theory in fluids.THEORIES:
+def theories(unseen, names=fluids.THEORIES):
+    for theory in names:
         error, estimate = fluids.errors_and_estimates(unseen, theory)
         quiet = estimate <= LARGEST_ERROR
         row(
@@ -72,4 +72,5 @@ if __name__ == "__main__":
     hard_spheres()
     liquids(test)
     theories(test + fluids.load("paper"))
+    theories(fluids.load("fresh"), ["reference"])
     with_tails()

@@ -1,6 +1,6 @@
 """Simulate the fluids of a set again: python tests/benchmarks/simulate_fluids.py SET [NAME ...]
 
-SET is test or training. Its file tests/data/fluids-SET.jsonl is rewritten, at a minute a fluid. A
+SET is test, training or fresh, and tests/data/fluids-SET.jsonl is rewritten at a minute a fluid. A
 name such as "cold liquid 12" is a seeded draw from a family, and a new one adds that fluid. The
 sets lack draws that would need many runs to reach their precision, or whose particles hardly move.
 """
@@ -16,7 +16,8 @@ import teqp
 
 import rfa_plugin as rfa
 
-SETS = {"test": (1, 0.005), "training": (2, 0.008)}  # the seed, and the error at contact to reach
+# The seed of each set, and the error at contact to reach.
+SETS = {"test": (1, 0.005), "training": (2, 0.008), "fresh": (3, 0.008)}
 RUN = {"particles": 1000, "sweeps": 16_000, "equilibration": 3000, "chains": 1, "stride": 4}
 
 

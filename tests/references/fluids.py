@@ -1,4 +1,4 @@
-"""Simulated fluids: a test set, a training set, and the paper's 20 systems."""
+"""Simulated fluids: the sets test, training and fresh, and the paper's 20 systems."""
 
 import json
 from pathlib import Path
