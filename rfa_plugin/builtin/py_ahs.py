@@ -9,13 +9,9 @@ from ..theory.pairs import pair_mean, structure_factor, symmetrise
 from ..theory.percus_yevick import hard_spheres
 from . import trust
 from .reduced import LaplaceSolution
-from .refusals import NOT_ADDITIVE, beyond_analytic, guarded
+from .refusals import beyond_percus_yevick, guarded
 
-
-def why_not(mixture: Mixture) -> str | None:
-    if reason := beyond_analytic(mixture):
-        return reason
-    return None if mixture.potential.is_additive else NOT_ADDITIVE
+why_not = beyond_percus_yevick
 
 
 @guarded("py-ahs", why_not)

@@ -10,13 +10,9 @@ from ..theory.pairs import pair_mean
 from ..theory.percus_yevick import sticky
 from . import trust, validity
 from .reduced import LaplaceSolution
-from .refusals import NOT_ADDITIVE, beyond_analytic, guarded
+from .refusals import beyond_percus_yevick, guarded
 
-
-def why_not(mixture: Mixture) -> str | None:
-    if reason := beyond_analytic(mixture):
-        return reason
-    return None if mixture.potential.is_additive else NOT_ADDITIVE
+why_not = beyond_percus_yevick
 
 
 @guarded("py-shs", why_not)

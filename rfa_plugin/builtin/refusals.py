@@ -10,7 +10,6 @@ from ..state.mixture import Mixture
 from ..theory import Unsolvable
 
 NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a narrow well'
-NOT_ADDITIVE = 'its contact distances are not additive. Use provider="rfa" or "oz"'
 
 P = ParamSpec("P")
 Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
@@ -23,6 +22,15 @@ def beyond_analytic(mixture: Mixture) -> str | None:
         return f'it has no place for the tail of the interactions ({kinds}). Use provider="oz"'
     if mixture.potential.has_points:
         return 'some of its pairs have no core. Use provider="oz"'
+    return None
+
+
+def beyond_percus_yevick(mixture: Mixture) -> str | None:
+    """What neither of the Percus-Yevick solutions can treat."""
+    if reason := beyond_analytic(mixture):
+        return reason
+    if not mixture.potential.is_additive:
+        return 'its contact distances are not additive. Use provider="rfa" or "oz"'
     return None
 
 

@@ -64,7 +64,7 @@ def traits(mixture: Mixture, notes: Mapping[str, Any]) -> Traits:
     if u.is_additive and not u.has_shells and not u.is_sticky and not u.tail:
         return Traits(mixture.packing_fraction)
     volumes, width, packing = np.array(u.mayer_volumes()), u.size - u.core, mixture.packing_fraction
-    if not u.is_additive or u.core is not u.sigma:
+    if not u.is_additive or (u.core > u.sigma).any():  # a barrier may make it nonadditive
         cores = u.core.diagonal()
         packing, additive = float(np.pi / 6 * rho @ cores**3), pair_mean(cores)
         volumes[1] += 4 * np.pi / 3 * abs(u.core**3 - additive**3)

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..files import writable
 from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..io import export
+from ..io.data import READING
 from ..io.state import State, read_state, write_state
 from ..results import discovery
 
@@ -146,8 +147,7 @@ class _Outputs:
             for name in (arguments.state, getattr(arguments, "data", None))
             if name
         ]
-        curves = source.document.get("curves", {}).values()
-        inputs += [_folder(arguments) / Path(curve["data"]).expanduser() for curve in curves]
+        inputs += source.data_files(_folder(arguments)).values()
         if self.fit and self.table and self.fit.resolve() == self.table.resolve():
             raise InputError(f"{self.fit} is named for two outputs.")
         for path in filter(None, (self.table, self.picture, self.state, self.fit)):
@@ -178,8 +178,6 @@ def _settings(state: State, arguments: Namespace) -> dict[str, Any]:
 
 
 def _reading(arguments: Namespace) -> dict[str, Any]:
-    from ..io.curves import READING
-
     return {name: getattr(arguments, name) for name in READING}
 
 
@@ -189,7 +187,7 @@ def _folder(arguments: Namespace) -> Path:
 
 def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
     """The arguments of `compare`."""
-    from ..io.curves import READING, read_range, read_series
+    from ..io.curves import read_range, read_series
 
     if state.over:
         raise InputError(f"{arguments.state} describes a sweep, and this command needs one state.")

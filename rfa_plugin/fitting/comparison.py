@@ -15,7 +15,7 @@ from ..state.units import about
 from ..theory import Array
 from .measurement import Measurement, Pairs
 from .model import Model, predict
-from .series import ALONE, by_curve, naming_curve
+from .series import alone_or_all, by_curve, naming_curve
 
 
 class Comparisons(dict[str, xr.Dataset]):
@@ -75,7 +75,7 @@ def compare(
             measurement = Measurement(own.pop("data"), own.pop("pairs", None))
             state, theory = own.pop("mixture"), own.pop("provider", "auto")
             found[name] = side_by_side(measurement, predict(measurement, state, theory, own))
-    return found.get(ALONE, found)
+    return alone_or_all(found)
 
 
 def side_by_side(data: Measurement, model: Model) -> xr.Dataset:

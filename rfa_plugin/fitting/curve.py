@@ -14,7 +14,6 @@ from ..state import parameters
 from ..state.mixture import Mixture
 from ..state.parameters import Parameter
 from ..state.units import Measure, measure
-from ..theory import Array
 from .measurement import Measurement
 from .model import Model, predict
 
@@ -96,9 +95,6 @@ class Curve:
 
     def size_of_data(self) -> float:
         return float(np.linalg.norm(self.data.residuals(0 * self.data.measured)))
-
-    def residuals(self, model: Model) -> Array:
-        return self.data.residuals(model.values)
 
     def _given(self, argument: str) -> Measure | None:
         if self.shape and argument.startswith("shape."):

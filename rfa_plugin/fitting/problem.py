@@ -85,7 +85,7 @@ class Problem:
     def residuals(self, u: Array) -> Array:
         if u.tobytes() != self._last[0]:
             try:
-                parts = [self.curves[k].residuals(model) for k, model in self.models(u).items()]
+                parts = [self.curves[k].data.residuals(m.values) for k, m in self.models(u).items()]
                 found = np.concatenate(parts)
             except (NoSolutionError, InputError) as error:
                 self.first_failure = self.first_failure or error

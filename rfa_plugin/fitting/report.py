@@ -13,9 +13,8 @@ from ..state.units import Measure
 from ..theory import Array
 from .comparison import Comparisons, side_by_side
 from .problem import Problem
-from .result import Fit, Setup
-from .series import ALONE
-from .ties import public
+from .result import Fit, Setup, values_and_errors
+from .series import ALONE, alone_or_all, by_argument
 from .uncertainty import Uncertainty
 
 INTERRUPTED = "The fit was interrupted: this is its best point so far, and its errors are rough."
@@ -63,22 +62,19 @@ def report(problem: Problem, end: End) -> Fit:
     virials = {name: _second_virial(problem, name, u, spread) for name in problem.curves}
     arguments = {name: state[1] for name, state in states.items()}
     return Fit(
-        values={
-            name: public(float(value.values), value.unit) for name, (value, _) in found.items()
-        },
-        errors={name: public(error, value.unit) for name, (value, error) in found.items()},
+        **values_and_errors(found),
         correlation=xr.DataArray(
             spread.correlation, {"parameter_i": names, "parameter_j": names}, name="correlation"
         ),
         degenerate=degenerate,
         at_bound=at_bound,
         reduced_chi_squared=float(reduced),
-        mixture=_alone_or_all({name: state[0] for name, state in states.items()}),
-        comparison=_alone_or_all(comparisons),
+        mixture=alone_or_all({name: state[0] for name, state in states.items()}),
+        comparison=alone_or_all(comparisons),
         warnings=tuple(messages),
         _found=found,
-        arguments=arguments[ALONE] if ALONE in arguments else _by_argument(arguments),
-        second_virial=_alone_or_all(virials),
+        arguments=arguments.get(ALONE, by_argument(arguments)),
+        second_virial=alone_or_all(virials),
         _setup=Setup(
             {free.name: free.bounds for free in problem.free},
             problem.ties,
@@ -133,12 +129,3 @@ def _second_virial(problem: Problem, name: str, u: Array, spread: Uncertainty) -
         variables[key] = dims, value, attrs
         variables[f"{key}_error"] = dims, error.reshape(np.shape(value)), about_error
     return xr.Dataset(variables, layout.coordinates(mixture.species, unit, {}))
-
-
-def _alone_or_all(by_curve: Mapping[str, Any]) -> Any:
-    return by_curve.get(ALONE, by_curve)
-
-
-def _by_argument(by_curve: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-    names = {name: None for own in by_curve.values() for name in own}
-    return {name: {curve: own.get(name) for curve, own in by_curve.items()} for name in names}

@@ -172,11 +172,13 @@ def read_fit(path: str | os.PathLike[str]) -> Fit:
     """
     with naming(file := existing(path)):
         parts = storage.unpack(file)
-    found, parts["_setup"] = parts["_found"], Setup(**parts["_setup"])
-    return Fit(
-        values={
-            name: public(float(value.values), value.unit) for name, (value, _) in found.items()
-        },
-        errors={name: public(error, value.unit) for name, (value, error) in found.items()},
-        **parts,
-    )
+    parts["_setup"] = Setup(**parts["_setup"])
+    return Fit(**values_and_errors(parts["_found"]), **parts)
+
+
+def values_and_errors(found: Mapping[str, tuple[Measure, float]]) -> dict[str, Any]:
+    """Those two fields of a `Fit`."""
+    return {
+        "values": {name: public(float(x.values), x.unit) for name, (x, _) in found.items()},
+        "errors": {name: public(error, x.unit) for name, (x, error) in found.items()},
+    }

@@ -32,6 +32,17 @@ def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str,
     }
 
 
+def by_argument(curves: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The inverse of `by_curve`: each argument by curve, with None where a curve lacks it."""
+    names = {name: None for own in curves.values() for name in own}
+    return {name: {curve: own.get(name) for curve, own in curves.items()} for name in names}
+
+
+def alone_or_all(curves: Mapping[str, Any]) -> Any:
+    """What users get: the entries of a series, or the one entry of what is no series."""
+    return curves.get(ALONE, curves)
+
+
 @contextmanager
 def naming_curve(name: str) -> Iterator[None]:
     """Say in which curve an error arose."""

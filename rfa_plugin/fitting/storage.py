@@ -19,7 +19,7 @@ from ..state.mixture import Mixture
 from ..state.text import HasTable, as_text
 from ..state.units import Measure, measure
 from .comparison import Comparisons
-from .series import ALONE
+from .series import ALONE, alone_or_all, by_argument
 
 VERSION = 1
 NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared")
@@ -68,9 +68,10 @@ def unpack(file: Path) -> dict[str, Any]:
     for k, curve in enumerate(header["curves"]):
         comparisons[names[k]] = _without_prefix(whole, f"curve{k}_").assign_attrs(curve["attrs"])
         virials[names[k]] = _without_prefix(whole, f"virial{k}_")
-        for key, value in curve["arguments"].items():
-            own = shape_of(value) if key == "shape" else value
-            arguments.setdefault(key, dict.fromkeys(names))[names[k]] = own
+        arguments[names[k]] = {
+            key: shape_of(value) if key == "shape" else value
+            for key, value in curve["arguments"].items()
+        }
     mixtures = {name: Mixture.from_dataset(ds) for name, ds in comparisons.items()}
     setup = header["setup"]
     rows = zip(
@@ -82,10 +83,10 @@ def unpack(file: Path) -> dict[str, Any]:
         "_found": {name: (Measure(np.array(x), unit), error) for name, x, error, unit in rows},
         "_setup": setup | {"bounds": {k: measure(k, ends) for k, ends in setup["bounds"].items()}},
         "correlation": whole["correlation"],
-        "mixture": mixtures.get(ALONE, mixtures),
-        "comparison": comparisons.get(ALONE, comparisons),
-        "second_virial": virials.get(ALONE, virials),
-        "arguments": {key: own.get(ALONE, own) for key, own in arguments.items()},
+        "mixture": alone_or_all(mixtures),
+        "comparison": alone_or_all(comparisons),
+        "second_virial": alone_or_all(virials),
+        "arguments": arguments.get(ALONE, by_argument(arguments)),
     } | {k: tuple(header[k]) if isinstance(header[k], list) else header[k] for k in NOTES}
 
 

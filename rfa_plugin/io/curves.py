@@ -10,19 +10,14 @@ import xarray as xr
 from ..analysis import selection
 from ..errors import InputError
 from ..fitting.result import Fit
-from ..fitting.series import ALONE, by_curve, naming_curve
+from ..fitting.series import ALONE, by_argument, by_curve, naming_curve
 from ..scattering.scatterers import SCATTERING
 from ..state import parameters
 from ..state.mixture import Mixture, arguments_of
 from ..state.parameters import Parameter
 from ..state.units import measure
-from .data import read_data
+from .data import READING, read_data
 from .state import State
-
-READING = (
-    *("unit", "intensity_unit", "kind", "columns", "index"),
-    *("bin_width", "slit_length", "slit_width"),
-)
 
 
 def read_range(path: Any, settings: Mapping[str, Any]) -> xr.Dataset:
@@ -32,15 +27,10 @@ def read_range(path: Any, settings: Mapping[str, Any]) -> xr.Dataset:
     return selection.select(data, "r" if "g" in data else "q", within)
 
 
-def data_files(state: State, folder: Path) -> dict[str, Path]:
-    curves = state.document.get("curves", {})
-    return {name: folder / Path(table["data"]).expanduser() for name, table in curves.items()}
-
-
 def read_series(state: State, folder: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `compare`, each as a dict by curve. `folder` is that of the state file."""
     curves = {}
-    for name, path in data_files(state, folder).items():
+    for name, path in state.data_files(folder).items():
         table = state.document["curves"][name]
         with naming_curve(name):
             data = read_range(path, table)
@@ -52,13 +42,12 @@ def read_series(state: State, folder: Path, settings: Mapping[str, Any]) -> dict
                 **settings,
                 **_merged(shared, table.get("scattering", {})),
             }
-    names = {argument: None for own in curves.values() for argument in own}
-    return {k: {name: own.get(k) for name, own in curves.items()} for k in names}
+    return by_argument(curves)
 
 
 def fitted_document(state: State, found: Fit, folder: Path, target: Path) -> dict[str, Any]:
     """The state file at the fitted values, to be written into the folder `target`."""
-    document, files = dict(state.document), data_files(state, folder)
+    document, files = dict(state.document), state.data_files(folder)
     own = {
         name: {"mixture": arguments_of(curve["mixture"])}
         | (

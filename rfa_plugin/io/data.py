@@ -19,6 +19,11 @@ from .cleaning import KINDS, even_bins, to_dataset
 from .curve import REDUCED, Column, Curve, DataSet
 from .text.source import Source
 
+READING = (  # the options of `read_data`, which flags and state files also give
+    *("unit", "intensity_unit", "kind", "columns", "index"),
+    *("bin_width", "slit_length", "slit_width"),
+)
+
 
 def read_data(
     path: str | os.PathLike[str],

@@ -39,6 +39,11 @@ class State:
             "provider": self.document.get("provider", "auto"),
         }
 
+    def data_files(self, folder: Path) -> dict[str, Path]:
+        """Those of its curves, if the state file lies in `folder`."""
+        curves = self.document.get("curves", {})
+        return {name: folder / Path(table["data"]).expanduser() for name, table in curves.items()}
+
     def run(self, **overrides: Any) -> Any:
         """The structure, or the sweep, that the file describes."""
         arguments: dict[str, Any] = self.grids | self.settings | overrides

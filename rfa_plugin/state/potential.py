@@ -7,6 +7,7 @@ import numpy as np
 
 from ..theory import ROUNDING, Array
 from ..theory.pairs import pair_mean
+from ..theory.quadrature import panels
 from .tail import Tail
 
 
@@ -40,12 +41,7 @@ class PairPotential:
     @cached_property
     def core(self) -> Array:
         """The distance of closest approach, which lies beyond any hard barrier."""
-        is_barrier = self.shell_energy == np.inf
-        return (
-            _read_only(np.where(is_barrier, self.shell_end, self.sigma))
-            if is_barrier.any()
-            else self.sigma
-        )
+        return _read_only(np.where(self.shell_energy == np.inf, self.shell_end, self.sigma))
 
     @cached_property
     def has_points(self) -> bool:
@@ -97,10 +93,8 @@ class PairPotential:
         detail = self.tail.detail if self.tail else np.inf
         longest = max(min(detail, self.smallest_core / 8), end / 20_000)
         cuts = np.unique(np.r_[self.jumps.ravel(), np.arange(start, end, longest), end, 1.01 * end])
-        nodes, weights = np.polynomial.legendre.leggauss(4)
-        half = np.diff(cuts)[:, None] / 2
-        r = cuts[:-1, None] + half * (1 + nodes)
-        return r.ravel(), (4 * np.pi * r**2 * half * weights).ravel()
+        r, weights = panels(cuts)
+        return r.ravel(), (4 * np.pi * r**2 * weights).ravel()
 
     @cached_property
     def is_sticky(self) -> bool:

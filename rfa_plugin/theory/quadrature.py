@@ -11,15 +11,20 @@ from . import Array
 Curve: TypeAlias = Callable[[Array], Array]  # points -> values, with the points on the last axis
 
 
+def panels(cuts: Array) -> tuple[Array, Array]:
+    """Gauss's four nodes and weights between each cut and the next: [panel, node]."""
+    nodes, weights = legendre.leggauss(4)
+    half = np.diff(cuts)[:, None] / 2
+    return cuts[:-1, None] + half * (1 + nodes), half * weights
+
+
 def bin_average(g: Curve, start: Array, end: Array, jumps: Array, longest: float) -> Array:
     """The volume average of g over each bin, in stretches up to `longest` that hold no jump."""
     cuts = np.unique(np.r_[start, end, jumps, np.arange(start.min(), end.max(), longest)])
     cuts = cuts[(cuts >= start.min()) & (cuts <= end.max())]
-    nodes, weights = legendre.leggauss(4)
-    half = np.diff(cuts)[:, None] / 2
-    r = cuts[:-1, None] + half * (1 + nodes)
+    r, weights = panels(cuts)
     values = g(r.ravel())
-    pieces = (values.reshape(*values.shape[:-1], *r.shape) * (half * r**2 * weights)).sum(-1)
+    pieces = (values.reshape(*values.shape[:-1], *r.shape) * (r**2 * weights)).sum(-1)
     total = np.concatenate([np.zeros_like(pieces[..., :1]), pieces.cumsum(-1)], axis=-1)
     inside = total[..., cuts.searchsorted(end)] - total[..., cuts.searchsorted(start)]
     return 3 * inside / (end**3 - start**3)

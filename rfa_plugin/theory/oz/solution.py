@@ -10,6 +10,7 @@ from scipy.interpolate import make_interp_spline
 from .. import Array
 from ..ball import ball_shape, parabola_shape
 from ..linear import blocks
+from ..pairs import symmetrise
 from .equation import Equation, h_from_c
 from .grid import Grid
 
@@ -50,10 +51,6 @@ class Solution:
         """[pair, r]."""
         return self.equation.closure.g(self.equation.fluid.at(r), self.state_at(r).sum(0))
 
-    def y(self, r: Array) -> Array:
-        """[pair, r]. It means nothing inside the core."""
-        return self.equation.closure.y(self.equation.fluid.at(r), self.state_at(r).sum(0))
-
     def beside(self, edge: int, side: int, offsets: Array) -> tuple[Any, Array]:
         """The arguments of the closure near an edge: see `Fluid.beside`."""
         sites = self.equation.fluid.beside(edge, side, offsets)
@@ -79,7 +76,7 @@ class Solution:
             c = (4 * np.pi * R**3 * shapes).sum(0)
             c += rest(np.minimum(q[block], highest)) * (q[block] < highest)
             out[..., block] = h_from_c(fluid.rho, c[fluid.pairs])
-        return (out + out.swapaxes(0, 1)) / 2
+        return symmetrise(out)
 
     @cached_property
     def _parts_of_c(self) -> tuple[Array, Array, Array, Any, float]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import Array
+from ...pairs import symmetrise
 from ..fluid import Fluid, Sites, upper_pairs
 from ..grid import Grid
 from .base import Bridge, Closure
@@ -31,8 +32,7 @@ class Reference(Closure):
         correction = self.correction(grid.r)
 
         def bridge(h_tilde: Array, gamma: Array) -> Array:
-            B = functional.bridge(h_tilde)
-            B = (B + B.swapaxes(0, 1))[upper] / 2 + correction
+            B = symmetrise(functional.bridge(h_tilde))[upper] + correction
             return self.weight * B + self.verlet * verlet_bridge(gamma)
 
         return bridge
