@@ -27,11 +27,13 @@ if TYPE_CHECKING:
     from .scattering.intensity import intensity
     from .scattering.shapes import Shape
     from .solution import Solution
+    from .state.batch import Batch
     from .state.mixture import Mixture
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
+    "Batch",
     "InputError",
     "Mixture",
     "NoSolutionError",
@@ -51,6 +53,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Batch": "state.batch",
     "Mixture": "state.mixture",
     "Shape": "scattering.shapes",
     "Solution": "solution",

@@ -28,6 +28,10 @@ class NoSolutionError(RuntimeError):
     """The theory has no physical solution for this state."""
 
 
+class OneAtATime(Exception):
+    """This cannot be done for a batch. The host then takes its states one by one."""
+
+
 class AccuracyWarning(UserWarning):
     """A result is returned, but it may be far from that of the real fluid."""
 

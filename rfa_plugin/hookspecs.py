@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     import xarray
 
     from . import solution as solutions
+    from .state import batch as batches
     from .state import mixture as mixtures
     from .state import units
 else:
     xarray = Deferred("xarray")
     solutions = Deferred("rfa_plugin.solution")
+    batches = Deferred("rfa_plugin.state.batch")
     mixtures = Deferred("rfa_plugin.state.mixture")
     units = Deferred("rfa_plugin.state.units")
 
@@ -64,6 +66,17 @@ class SolvingProvider(Provider, Protocol):
         """The `rfa_plugin.Solution` of `mixture`, with the same `options` as `compute`.
 
         Where there is none, raise `rfa_plugin.NoSolutionError`.
+        """
+
+
+class BatchProvider(SolvingProvider, Protocol):
+    """A provider that also solves many states at once, for sweeps and fits."""
+
+    def solve_batch(self, batch: batches.Batch, **options: object) -> solutions.Solution:
+        """One `rfa_plugin.Solution` of all the states, with the same `options` as `solve`.
+
+        `why_not` is not asked first. Flag the states that have no solution as `unsolvable`, and
+        any that `why_not` and `solve` should see as `deferred`.
         """
 
 

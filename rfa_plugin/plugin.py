@@ -44,6 +44,11 @@ class Builtin:
         """The module's own function, whose signature and help give the options."""
         return _module(self.name).solve
 
+    @property
+    def solve_batch(self) -> Callable[..., rfa_plugin.Solution]:
+        """The same for a `Batch`. Only the analytic theories have it."""
+        return _module(self.name).solve_batch
+
     def compute(
         self,
         mixture: rfa_plugin.Mixture,

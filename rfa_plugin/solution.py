@@ -1,14 +1,16 @@
-"""What a provider's `solve` returns: one solved state, which can be asked many times."""
+"""What a provider's `solve` returns: one solved state, or a batch, to be asked many times."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from .errors import NotSupplied, gist
+from .errors import NotSupplied, OneAtATime, gist
+from .state.batch import States, densities
 from .state.mixture import Mixture
 from .state.potential import PairPotential
 from .theory import ROUNDING, Array
@@ -23,11 +25,12 @@ class Solution:
 
     The other methods follow from those three, and are there for a provider that knows better.
     All arrays are plain, in `mixture.length_unit`, with the two species as their first axes.
+    Those of a batch have the axis of its states in front, and it is never asked for g.
 
     Parameters
     ----------
     mixture
-        The state that was solved.
+        The state that was solved, or a `Batch`. Either is kept as `states`.
     potential
         The pair potential that was really treated, if it is not the mixture's. g jumps with it.
 
@@ -37,6 +40,9 @@ class Solution:
         Numbers and strings, which become attributes of the Dataset.
     warnings
         Doubts about the state, and about what has been asked so far. Add to them with `warn`.
+    warned, unsolvable, deferred
+        Flags over the states of a batch: those with a warning, those without a solution, and those
+        that are left to `solve`. The values of the last two kinds are not used.
     impossible
         The first thing that the host has found impossible in its answers, such as a negative g.
     noise
@@ -48,12 +54,21 @@ class Solution:
     noise = 1e-12
     factorises_S = False
 
-    def __init__(self, mixture: Mixture, potential: PairPotential | None = None) -> None:
-        self.mixture = mixture
+    def __init__(self, mixture: States, potential: PairPotential | None = None) -> None:
+        self.states = mixture
         self.potential = potential or mixture.potential
         self.diagnostics: dict[str, float | str] = {}
         self.warnings: list[str] = []
         self.impossible = ""
+        flags = np.zeros((3, mixture.diameters.size // len(mixture.species)), bool)
+        self.warned, self.unsolvable, self.deferred = flags
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        """The one state. Work that needs this makes the host solve a batch state by state."""
+        if not isinstance(self.states, Mixture):
+            raise OneAtATime("A batch has many mixtures: see `states`.")
+        return self.states
 
     def g(self, r: Array) -> Array:
         """g_ij at the distances `r`, with axes [i, j, r]. At a jump it has the outer value."""
@@ -104,6 +119,8 @@ class Solution:
 
     def shell(self) -> tuple[Array, Array]:
         """g_ij just outside the shell, and the volume integral of g_ij over the shell."""
+        if not isinstance(self.states, Mixture):
+            raise OneAtATime("A batch has no g to integrate.")
         core, end = self.potential.core[..., None], self.potential.shell_end[..., None]
         nodes, weights = legendre.leggauss(32)
         r = core + (end - core) * (nodes + 1) / 2
@@ -120,6 +137,25 @@ class Solution:
 
     def warn(self, message: str) -> None:
         """Add `message` to `warnings`, unless it is there already with other numbers."""
+        self.warned[:] = True
+        self._note(message)
+
+    def warn_where(
+        self, where: Array | np.bool_ | bool, message: str, *values: Array | float
+    ) -> bool:
+        """`warn` of the states for which `where` holds, and say whether there are any.
+
+        The `values` of the first of them fill the fields of `message`, as in "{:.3g} is too dense".
+        """
+        if not np.count_nonzero(where):
+            return False
+        where = np.ravel(where) & ~(self.unsolvable | self.deferred)
+        if found := bool(where.any()):
+            self.warned |= where
+            self._note(message.format(*(np.ravel(value)[where.argmax()] for value in values)))
+        return found
+
+    def _note(self, message: str) -> None:
         if all(gist(message) != gist(earlier) for earlier in self.warnings):
             self.warnings.append(message)
 
@@ -131,8 +167,7 @@ class Solution:
 
     def _reciprocal_space(self, q: Array) -> Variables:
         h_tilde = self.h_tilde(q)
-        rho = self.mixture.number_density * self.mixture.mole_fractions
-        return {"h_tilde": h_tilde, "S": structure_factor(rho, h_tilde)}
+        return {"h_tilde": h_tilde, "S": structure_factor(densities(self.states), h_tilde)}
 
 
 def _if_supplied(ask: Callable[[], Variables]) -> Variables:

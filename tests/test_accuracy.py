@@ -1,6 +1,7 @@
 """Numerical exactness, against stored values, 90-digit arithmetic and a fine march."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -110,11 +111,12 @@ def test_shell_correction_is_the_transform_of_its_real_space_form():
 
 
 def assert_exact_g(mixture, provider, r, step, tolerance):
-    inputs = theory_inputs(mixture, provider)
+    inputs = [values[None] for values in theory_inputs(mixture, provider)]
     if provider == "py-ahs":
         G = hard_spheres.solve(*inputs[:2])
     else:
         G = (rfa_theory if provider == "rfa" else sticky).solve(*inputs)[0]
+    G = SimpleNamespace(rho=G.rho[0], a=G.a[:, 0], P=G.P[:, :, 0])
     outside = r + 1e-9 >= mixture.contact_distances[..., None]
     found = rfa.structure(mixture, provider, r=r, shell_correction=False).g
     np.testing.assert_allclose(found, march.g(G, r, step) * outside, rtol=0, atol=tolerance)

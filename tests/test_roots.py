@@ -6,7 +6,6 @@ from references.slow_root import verdict
 from scipy.optimize import brentq
 
 import rfa_plugin as rfa
-from rfa_plugin.theory import Unsolvable
 from rfa_plugin.theory.laplace import stability
 from rfa_plugin.theory.laplace.transform import Transform
 
@@ -61,9 +60,5 @@ def test_stability_sees_a_complex_pair_cross_the_axis(copies, margin):
 
     k = -1 / A(brentq(lambda q: A(q).imag, 4, 8)).real * (1 + margin)
     P = np.array([[k * np.eye(copies), 0.4 * k * np.eye(copies)]])
-    G = Transform(np.full(copies, 1 / (2 * np.pi)), np.ones((1, copies)), P)
-    if margin < 0:
-        assert stability.check_stable(G) is None
-    else:
-        with pytest.raises(Unsolvable):
-            stability.check_stable(G)
+    G = Transform(np.full((1, copies), 1 / (2 * np.pi)), np.ones((1, 1, copies)), P[:, :, None])
+    assert list(stability.unstable(G)) == [0] * (margin > 0)

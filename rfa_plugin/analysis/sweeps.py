@@ -4,31 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, NoSolutionError, Overpacked, require
+from ..errors import InputError, Overpacked, require
 from ..hookspecs import Provider
 from ..progress import progress
 from ..results import dataset, layout
 from ..results.automatic import OneTheory
 from ..results.choice import check_mixture
-from ..results.evaluation import evaluate
-from ..results.tally import Tally
 from ..state import checks, parameters
 from ..state.arguments import ALTERNATIVES
-from ..state.mixture import Mixture, arguments_of, state_variables
+from ..state.batch import state_variables
+from ..state.mixture import Mixture, arguments_of
 from ..state.parameters import Parameter
 from ..state.units import THERMAL, Measure, Values, about, measure
 from ..theory import Array
 from . import thermodynamics as thermo
+from .sweep_rows import Job, Outcome, Places
 
 MOST_STATES = 10_000_000
-SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
 
 
 def sweep(
@@ -78,64 +76,14 @@ def sweep(
     method = theory.method(example, options)
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
     places = _places(example, method.provider, *grids, thermodynamics)
-    job = _Job(mixture, axes, theory, options, *grids, thermodynamics, places)
+    in_batches = method.solves_batches and grids[0] is None and not example.interactions
+    job = Job(mixture, example, axes, theory, options, *grids, thermodynamics, places, in_batches)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
     if chunks is None:
         packed = _at_once(job, shape, progress, attrs)
     else:
         packed = _lazily(job, shape, checks.whole("chunks", chunks, 1, MOST_STATES))
     return _label(job, example, packed, attrs)
-
-
-@dataclass(frozen=True)
-class _Job:
-    """How to compute any one state into a flat row of numbers. It travels to the workers."""
-
-    mixture: Mixture
-    axes: dict[Parameter, Measure]
-    theory: OneTheory
-    options: dict[str, Any]
-    r: Array | None
-    q: Array | None
-    thermodynamics: bool
-    places: dict[str, tuple[slice, tuple[int, ...]]]  # the place in the row, and the shape
-
-    @property
-    def width(self) -> int:
-        return max(place.stop for place, _ in self.places.values())
-
-    def fill(self, index: Iterable[int], row: Array) -> tuple[list[str], bool]:
-        """Compute a state, on its own so that order cannot matter.
-
-        Returns its warnings, and whether its result is impossible.
-        """
-        found: dict[str, Any] = {"status": SOLVED}
-        messages, impossible = list[str](), False
-        try:
-            values = {p: axis[k] for (p, axis), k in zip(self.axes.items(), index, strict=True)}
-            mixture = parameters.apply(self.mixture, values)
-            found |= state_variables(mixture)
-            solution = self.theory.method(mixture, self.options).solve(mixture)
-            variables = evaluate(solution, self.r, self.q)
-            if self.thermodynamics:
-                variables |= thermo.of_solution(solution, self.options)
-            found |= variables
-            messages, impossible = solution.warnings, bool(solution.impossible)
-        except NoSolutionError:
-            found["status"] = NO_SOLUTION
-        except Overpacked:
-            found["status"] = OVERPACKED
-        found["warned"] = bool(messages)
-        for name, (place, _) in self.places.items():
-            row[place] = np.asarray(found.get(name, np.nan)).ravel()
-        return messages, impossible
-
-    def block(self, *indices: Array) -> Array:
-        shape = tuple(map(len, indices))
-        packed = np.empty((*shape, self.width))
-        for local in np.ndindex(shape):
-            self.fill([axis[k] for axis, k in zip(indices, local, strict=True)], packed[local])
-        return packed
 
 
 def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]:
@@ -176,7 +124,7 @@ def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]
 
 def _places(
     mixture: Mixture, provider: Provider, r: Array | None, q: Array | None, thermodynamics: bool
-) -> dict[str, tuple[slice, tuple[int, ...]]]:
+) -> Places:
     names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact"]
     names += ["delta_weight"] * mixture.potential.is_sticky
     names += getattr(provider, "extra_variables", ())
@@ -192,27 +140,21 @@ def _places(
     return places
 
 
-def _at_once(job: _Job, shape: tuple[int, ...], shown: bool, attrs: dict[str, Any]) -> Array:
+def _at_once(job: Job, shape: tuple[int, ...], shown: bool, attrs: dict[str, Any]) -> Array:
     count = math.prod(shape)
     if count * job.width > 2 * checks.MOST_VALUES:
         raise InputError(
             f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it "
             "to disk, or use smaller grids."
         )
-    packed, tally, status = np.empty((*shape, job.width)), Tally(), job.places["status"][0].start
-    theory_failed = False
     with progress("sweep", "state", count, shown) as advance:
-        for index in np.ndindex(shape):
-            messages, impossible = job.fill(index, packed[index])
-            tally.add(messages, failed=packed[index][status] != SOLVED)
-            theory_failed |= impossible or packed[index][status] == NO_SOLUTION
-            advance(1)
-    advice = job.theory.advice(job.mixture) if theory_failed else ""
-    attrs["accuracy_warning"] = "\n".join(tally.report(advice))
+        packed = job.block(*map(np.arange, shape), outcome=(outcome := Outcome(advance)))
+    advice = job.theory.advice(job.mixture) if outcome.theory_failed else ""
+    attrs["accuracy_warning"] = "\n".join(outcome.tally.report(advice))
     return packed
 
 
-def _lazily(job: _Job, shape: tuple[int, ...], states: int) -> Any:
+def _lazily(job: Job, shape: tuple[int, ...], states: int) -> Any:
     array = require("dask.array", "dask")
     arguments: list[Any] = []
     for axis in reversed(range(len(shape))):
@@ -228,7 +170,7 @@ def _lazily(job: _Job, shape: tuple[int, ...], states: int) -> Any:
     )
 
 
-def _label(job: _Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr.Dataset:
+def _label(job: Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr.Dataset:
     unit = layout.units_of(mixture)
     coords = layout.coordinates(mixture.species, unit, {"r": job.r, "q": job.q})
     dims: list[str] = []

@@ -20,10 +20,11 @@ from ..results.layout import known_variables
 from ..results.stored import for_each_state, plain
 from ..solution import Solution, Variables
 from ..state import units
+from ..state.batch import Batch, States, densities
 from ..state.mixture import Mixture
 from ..state.stored import state_dims
 from ..theory import Array
-from ..theory.pairs import structure_factor
+from ..theory.pairs import pair_sum, structure_factor_at
 from .second_virial import second_virials
 from .virial import integrals_with_tail, sticky_virial
 
@@ -93,7 +94,7 @@ def _of_sweep(
     return for_each_state(swept, every, compute, "thermodynamics").assign_attrs(attrs)
 
 
-def names(mixture: Mixture, free_energy: bool) -> list[str]:
+def names(mixture: States, free_energy: bool) -> list[str]:
     """The variables that this mixture can have: some need a temperature with a matching unit."""
     found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor"]
     found += ["reduced_pressure", "second_virial", "second_virial_mixture", "coordination_number"]
@@ -107,19 +108,21 @@ def names(mixture: Mixture, free_energy: bool) -> list[str]:
     found += energies
     if mixture.temperature is not None:
         found += [name.removeprefix("reduced_") for name in energies]
-    return found + ["pressure", "isothermal_compressibility"] * bool(_pressure_unit(mixture))
+    return found + ["pressure", "isothermal_compressibility"] * (
+        _pressure_unit(mixture) is not None
+    )
 
 
 def of_solution(solution: Solution, given: Options) -> Variables:
     """All that the solution supplies enough for. `given` are the options that the user set."""
-    mixture, x = solution.mixture, solution.mixture.mole_fractions
+    mixture, x = solution.states, solution.states.mole_fractions
     found = second_virials(mixture)
     with suppress(NotSupplied):  # first, so that a simulation finds all else in the same run
         found |= solution.free_energy()
     with suppress(NotSupplied):
         as_asked = "shell_correction" in given
         h_tilde = solution.h_tilde(np.zeros(1))[..., 0] if as_asked else solution.kirkwood_buff()
-        if np.isfinite(h_tilde).all():
+        if np.isfinite(h_tilde).all() or isinstance(mixture, Batch):
             found |= _compressibility(solution, h_tilde)
     try:
         found |= _from_g(solution)
@@ -127,7 +130,7 @@ def of_solution(solution: Solution, given: Options) -> Variables:
         if "kirkwood_buff" not in found:
             raise
     if {_MU, "compressibility_factor"} <= found.keys() and _FREE not in found:
-        found[_FREE] = x @ found[_MU] - found["compressibility_factor"] + 1
+        found[_FREE] = np.vecdot(x, found[_MU]) - found["compressibility_factor"] + 1
     found |= _with_units(mixture, found)
     return {
         name: np.asarray(found[name]) for name in [*names(mixture, True), MU_ERROR] if name in found
@@ -150,10 +153,10 @@ def _integrated(method: Method, mixture: Mixture) -> Variables:
 
 
 def _compressibility(solution: Solution, h_tilde: Array) -> Variables:
-    x = solution.mixture.mole_fractions
-    S = structure_factor(solution.mixture.number_density * x, h_tilde)
+    root = np.sqrt(solution.states.mole_fractions)
+    S = structure_factor_at(densities(solution.states), h_tilde)
     judge(solution, {"S": S[..., None]})
-    inverse = np.sqrt(x) @ np.linalg.solve(S, np.sqrt(x))
+    inverse = np.vecdot(root, np.linalg.solve(S, root[..., None])[..., 0])
     return {"kirkwood_buff": h_tilde, "reduced_compressibility": 1 / inverse}
 
 
@@ -161,7 +164,7 @@ def _from_g(solution: Solution) -> Variables:
     """The virial and energy routes, for the potential that the provider really treated."""
     contact = solution.contact()
     judge(solution, contact)
-    u, x, rho = solution.potential, solution.mixture.mole_fractions, solution.mixture.number_density
+    u, x, rho = solution.potential, solution.states.mole_fractions, solution.states.number_density
     if u.tail:
         virial, energy, volume = integrals_with_tail(solution, contact["g_contact"])
     else:
@@ -171,21 +174,21 @@ def _from_g(solution: Solution) -> Variables:
             judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
             virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
         energy = u.contact_energy * volume
-    found = {"reduced_excess_energy": rho / 2 * x @ energy @ x}
+    found = {"reduced_excess_energy": rho / 2 * pair_sum(x, energy)}
     delta = contact.get("delta_weight")
     if delta is not None and delta.any():
         virial = virial - sticky_virial(solution, contact["g_contact"], delta)
         volume = volume + 4 * np.pi * u.core**2 * delta
         found = {}  # an infinitely deep well has no finite energy
-    Z = 1 + 2 * np.pi / 3 * rho * x @ virial @ x
+    Z = 1 + 2 * np.pi / 3 * rho * pair_sum(x, virial)
     return found | {
         "compressibility_factor": Z,
         "reduced_pressure": rho * Z,
-        "coordination_number": rho * x * volume,
+        "coordination_number": densities(solution.states)[..., None, :] * volume,
     }
 
 
-def _pressure_unit(mixture: Mixture) -> float | None:
+def _pressure_unit(mixture: States) -> float | Array | None:
     """kT over the unit of volume: in pascal, or in reduced units."""
     if mixture.temperature is None or not mixture.temperature_unit:
         return mixture.temperature
@@ -193,18 +196,20 @@ def _pressure_unit(mixture: Mixture) -> float | None:
     return units.BOLTZMANN * mixture.temperature / metres**3 if metres else None
 
 
-def _with_units(mixture: Mixture, reduced: dict[str, Any]) -> dict[str, Any]:
+def _with_units(mixture: States, reduced: dict[str, Any]) -> dict[str, Any]:
     found = {}
     if mixture.temperature is not None:
         per_kelvin = units.BOLTZMANN * units.AVOGADRO / 1000 if mixture.temperature_unit else 1
         for name in reduced.keys() & {"reduced_excess_energy", _MU, _FREE}:
-            found[name.removeprefix("reduced_")] = reduced[name] * mixture.temperature * per_kelvin
-    if unit := _pressure_unit(mixture):
+            kT = np.asarray(mixture.temperature * per_kelvin)
+            found[name.removeprefix("reduced_")] = reduced[name] * (
+                kT[..., None] if name == _MU else kT
+            )
+    if (unit := _pressure_unit(mixture)) is not None:
         if "reduced_pressure" in reduced:
             found["pressure"] = reduced["reduced_pressure"] * unit
         if "reduced_compressibility" in reduced:
-            ideal = mixture.number_density * unit
-            found["isothermal_compressibility"] = (
-                reduced["reduced_compressibility"] / ideal if ideal else np.inf
-            )
+            with np.errstate(divide="ignore"):
+                ideal = mixture.number_density * unit
+                found["isothermal_compressibility"] = reduced["reduced_compressibility"] / ideal
     return found

@@ -15,8 +15,9 @@ from ..theory import Array
 from ..theory.oz import consistency, routes, solver, tuning
 from ..theory.oz.anderson import Anderson
 from ..theory.oz.closures import local
-from ..theory.oz.fluid import Fluid, upper_pairs
+from ..theory.oz.fluid import Fluid
 from ..theory.oz.solution import Solution as OnGrid
+from ..theory.pairs import upper_pairs
 from . import trust, validity
 from .reduced import ReducedSolution
 from .refusals import NOT_STICKY, guarded
@@ -82,11 +83,12 @@ def fluid_of(mixture: Mixture) -> Fluid:
 class _Numerical(ReducedSolution):
     def __init__(self, mixture: Mixture, closure: str, tolerance: float) -> None:
         super().__init__(mixture, np.array(mixture.potential.smallest_core))
+        validity.judge_density(self)
         fluid = fluid_of(mixture)
         self.pairs = fluid.pairs
         with progress("oz", "iteration") as advance:
             self.found, report = CLOSURES[closure](fluid, tolerance, Anderson(advance))
-        validity.judge_fluctuations(self, self.rho, self.found.grid_h_tilde[..., 0], self.length)
+        validity.judge_fluctuations(self, self.found.grid_h_tilde[None, ..., 0])
         if mixture.interactions:
             validity.judge_order(self, 1 / self.found.stiffness[: self.found.grid.size // 4])
         self.diagnostics |= report.notes | {
@@ -97,7 +99,9 @@ class _Numerical(ReducedSolution):
             "S_error_estimate": report.S_error,
         }
         if "mixing_parameter" in report.notes:
-            self.diagnostics["mixing_parameter"] = report.notes["mixing_parameter"] / self.length
+            self.diagnostics["mixing_parameter"] = (
+                report.notes["mixing_parameter"] / self.length.item()
+            )
         if (share := report.notes.get("functional_share", 1)) < 0.75:
             self.warn(
                 f"The reference closure could use only {share:.0%} of its functional, as "
@@ -120,7 +124,7 @@ class _Numerical(ReducedSolution):
         return self.found.g(r)[self.pairs]
 
     def reduced_h_tilde(self, q: Array) -> Array:
-        return self.found.h_tilde(q)
+        return self.found.h_tilde(q[0])[None]
 
     def free_energy(self) -> Variables:
         if (mu := routes.chemical_potentials(self.found)) is None:

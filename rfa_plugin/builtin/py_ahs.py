@@ -3,13 +3,14 @@
 import numpy as np
 
 from ..solution import Solution, Variables
+from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import Array
-from ..theory.pairs import pair_mean, structure_factor, symmetrise
+from ..theory.pairs import PAIRS, pair_mean, structure_factor
 from ..theory.percus_yevick import hard_spheres
-from . import trust
+from . import trust, validity
 from .reduced import LaplaceSolution
-from .refusals import beyond_percus_yevick, guarded
+from .refusals import all_deferred, beyond_percus_yevick, guarded
 
 why_not = beyond_percus_yevick
 
@@ -20,33 +21,38 @@ def solve(mixture: Mixture) -> Solution:
     return _HardSpheres(mixture)
 
 
+def solve_batch(batch: Batch) -> Solution:
+    """`solve` for many states at once."""
+    return all_deferred(batch) if why_not(batch) else _HardSpheres(batch)
+
+
 class _HardSpheres(LaplaceSolution):
     factorises_S = True  # as Baxter showed
 
-    def __init__(self, mixture: Mixture) -> None:
-        given = mixture.potential
-        super().__init__(
-            mixture, mixture.diameters, given.without_shells(np.zeros_like(given.sigma))
-        )
+    def __init__(self, states: States) -> None:
+        given = states.potential
+        super().__init__(states, states.diameters, given.without_shells(np.zeros_like(given.sigma)))
+        validity.judge_density(self)
         if given.is_sticky or given.has_shells:
-            self.warn(
+            self.warn_where(
+                given.stickiness.any(PAIRS) | given.shell_energy.any(PAIRS),
                 "py-ahs ignores the wells, shoulders and stickiness of this mixture, and treats "
-                'its hard cores alone. Use provider="auto" to include them.'
+                'its hard cores alone. Use provider="auto" to include them.',
             )
-        self.sigma = mixture.diameters / self.length
+        self.sigma = states.diameters / self.length
         self.G = hard_spheres.solve(self.rho, self.sigma)
         trust.record(self, "py-ahs")
 
     def free_energy(self) -> Variables:
         mu, per_particle = hard_spheres.free_energy(self.rho, self.sigma)
         return {
-            "reduced_excess_chemical_potential": mu,
-            "reduced_excess_free_energy": np.array(per_particle),
+            "reduced_excess_chemical_potential": self.as_asked(mu),
+            "reduced_excess_free_energy": np.asarray(self.as_asked(per_particle)),
         }
 
     def contact(self) -> Variables:
         _, N1 = self.G.P[0]
-        g = symmetrise(N1) / pair_mean(self.sigma)
+        g = self.as_asked(N1 / pair_mean(self.sigma))
         return {"g_contact": g, "y_contact": g.copy()}
 
     def reduced_h_tilde(self, q: Array) -> Array:
@@ -54,9 +60,8 @@ class _HardSpheres(LaplaceSolution):
 
     def _reciprocal_space(self, q: Array) -> Variables:
         """Both results in one array: for many species, getting memory is most of the cost."""
-        first, second = np.empty((2, q.size, self.rho.size, self.rho.size))
-        h_tilde = hard_spheres.h_tilde(self.rho, self.sigma, self._reduce_q(q), out=first)
-        S = structure_factor(self.rho, h_tilde, out=second.transpose(1, 2, 0))
-        if self.length != 1:
-            h_tilde *= self.length**3
-        return {"h_tilde": h_tilde, "S": S}
+        count, n = self.rho.shape
+        both = hard_spheres.empty_result(2 * count, n, q.size)
+        h_tilde = hard_spheres.h_tilde(self.rho, self.sigma, self._reduce_q(q), out=both[:count])
+        S = structure_factor(self.rho, h_tilde, out=both[count:])
+        return {"h_tilde": self.as_asked(self._in_given_unit(h_tilde)), "S": self.as_asked(S)}

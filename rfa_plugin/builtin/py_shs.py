@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..solution import Solution, Variables
+from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import Array
 from ..theory.laplace import reciprocal
-from ..theory.pairs import pair_mean
+from ..theory.pairs import PAIRS, pair_mean
 from ..theory.percus_yevick import sticky
 from . import trust, validity
 from .reduced import LaplaceSolution
-from .refusals import beyond_percus_yevick, guarded
+from .refusals import all_deferred, beyond_percus_yevick, guarded
 
 why_not = beyond_percus_yevick
 
@@ -21,31 +22,41 @@ def solve(mixture: Mixture) -> Solution:
     return _StickySpheres(mixture)
 
 
+def solve_batch(batch: Batch) -> Solution:
+    """`solve` for many states at once."""
+    return all_deferred(batch) if why_not(batch) else _StickySpheres(batch)
+
+
 class _StickySpheres(LaplaceSolution):
     factorises_S = True  # as Baxter showed
 
-    def __init__(self, mixture: Mixture) -> None:
-        width = pair_mean(mixture.shell_widths)
-        alpha = mixture.stickiness + np.expm1(-mixture.reduced_energies) * width  # `alphaij`
-        super().__init__(mixture, mixture.diameters, mixture.potential.without_shells(alpha))
-        relative = validity.relative_width(mixture, mixture.diameters, width * (alpha != 0))
-        if relative > validity.WIDEST_STICKY + 1e-9:
-            self.warn(
-                f"py-shs shrinks a shell of {relative:.3g} smallest diameters to a sticky contact, "
-                f'which is poor beyond {validity.WIDEST_STICKY}. Use provider="rfa" or "oz".'
-            )
-        if alpha.min() < 0:
-            self.warn(
-                "py-shs turns a shoulder into a negative stickiness, which is unphysical. Use "
-                'provider="rfa".'
-            )
-        sigma = mixture.diameters / self.length
-        self.G, root = sticky.solve(self.rho, sigma, alpha / self.length)
-        self.y = root.z / pair_mean(sigma)
-        self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
-        at_zero = reciprocal.h_tilde_at_zero(self.G)
-        validity.judge_fluctuations(self, self.rho, at_zero, self.length)
+    def __init__(self, states: States) -> None:
+        width = pair_mean(states.shell_widths)
+        alpha = states.stickiness + np.expm1(-states.reduced_energies) * width  # `alphaij`
+        super().__init__(states, states.diameters, states.potential.without_shells(alpha))
+        sigma = states.diameters / self.length
+        self.G, root, failures = sticky.solve(self.rho, sigma, alpha / self.length[..., None])
+        self.record_search(root, failures)
+        self.y = self.as_asked(root.z / pair_mean(sigma))
+        validity.judge_density(self)
+        if width.any():
+            self._judge_shells(width, alpha)
+        validity.judge_fluctuations(self, reciprocal.h_tilde_at_zero(self.G))
         trust.record(self, "py-shs")
+
+    def _judge_shells(self, width: Array, alpha: Array) -> None:
+        relative = validity.relative_width(self.states, self.states.diameters, width * (alpha != 0))
+        self.warn_where(
+            relative > validity.WIDEST_STICKY + 1e-9,
+            "py-shs shrinks a shell of {:.3g} smallest diameters to a sticky contact, which is "
+            f'poor beyond {validity.WIDEST_STICKY}. Use provider="rfa" or "oz".',
+            relative,
+        )
+        self.warn_where(
+            alpha.min(PAIRS) < 0,
+            "py-shs turns a shoulder into a negative stickiness, which is unphysical. Use "
+            'provider="rfa".',
+        )
 
     def contact(self) -> Variables:
         delta_weight = self.potential.stickiness * self.y

@@ -7,12 +7,12 @@ import numpy as np
 from ..errors import InputError
 from ..progress import progress
 from ..solution import Solution
-from ..state.mixture import Mixture
+from ..state.batch import Batch, States, densities
 from ..state.potential import PairPotential
-from ..theory import Array
+from ..theory import Array, Failures, Unsolvable
 from ..theory.laplace import real_space
+from ..theory.laplace.newton import Root
 from ..theory.laplace.transform import Transform
-from . import validity
 
 FARTHEST_R = 1e5  # smallest diameters
 LARGEST_Q = 1e7  # over the smallest diameter
@@ -21,15 +21,22 @@ _AT_ONCE = 2_000_000  # values of h̃ between two signs of progress
 
 
 class ReducedSolution(Solution, ABC):
-    """`length` is the theory's unit, the least of `sizes`, and `rho` is ρ x_i in that unit."""
+    """`length` is the theory's unit, the least of `sizes`, and `rho` is ρ x_i in that unit.
+
+    As in the theory, a single state is a batch of one: they are [state, 1] and [state, i].
+    """
 
     def __init__(
-        self, mixture: Mixture, sizes: Array, potential: PairPotential | None = None
+        self, states: States, sizes: Array, potential: PairPotential | None = None
     ) -> None:
-        super().__init__(mixture, potential)
-        self.length = float(sizes.min())
-        self.rho = mixture.number_density * self.length**3 * mixture.mole_fractions
-        validity.judge_density(self)
+        super().__init__(states, potential)
+        self.length = sizes.reshape(len(self.warned), -1).min(1, keepdims=True)
+        self.volume = self.length[..., None] ** 3  # to multiply matrices
+        self.rho = self.volume[:, 0] * densities(states)
+
+    def as_asked(self, values: Array) -> Array:
+        """Without the axis of states, unless a batch was asked for."""
+        return values if isinstance(self.states, Batch) else values[0]
 
     @abstractmethod
     def reduced_g(self, r: Array) -> Array:
@@ -37,29 +44,31 @@ class ReducedSolution(Solution, ABC):
 
     @abstractmethod
     def reduced_h_tilde(self, q: Array) -> Array:
-        """The reduced h̃_ij at reduced q."""
+        """The reduced h̃ [state, i, j, q] at reduced q [state, q]."""
 
     def g(self, r: Array) -> Array:
-        g = self.reduced_g(r / self.length)
+        g = self.reduced_g(r / self.length.item())
         g[self.potential.inside_core(r)] = 0
         if g.min() < 0:
             g[(g < 0) & (g > -_NUMERICAL_ERROR)] = 0
         return g
 
     def h_tilde(self, q: Array) -> Array:
-        q, n = self._reduce_q(q), self.rho.size
-        if q.size * n * n <= _AT_ONCE:
-            h_tilde = self.reduced_h_tilde(q)
+        reduced, (count, n) = self._reduce_q(q), self.rho.shape
+        if q.size <= (size := max(1, _AT_ONCE // (count * n**2))):
+            h_tilde = self.reduced_h_tilde(reduced)
         else:
-            h_tilde, size = np.empty((n, n, q.size)), _AT_ONCE // n**2
+            h_tilde = np.empty((count, n, n, q.size))
             with progress("S(q)", "q", q.size) as advance:
                 for start in range(0, q.size, size):
-                    h_tilde[..., start : start + size] = self.reduced_h_tilde(
-                        q[start : start + size]
-                    )
+                    part = np.s_[..., start : start + size]
+                    h_tilde[part] = self.reduced_h_tilde(reduced[part])
                     advance(min(size, q.size - start))
-        if self.length != 1:
-            h_tilde *= self.length**3
+        return self.as_asked(self._in_given_unit(h_tilde))
+
+    def _in_given_unit(self, h_tilde: Array) -> Array:
+        if np.count_nonzero(self.volume != 1):
+            h_tilde *= self.volume[..., None]
         return h_tilde
 
     def _reduce_q(self, q: Array) -> Array:
@@ -77,13 +86,28 @@ class LaplaceSolution(ReducedSolution):
 
     G: Transform
 
+    def record_search(self, root: Root, failures: Failures) -> None:
+        """A single state fails with the reason, and a batch flags the states that do."""
+        if failures:
+            self.fail(failures)
+        if not isinstance(self.states, Batch):
+            self.diagnostics |= {
+                "iterations": root.iterations.item(),
+                "residual": root.error.item(),
+            }
+
+    def fail(self, failures: Failures) -> None:
+        if not isinstance(self.states, Batch):
+            raise Unsolvable(failures[0])
+        self.unsolvable[list(failures)] = True
+
     def reduced_g(self, r: Array) -> Array:
         if r.max() > FARTHEST_R:
             raise InputError(
                 f"r reaches {r.max():.3g} smallest diameters; the limit is {FARTHEST_R:g}."
             )
         if r.max() < 0.5:
-            return np.zeros((self.rho.size, self.rho.size, r.size))
+            return np.zeros((*self.potential.core.shape, r.size))
         with progress("g(r)", "share", 1) as advance:
             g, error = real_space.g(self.G, r, advance)
         for i in range(len(g)):  # symmetrised in place, as g may fill much of the memory

@@ -6,6 +6,7 @@ from typing import Concatenate, ParamSpec, TypeAlias
 
 from ..errors import InputError, NoSolutionError
 from ..solution import Solution
+from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import Unsolvable
 
@@ -15,7 +16,7 @@ P = ParamSpec("P")
 Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
 
 
-def beyond_analytic(mixture: Mixture) -> str | None:
+def beyond_analytic(mixture: States) -> str | None:
     """What none of the analytic theories can treat."""
     if mixture.interactions:
         kinds = ", ".join(term.kind for term in mixture.interactions)
@@ -25,7 +26,7 @@ def beyond_analytic(mixture: Mixture) -> str | None:
     return None
 
 
-def beyond_percus_yevick(mixture: Mixture) -> str | None:
+def beyond_percus_yevick(mixture: States) -> str | None:
     """What neither of the Percus-Yevick solutions can treat."""
     if reason := beyond_analytic(mixture):
         return reason
@@ -50,6 +51,13 @@ def guarded(name: str, why_not: Callable[[Mixture], str | None]) -> Callable[[So
         return checked
 
     return guard
+
+
+def all_deferred(batch: Batch) -> Solution:
+    """For a batch that a theory cannot treat, so that `why_not` gets to say why."""
+    solution = Solution(batch)
+    solution.deferred[:] = True
+    return solution
 
 
 def no_solution(name: str, mixture: Mixture, cause: Unsolvable) -> NoSolutionError:

@@ -1,20 +1,22 @@
 """Provider "rfa": the rational-function approximation."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from ..solution import Solution, Variables
 from ..state import checks
+from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import ROUNDING, Array, Unsolvable
 from ..theory.laplace import reciprocal
-from ..theory.pairs import symmetrise
+from ..theory.pairs import pair_mean, symmetrise
 from ..theory.rfa import nonadditive, solver
 from ..theory.rfa.shell import Shell
 from . import rfa_validity, trust, validity
 from .reduced import LaplaceSolution
-from .refusals import NOT_STICKY, beyond_analytic, guarded
+from .refusals import NOT_STICKY, all_deferred, beyond_analytic, guarded
 
 
 def why_not(mixture: Mixture) -> str | None:
@@ -45,52 +47,79 @@ def solve(mixture: Mixture, shell_correction: bool | str = True) -> Solution:
     return _RationalFunction(mixture, checks.shell_correction(shell_correction))
 
 
-def _shells(mixture: Mixture) -> tuple[Array, Array, Array]:
-    """σ_i, Δ_i and e^{-βε_ij}."""
-    if mixture.potential.is_additive:
-        return mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
-    return _as_shoulders(mixture)
+def solve_batch(batch: Batch, shell_correction: bool | str = True) -> Solution:
+    """`solve` for many states at once."""
+    correction = checks.shell_correction(shell_correction)
+    if batch.potential.is_sticky or beyond_analytic(batch):
+        return all_deferred(batch)
+    try:
+        return _RationalFunction(batch, correction)
+    except Unsolvable:  # some contact distances are beyond shoulders
+        return all_deferred(batch)
 
 
-@lru_cache(maxsize=8)
-def _as_shoulders(mixture: Mixture) -> tuple[Array, Array, Array]:
-    return nonadditive.shoulders(mixture.contact_distances)
+def _shells(states: States) -> Sequence[Array]:
+    """σ_i, Δ_i and e^{-βε_ij}, with an axis of states even if there is only one."""
+    n = len(states.species)
+    if not states.potential.is_additive:
+        each = (_as_shoulders(d.tobytes(), n) for d in states.contact_distances.reshape(-1, n, n))
+        return [np.array(parts) for parts in zip(*each, strict=True)]
+    return (
+        states.diameters.reshape(-1, n),
+        states.shell_widths.reshape(-1, n),
+        np.exp(-states.reduced_energies).reshape(-1, n, n),
+    )
+
+
+@lru_cache(maxsize=128)
+def _as_shoulders(contact_distances: bytes, n: int) -> tuple[Array, Array, Array]:
+    return nonadditive.shoulders(np.frombuffer(contact_distances).reshape(n, n))
 
 
 class _RationalFunction(LaplaceSolution):
-    def __init__(self, mixture: Mixture, correction: bool | str) -> None:
-        sigma, delta, boltzmann = _shells(mixture)
-        super().__init__(mixture, sigma)
-        try:
-            self.G, root = solver.solve(
-                self.rho, sigma / self.length, delta / self.length, boltzmann
-            )
-        except Unsolvable as error:
-            if (width := validity.relative_width(mixture, sigma, delta)) <= 1:
-                raise
-            hint = (
-                f'A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
-            )
-            raise Unsolvable(f"{error}. {hint}") from None
-        self.diagnostics |= {"iterations": root.iterations, "residual": root.error}
+    def __init__(self, states: States, correction: bool | str) -> None:
+        sigma, delta, boltzmann = _shells(states)
+        super().__init__(states, sigma)
         self.corrects_g, self.corrects_h_tilde = bool(correction), correction is True
+        self.G, root, failures = solver.solve(
+            self.rho, sigma / self.length, delta / self.length, boltzmann
+        )
+        if (
+            0 in failures
+            and (width := validity.relative_width(states, sigma, pair_mean(delta))[0]) > 1
+        ):
+            failures[0] += (
+                f'. A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
+            )
+        self.record_search(root, failures)
         self.first = Shell(self.G, boltzmann)
+        is_wide = self.first.widest > 1  # `3.10` then fails within the shell, and `3.13` at its end
+        if isinstance(states, Batch):
+            self.deferred |= is_wide & ~self.unsolvable
+        self.needs_g = bool(is_wide[0]) and not isinstance(states, Batch)
+        inner = self.first.g_contact(self.corrects_g)
+        if has_barriers := boltzmann.min() < rfa_validity.HIGH_BARRIER:
+            rfa_validity.check_barriers(self, self.first, inner)
+        validity.judge_density(self)
         rfa_validity.judge_width(self, self.first)
-        self.g_contact = self._g_contact()
+        self.diagnostics["barrier_leak"] = 0.0
+        g = self._at_true_core(inner) if has_barriers or not self.first.width.all() else inner
+        self.diagnostics["asymmetry"] = float(np.abs(g - g.mT).max())
+        self.g_contact = self.as_asked(symmetrise(g))
         trust.record(self, "rfa" if self.corrects_g else "rfa, no Q")
         self.at_zero = reciprocal.h_tilde_at_zero(self.G)  # without Q
-        validity.judge_fluctuations(self, self.rho, self.at_zero, self.length)
+        validity.judge_fluctuations(self, self.at_zero)
 
     def contact(self) -> Variables:
         y_over_g = np.exp(np.minimum(self.potential.contact_energy, 700))
         return {"g_contact": self.g_contact.copy(), "y_contact": self.g_contact * y_over_g}
 
     def reduced_g(self, r: Array) -> Array:
-        g, first = super().reduced_g(r), self.first
+        g = super().reduced_g(r)
         if self.corrects_g:
-            at = r * (1 + ROUNDING)
-            i, j, k = np.nonzero((at >= first.sigma[..., None]) & (at < first.lam[..., None]))
-            g[i, j, k] += symmetrise(first.amplitude)[i, j] * r[k] * (r[k] - first.lam[i, j])
+            sigma, lam, at = self.first.sigma[0], self.first.lam[0], r * (1 + ROUNDING)
+            i, j, k = np.nonzero((at >= sigma[..., None]) & (at < lam[..., None]))
+            g[i, j, k] += symmetrise(self.first.amplitude[0])[i, j] * r[k] * (r[k] - lam[i, j])
         return g
 
     def reduced_h_tilde(self, q: Array) -> Array:
@@ -101,45 +130,33 @@ class _RationalFunction(LaplaceSolution):
 
     def kirkwood_buff(self) -> Array:
         """Without the shell correction, which spoils it."""
-        return self.at_zero * self.length**3
+        return self.as_asked(self.at_zero * self.volume)
 
     def shell(self) -> tuple[Array, Array]:
         if not self.corrects_g:
             rfa_validity.judge_pressure(self, self.first)
-        return self._exact_shell() if self._shell_is_narrow else super().shell()
+        return super().shell() if self.needs_g else self._exact_shell()
 
     def _exact_shell(self) -> tuple[Array, Array]:
-        volume = symmetrise(self.first.integral(self.corrects_g)) * self.length**3
+        volume = symmetrise(self.first.integral(self.corrects_g)) * self.volume
         is_core = (self.first.boltzmann == 0) | (not self.potential.is_additive)
-        return symmetrise(self.first.g_outside()), np.where(is_core, 0, volume)
+        outer = symmetrise(self.first.g_outside())
+        return self.as_asked(outer), self.as_asked(np.where(is_core, 0, volume))
 
     def structure(self, r: Array | None, q: Array | None) -> Variables:
         found = super().structure(r, q)
-        if r is not None and self._shell_is_narrow:
+        if r is not None and not self.needs_g:
             found["g_shell_outer"], found["shell_integral"] = self._exact_shell()
         return found
 
-    @property
-    def _shell_is_narrow(self) -> bool:
-        """Whether `3.10` holds throughout the shell, and `3.13` at its end."""
-        return bool(self.first.width.max() <= 1)
-
-    def _g_contact(self) -> Array:
-        """g at the true core, which for an infinite barrier is the end of the shell."""
-        first = self.first
-        g = first.g_contact(self.corrects_g)
-        self.diagnostics["barrier_leak"] = 0.0
-        if first.boltzmann.min() < rfa_validity.HIGH_BARRIER or not first.width.all():
-            outside = first.g_outside()
-            rfa_validity.judge_leak(self, first, g, outside)
-            at_end = (first.width == 0) | (
-                self.potential.core > first.sigma * self.length * (1 + 1e-11)
-            )
-            if not self._shell_is_narrow:
-                for i, j in np.argwhere(np.triu(at_end)):
-                    outside[i, j] = outside[j, i] = super().reduced_g(first.lam[i, j, None])[
-                        i, j, 0
-                    ]
-            g = np.where(at_end, outside, g)
-        self.diagnostics["asymmetry"] = float(np.abs(g - g.T).max())
-        return symmetrise(g)
+    def _at_true_core(self, inner: Array) -> Array:
+        """g there: for an infinite barrier, that is at the end of the shell."""
+        first, outer = self.first, self.first.g_outside()
+        self.diagnostics["barrier_leak"] = float(rfa_validity.judge_leak(self, first, inner, outer))
+        core = self.potential.core / self.length[..., None]
+        at_end = (first.width == 0) | (core > first.sigma * (1 + 1e-11))
+        if self.needs_g:
+            for i, j in np.argwhere(np.triu(at_end[0])):
+                g = super().reduced_g(first.lam[:, i, j])
+                outer[0, i, j] = outer[0, j, i] = g[i, j, 0]
+        return np.where(at_end, outer, inner)

@@ -1,86 +1,101 @@
-"""The warnings that are the RFA's own."""
+"""The warnings that are the RFA's own. Matrices are [state, i, j]."""
 
 import numpy as np
 
 from ..solution import Solution
-from ..theory import Array, Unsolvable
-from ..theory.pairs import symmetrise
+from ..theory import Array
+from ..theory.pairs import PAIRS, diagonal, pair_product, symmetrise
 from ..theory.rfa.shell import Shell
 from . import validity
+from .reduced import LaplaceSolution
 
 HIGH_BARRIER = 0.36  # e^{-βε}: just above 1 kT
+_IGNORES_BARRIERS = (
+    "at this density its root does not reach the hard spheres of diameter σ + Δ that infinite "
+    "barriers make, and which you can give as such"
+)
 
 
-def judge_leak(solution: Solution, shell: Shell, inner: Array, outer: Array) -> None:
-    """Compare g at the inner edge of a high barrier with the extrapolation of y from λ."""
+def check_barriers(solution: LaplaceSolution, shell: Shell, inner: Array) -> None:
+    """A species with infinite barriers to all others is a hard sphere of diameter λ, with L = 0."""
+    enclosed = ((shell.boltzmann == 0) & (shell.width > 0)).all(2, keepdims=True)
+    if (leaks := (enclosed & (np.abs(inner) > 1e-6)).any(PAIRS)).any():
+        solution.fail(dict.fromkeys(np.flatnonzero(leaks).tolist(), _IGNORES_BARRIERS))
+
+
+def judge_leak(solution: Solution, shell: Shell, inner: Array, outer: Array) -> Array:
+    """Compare g at the inner edge of a high barrier with the extrapolation of y from λ.
+
+    Returns the largest difference.
+    """
     high = (shell.boltzmann < HIGH_BARRIER) & (shell.width > 0)
-    if not high.any():
-        return
     growth = -shell.slope_outside() * shell.width / np.maximum(outer, 1e-3)
     expected = symmetrise(shell.boltzmann * outer * np.exp(growth.clip(-3, 3)))
-    leak = np.abs(symmetrise(inner) - expected)
-    solution.diagnostics["barrier_leak"] = float(leak[high].max())
-    closed = high & (shell.boltzmann == 0)
-    # A species with infinite barriers to all others is a hard sphere of diameter λ, with L = 0.
-    if np.abs(inner[closed.all(1)]).max(initial=0) > 1e-6:
-        raise Unsolvable(
-            "at this density its root does not reach the hard spheres of diameter σ + Δ that "
-            "infinite barriers make, and which you can give as such"
-        )
-    if (leaks := high & ~closed & (leak > 0.5 * expected)).any():
-        solution.warn(
-            f"A high barrier leaks: g is off by about {leak[leaks].max():.2g} at its inner edge, "
-            "and y means nothing inside it. Give an impassable barrier the energy inf."
-        )
-    if (leaks := closed & (leak > validity.LARGEST_LEAK * outer)).any():
-        solution.warn(
-            f"The RFA lets g reach {leak[leaks].max():.2g} inside a hard core. That is reported as "
-            '0, but it spoils S(q). Use provider="oz".'
-        )
+    leak, closed = np.abs(symmetrise(inner) - expected) * high, shell.boltzmann == 0
+    worst = (leak * (~closed & (leak > 0.5 * expected))).max(PAIRS)
+    solution.warn_where(
+        worst > 0,
+        "A high barrier leaks: g is off by about {:.2g} at its inner edge, and y means nothing "
+        "inside it. Give an impassable barrier the energy inf.",
+        worst,
+    )
+    worst = (leak * (closed & (leak > validity.LARGEST_LEAK * outer))).max(PAIRS)
+    solution.warn_where(
+        worst > 0,
+        "The RFA lets g reach {:.2g} inside a hard core. That is reported as 0, but it spoils "
+        'S(q). Use provider="oz".',
+        worst,
+    )
+    return leak.max()
 
 
 def judge_width(solution: Solution, shell: Shell) -> None:
-    if shell.width.max() <= validity.WIDEST_SHOULDER:  # in units of the smallest core of all
+    if shell.widest.max() <= validity.WIDEST_SHOULDER:  # in units of the smallest core of all
         return
-    well, shoulder = (
-        validity.relative_width(solution.mixture, shell.sigma.diagonal(), shell.width * pairs)
-        for pairs in (shell.boltzmann > 1, shell.boltzmann < 1)
+    pairs = np.array([shell.boltzmann > 1, shell.boltzmann < 1])
+    well, shoulder = validity.relative_width(
+        solution.states, diagonal(shell.sigma), shell.width * pairs
     )
-    if max(well, shoulder) > 1 + 1e-9:
-        solution.warn(
-            f"A shell is {max(well, shoulder):.3g} smallest diameters wide, which breaks the RFA's "
-            'condition Δ ≤ σ_min, and y is no longer continuous. Use provider="oz".'
-        )
-        return
+    too_wide = np.maximum(well, shoulder) > 1 + 1e-9
+    solution.warn_where(
+        too_wide,
+        "A shell is {:.3g} smallest diameters wide, which breaks the RFA's condition Δ ≤ σ_min, "
+        'and y is no longer continuous. Use provider="oz".',
+        np.maximum(well, shoulder),
+    )
     for name, width, widest in (
         ("well", well, validity.WIDEST_WELL),
         ("shoulder or nonadditivity", shoulder, validity.WIDEST_SHOULDER),
     ):
-        if width > widest + 1e-9:
-            solution.warn(
-                f"A {name} is {width:.3g} smallest diameters wide. Beyond {widest} the RFA is only "
-                'qualitative. Use provider="oz".'
-            )
+        solution.warn_where(
+            (width > widest + 1e-9) & ~too_wide,
+            f"A {name} is {{:.3g}} smallest diameters wide. Beyond {widest} the RFA is only "
+            'qualitative. Use provider="oz".',
+            width,
+        )
 
 
 def judge_correction(solution: Solution, shell: Shell, bare: Array) -> None:
     """Warn if Q moves the lowest eigenvalue of S(0) by over 20%. `bare` is h̃(0) without it."""
-    root = np.sqrt(shell.G.rho)
-    both = root[:, None] * root * np.array([bare, bare + shell.correction_at_zero()])
-    without, corrected = 1 + np.linalg.eigvalsh(both)[:, 0]
-    if abs(corrected - without) > 0.2 * abs(without):
-        solution.warn(
-            f"The shell correction moves the lowest eigenvalue of S(0) from {without:.3g} to "
-            f'{corrected:.3g}. For S(q) at low q pass shell_correction="real-space".'
-        )
+    both = pair_product(np.sqrt(shell.G.rho)) * np.array([bare, bare + shell.correction_at_zero()])
+    without, corrected = 1 + np.linalg.eigvalsh(both)[..., 0]
+    solution.warn_where(
+        abs(corrected - without) > 0.2 * abs(without),
+        "The shell correction moves the lowest eigenvalue of S(0) from {:.3g} to {:.3g}. For S(q) "
+        'at low q pass shell_correction="real-space".',
+        without,
+        corrected,
+    )
 
 
 def judge_pressure(solution: Solution, shell: Shell) -> None:
     """Warn if leaving out Q moves the virial Z by over 0.05."""
-    rho, x = shell.G.rho, solution.mixture.mole_fractions
+    rho, x = shell.G.rho, solution.states.mole_fractions
     change = (shell.g_contact(True) - shell.g_contact(False)) * (shell.boltzmann > 0)
-    if abs(lacking := 2 * np.pi / 3 * rho @ (shell.sigma**3 * change) @ x) > 0.05:
-        solution.warn(
-            f"Without the shell correction the pressure is poor: Z lacks {lacking:.3g}. "
-            'For both a good pressure and a good S(q) pass shell_correction="real-space".'
-        )
+    lacking = 2 * np.pi / 3 * np.vecdot(rho, np.vecdot(shell.sigma**3 * change, x[..., None, :]))
+    solution.warn_where(
+        abs(lacking) > 0.05,
+        "Without the shell correction the pressure is poor: Z lacks {:.3g}. For both a good "
+        'pressure and a good S(q) pass shell_correction="real-space".',
+        lacking,
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError, NotSupplied
 from ..solution import Solution, Variables
-from ..state.mixture import Mixture, smallest
+from ..state.mixture import Mixture
 from ..theory import Array, Unsolvable
 from ..theory.monte_carlo.box import nearest_shells
 from ..theory.monte_carlo.chain import Probe, drift
@@ -46,7 +46,7 @@ class Simulation(Solution):
 
     def default_grids(self) -> tuple[Array, Array]:
         """Bins of 0.02 diameters, and wavevectors of the box."""
-        sigma = smallest(self.mixture, self.mixture.diameters)
+        sigma = self.mixture.potential.smallest(self.mixture.diameters, self.mixture.mole_fractions)
         width = self.bin_width or 0.02 * sigma
         r = width * (np.arange(min(self.side / 2, 4 * self.potential.size.max()) // width) + 0.5)
         highest = min(20 / sigma / self.lowest_q, HIGHEST_MODE)
@@ -169,7 +169,10 @@ class Simulation(Solution):
 
     def _bins(self, r: Array) -> tuple[Array, Array]:
         """Bins centred on r."""
-        spacing, sigma = np.diff(np.unique(r)), smallest(self.mixture, self.mixture.diameters)
+        spacing, sigma = (
+            np.diff(np.unique(r)),
+            self.mixture.potential.smallest(self.mixture.diameters, self.mixture.mole_fractions),
+        )
         width = self.bin_width or (
             min(np.median(spacing), 0.1 * sigma) if spacing.size else 0.01 * sigma
         )

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..solution import Solution
-from ..state.mixture import Mixture, smallest
+from ..state.batch import States, densities
 from ..theory import Array
-from ..theory.pairs import structure_factor
+from ..theory.pairs import PAIRS, diagonal, structure_factor_at
 from ..theory.percus_yevick import hard_spheres
+from .reduced import ReducedSolution
 
 DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
 FREEZING_PEAK = 3.1  # of S, at which soft spheres freeze
@@ -17,41 +18,46 @@ LARGEST_FLUCTUATION = 2.5  # eigenvalue of S(0)
 LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 
 
-def relative_width(mixture: Mixture, sigma: Array, width: Array) -> float:
-    """The widest shell over the smallest core that is not a mere trace."""
-    return float(width.max() / smallest(mixture, sigma))
+def relative_width(states: States, sigma: Array, width: Array) -> Array:
+    """The widest shell [..., i, j] over the smallest core [..., i] that is not a mere trace."""
+    return width.max(PAIRS) / states.potential.smallest(sigma, states.mole_fractions)
 
 
 def judge_density(solution: Solution) -> None:
-    mixture = solution.mixture
-    cores = mixture.contact_distances.diagonal() ** 3
-    packing = np.pi / 6 * mixture.number_density * float(mixture.mole_fractions @ cores)
-    if packing > DENSEST + 1e-9 and mixture.potential.is_additive:
-        solution.warn(
-            f"The hard cores fill {packing:.3g} of the volume. Above {DENSEST} the "
-            "real fluid may have frozen and the theory is untested."
+    states = solution.states
+    packing = np.pi / 6 * np.vecdot(densities(states), diagonal(states.contact_distances) ** 3)
+    if states.potential.is_additive:
+        solution.warn_where(
+            packing > DENSEST + 1e-9,
+            f"The hard cores fill {{:.3g}} of the volume. Above {DENSEST} the real fluid may have "
+            "frozen and the theory is untested.",
+            packing,
         )
 
 
-def judge_fluctuations(solution: Solution, rho: Array, h_tilde: Array, length: float) -> None:
+def judge_fluctuations(solution: ReducedSolution, h_tilde: Array) -> None:
     """Warn if S(0) is large, beyond what the hard cores alone give where their sizes differ much.
 
-    `rho` and `h_tilde`, at q = 0, are in units of `length`.
+    `h_tilde` [state, i, j] is at q = 0, and in the theory's unit.
     """
-    S = structure_factor(rho, h_tilde)
-    if not np.abs(S).sum(0).max() > LARGEST_FLUCTUATION:
+    S = structure_factor_at(solution.rho, h_tilde)
+    large = np.abs(S).sum(1).max(1) > LARGEST_FLUCTUATION
+    if not np.count_nonzero(large := large & ~solution.unsolvable):
         return
-    cores = solution.potential.core.diagonal() / length
-    usual, directions = np.ones(rho.size), np.eye(rho.size)
-    if np.pi / 6 * rho @ cores**3 < 0.7:
-        hard = hard_spheres.h_tilde(rho, cores, np.zeros(1))[..., 0]
-        usual, directions = np.linalg.eigh(structure_factor(rho, hard))
-    scaled = directions / np.sqrt(np.maximum(usual, 1))
-    if np.linalg.eigvalsh(scaled.T @ S @ scaled)[-1] > LARGEST_FLUCTUATION:
-        solution.warn(
-            f"An eigenvalue of S(0) reaches {np.linalg.eigvalsh(S)[-1]:.3g}, as near a phase "
-            "boundary. There S at low q can be off by half or more: check it by simulation."
-        )
+    S, rho = S[large], solution.rho[large]
+    cores = (diagonal(solution.potential.core) / solution.length)[large]
+    rho = rho * (np.pi / 6 * np.vecdot(rho, cores**3) < 0.7)[:, None]  # or compare with a gas
+    hard = hard_spheres.h_tilde(rho, cores, np.zeros((len(rho), 1)))[..., 0]
+    usual, directions = np.linalg.eigh(structure_factor_at(rho, hard))
+    scaled = directions / np.sqrt(np.maximum(usual, 1))[:, None]
+    beyond_usual, largest = np.zeros((2, large.size))
+    beyond_usual[large], largest[large] = np.linalg.eigvalsh([scaled.mT @ S @ scaled, S])[..., -1]
+    solution.warn_where(
+        beyond_usual > LARGEST_FLUCTUATION,
+        "An eigenvalue of S(0) reaches {:.3g}, as near a phase boundary. There S at low q can be "
+        "off by half or more: check it by simulation.",
+        largest,
+    )
 
 
 def judge_order(solution: Solution, largest: Array) -> None:

@@ -7,6 +7,7 @@ from typing import TypeVar
 from ..errors import InputError, NoSolutionError
 from ..hookspecs import Provider
 from ..solution import Solution
+from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from .choice import Method, Options, check_mixture, named
 from .discovery import installed
@@ -14,6 +15,7 @@ from .discovery import installed
 T = TypeVar("T")
 
 TRY_OZ = 'Sweeps and fits keep to one theory: where the RFA fails, try provider="oz".'
+_AUTO = {"shell_correction": "real-space"}  # the options that "auto" sets
 
 
 def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
@@ -21,8 +23,7 @@ def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Meth
     check_mixture(mixture)
     if provider != "auto":
         return named(provider, options)
-    name = _simplest(mixture)
-    return named(name, {"shell_correction": "real-space", **options})
+    return named(_simplest(mixture), _AUTO | dict(options))
 
 
 def single_call(
@@ -79,6 +80,12 @@ class OneTheory:
             raise NoSolutionError(f"The RFA cannot represent {mixture!r}.")
         return method
 
+    def batch_method(self, batch: Batch, options: Options) -> Method:
+        """For states that are all alike, as in `groups`. It defers any that it cannot treat."""
+        if self.provider != "auto":
+            return named(self.provider, options)
+        return named(_analytic(batch), _AUTO | dict(options))
+
     def provenance(self, method: Method) -> dict[str, str]:
         """That of one state's method, as it holds for all the states."""
         return method.provenance() | ({"provider": "auto"} if self.provider == "auto" else {})
@@ -91,11 +98,14 @@ class OneTheory:
 
 
 def _simplest(mixture: Mixture) -> str:
-    potential = mixture.potential
     if mixture.interactions:
         return "oz"
-    if mixture.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
+    name = _analytic(mixture)
+    return "oz" if name == "rfa" and installed()["rfa"].why_not(mixture) else name
+
+
+def _analytic(states: States) -> str:
+    if states.kind == "sticky":  # even at zero stickiness, so that it has a `delta_weight`
         return "py-shs"
-    if potential.is_additive and not (potential.has_points or potential.has_shells):
-        return "py-ahs"
-    return "oz" if installed()["rfa"].why_not(mixture) else "rfa"
+    u = states.potential
+    return "py-ahs" if u.is_additive and not (u.has_points or u.has_shells) else "rfa"

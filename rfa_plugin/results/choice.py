@@ -13,6 +13,7 @@ from ..errors import InputError, unknown
 from ..hookspecs import Provider
 from ..solution import Solution
 from ..state import checks
+from ..state.batch import Batch
 from ..state.mixture import Mixture
 from .adapter import ComputedSolution
 from .discovery import installed, missing_member
@@ -27,6 +28,7 @@ class _Door:
         self.provider = provider
         solves = hasattr(provider, "solve")
         self.solve = provider.solve if solves else self._solve_by_computing
+        self.solve_batch: Any = getattr(provider, "solve_batch", None)
         parameters = inspect.signature(
             self.solve if solves else provider.compute
         ).parameters.values()
@@ -70,7 +72,17 @@ class Method:
             reason = reason or 'it does not say that it treats interactions. Use provider="oz"'
         if reason:
             raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
-        solution = self._door.solve(mixture, **self.options)
+        return self._checked(self._door.solve(mixture, **self.options))
+
+    @property
+    def solves_batches(self) -> bool:
+        return self._door.solve_batch is not None
+
+    def solve_batch(self, batch: Batch) -> Solution:
+        return self._checked(self._door.solve_batch(batch, **self.options))
+
+    def _checked(self, solution: object) -> Solution:
+        name = self.provider.name
         if not isinstance(solution, Solution):
             raise InputError(
                 f"Provider {name!r} returned a bad result. It is a {type(solution).__name__}, not "

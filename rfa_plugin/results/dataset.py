@@ -11,7 +11,8 @@ import xarray as xr
 from ..errors import warn
 from ..solution import Solution, Variables
 from ..state import stored
-from ..state.mixture import Mixture, arguments_of, state_variables
+from ..state.batch import state_variables
+from ..state.mixture import Mixture, arguments_of
 from . import layout, schema
 from .choice import Method, jsonable
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError, NotSupplied
 from ..solution import Solution, Variables
 from ..theory import Array
-from ..theory.linear import determinant
+from ..theory.linear import determinant, q_first
 from . import layout
 
 _ZERO = -1e-9  # below this a value is negative, and not a rounding error
@@ -24,7 +24,8 @@ _NOT_NEGATIVE = {
 def evaluate(solution: Solution, r: Array | None, q: Array | None) -> Variables:
     """`solution.structure`, checked. Doubts go to the solution's warnings."""
     found = solution.structure(r, q)
-    _check_shapes(found, layout.sizes(solution.mixture, {"r": r, "q": q}))
+    states = solution.states
+    _check_shapes(found, states.diameters.shape[:-1], layout.sizes(states, {"r": r, "q": q}))
     judge(solution, found)
     treated = solution.potential  # g jumps with it, and not with the mixture's
     return found | {
@@ -42,56 +43,67 @@ def need(variables: Variables, name: str) -> Array:
 
 def judge(solution: Solution, found: Variables) -> None:
     """Warn of what no fluid can have, and mark the solution as impossible."""
+    count = len(solution.warned)
     for name, words in _NOT_NEGATIVE.items():
         if name in found:
-            values = need(found, name)
-            if (least := _finite(solution, name, values).min(initial=0)) < _ZERO:
-                _impossible(solution, f"{words} is negative, down to {least:.2g}")
-    if solution.factorises_S or "S" not in found:
-        return
-    if (least := _lowest_eigenvalue(solution, need(found, "S"))) < _ZERO:
-        _impossible(solution, f"S has a negative eigenvalue, down to {least:.2g}")
+            values = _finite(solution, name, need(found, name))
+            if values.min(initial=0) < _ZERO:
+                _judge_sign(solution, f"{words} is negative", values.reshape(count, -1).min(1))
+    if "S" in found and not solution.factorises_S:
+        S = need(found, "S")
+        if (least := _lowest_eigenvalues(solution, S.reshape(count, *S.shape[-3:]))) is not None:
+            _judge_sign(solution, "S has a negative eigenvalue", least.min(1))
 
 
-def _lowest_eigenvalue(solution: Solution, S: Array) -> float:
-    """Of S [i, j, q] at any q, or 0 if all are positive."""
-    if (
-        len(S) <= 2
-        and S[0, 0].min() > 0
-        and 0 < (det := determinant(S)).min() <= det.max() < np.inf
-    ):
-        return 0
-    # No eigenvalue is farther from 1 than the norm of S - I, which spares most of the work.
-    distance = np.einsum("ijq,ijq->q", S, S) - 2 * S.trace() + len(S)
-    _finite(solution, "S", distance)
-    doubtful = S[..., (distance > 1) & (distance < np.inf)].transpose(2, 0, 1)
+def _lowest_eigenvalues(solution: Solution, S: Array) -> Array | None:
+    """Of S [state, i, j, q], or None if all are positive. Positive ones may be given as 0."""
+    n = S.shape[1]
+    if n <= 2:
+        det = determinant(S)
+        doubtful = ~((S[:, 0, 0] > 0) & (det > 0) & (det < np.inf))
+    else:  # no eigenvalue is farther from 1 than the norm of S - I, which spares most of the work
+        doubtful = ~(np.einsum("sijq,sijq->sq", S, S) - 2 * S.trace(0, 1, 2) + n <= 1)
+    if not np.count_nonzero(doubtful):
+        return None
+    matrices, least = q_first(S)[doubtful], np.zeros(doubtful.shape)
+    if not math.isfinite(matrices.sum()):
+        _finite(solution, "S", S)
+        matrices[~np.isfinite(matrices).all((1, 2))] = np.eye(n)
     try:
-        np.linalg.cholesky(doubtful)
+        np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
-        return float(np.linalg.eigvalsh(doubtful).min())
-    return 0
+        least[doubtful] = np.linalg.eigvalsh(matrices)[:, 0]
+        return least
+    return None
 
 
 def _finite(solution: Solution, name: str, values: Array) -> Array:
-    """The finite values. Others are impossible, unless the provider has said why they are NaN."""
+    """With 0 for other values. Those are impossible, unless the provider says why they are NaN."""
     if math.isfinite(values.sum()):
         return values
+    is_finite = np.isfinite(values)
     if not any("NaN" in message for message in solution.warnings):
-        _impossible(solution, f"{name} is infinite or not a number")
-    return values[np.isfinite(values)]
+        where = ~is_finite.reshape(len(solution.warned), -1).all(1)
+        _impossible(solution, where, f"{name} is infinite or not a number")
+    return np.where(is_finite, values, 0)
 
 
-def _impossible(solution: Solution, fact: str) -> None:
-    solution.impossible = solution.impossible or fact
-    solution.warn(f"{fact}, which is impossible: the theory fails here.")
+def _judge_sign(solution: Solution, fact: str, least: Array) -> None:
+    _impossible(solution, least < _ZERO, f"{fact}, down to {{:.2g}}", least)
 
 
-def _check_shapes(found: dict[str, Any], sizes: dict[str, int]) -> None:
+def _impossible(solution: Solution, where: Array, fact: str, *values: Array) -> None:
+    if solution.warn_where(where, f"{fact}, which is impossible: the theory fails here.", *values):
+        first = fact.format(*(value[where.argmax()] for value in values))
+        solution.impossible = solution.impossible or first
+
+
+def _check_shapes(found: dict[str, Any], states: tuple[int, ...], sizes: dict[str, int]) -> None:
     known = layout.known_variables()
     for name, value in found.items():
         if hasattr(value, "dims"):
             continue  # xarray checks those
         if name not in known:
             raise InputError(f"The provider's own variable {name!r} must be a DataArray.")
-        if np.shape(value) != (shape := tuple(map(sizes.get, layout.dims_of(name)))):
+        if np.shape(value) != (shape := (*states, *map(sizes.get, layout.dims_of(name)))):
             raise InputError(f"The provider's {name} has the shape {np.shape(value)}, not {shape}.")

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..state import stored, units
+from ..state.batch import States
 from ..state.mixture import Mixture
 from ..state.terms import packing
 from ..theory import Array
@@ -39,7 +40,7 @@ def dims_of(name: str) -> tuple[str, ...]:
     return tuple(shape["properties"]["dims"]["const"])
 
 
-def sizes(mixture: Mixture, grids: Grids) -> dict[str, int]:
+def sizes(mixture: States, grids: Grids) -> dict[str, int]:
     """The length of each dimension: 0 for a grid that was not asked for."""
     points = {name: 0 if grid is None else grid.size for name, grid in grids.items()}
     return (
@@ -50,7 +51,7 @@ def sizes(mixture: Mixture, grids: Grids) -> dict[str, int]:
     )
 
 
-def own_sizes(mixture: Mixture) -> dict[str, int]:
+def own_sizes(mixture: States) -> dict[str, int]:
     """The dimensions that only a mixture with interactions has."""
     if not mixture.interactions:
         return {}

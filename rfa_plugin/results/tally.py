@@ -11,9 +11,12 @@ class Tally:
         self.examples: dict[str, str] = {}
 
     def add(self, messages: Sequence[str] = (), failed: bool = False) -> None:
-        self.states += 1
+        self.add_many(1, failed, bool(messages), messages)
+
+    def add_many(self, states: int, failed: int, warned: int, messages: Sequence[str]) -> None:
+        self.states += states
         self.failed += failed
-        self.warned += bool(messages)
+        self.warned += warned
         for message in messages:
             self.examples.setdefault(gist(message), message)
 

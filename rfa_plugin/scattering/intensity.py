@@ -14,7 +14,8 @@ from ..results.layout import PAIR
 from ..results.stored import converted, for_each_state, plain, unit_of
 from ..solution import Solution, Variables
 from ..state import checks, units
-from ..state.mixture import Mixture, state_variables
+from ..state.batch import state_variables
+from ..state.mixture import Mixture
 from ..state.stored import state_dims
 from ..state.units import Value, Values
 from .scatterers import SCATTERING, Amplitudes, Scatterers

@@ -11,12 +11,16 @@ from .units import Measure, measure
 
 
 def molar_masses(given: Measure, n: int) -> Array:
-    """In g/mol, from that or from the mass of one particle, as in kDa."""
-    if given.unit and (grams := units.factor(given.unit, "g")):
-        values = given.values * grams * units.AVOGADRO
-    else:
-        values = given.to("g/mol", "molar_masses")
+    """Those of the n species, in g/mol."""
+    values = in_grams_per_mole(given)
     return checks.per_species("molar_masses", checks.positive("molar_masses", values), n)
+
+
+def in_grams_per_mole(given: Measure) -> Array:
+    """From a molar mass, or from the mass of one particle, as in kDa."""
+    if given.unit and (grams := units.factor(given.unit, "g")):
+        return given.values * grams * units.AVOGADRO
+    return given.to("g/mol", "molar_masses")
 
 
 def particles_in_one(unit: str | None, length: str | None, masses: Array | None) -> Array:

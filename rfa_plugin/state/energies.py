@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from ..theory import Array
 from . import units
@@ -10,7 +12,7 @@ from . import units
 DEEPEST = -100  # βε
 
 
-def reduced(given: Mapping[str, Any], temperature: float | None, in_kelvin: bool) -> Array:
+def reduced(given: Mapping[str, Any], temperature: float | Array | None, in_kelvin: bool) -> Array:
     """βε from whichever of `energies` and `reduced_energies` is given."""
     name = "energies" if "energies" in given else "reduced_energies"
     energy = given[name]
@@ -24,7 +26,7 @@ def reduced(given: Mapping[str, Any], temperature: float | None, in_kelvin: bool
         values = units.energy_in_kelvin(energy) / temperature
     elif energy.unit:
         raise InputError(
-            f"temperature = {temperature:g} is a bare number, but energies has a unit."
+            f"temperature = {np.min(temperature):g} is a bare number, but energies has a unit."
         )
     else:
         values = energy.values / temperature

@@ -19,7 +19,6 @@ from .arguments import ALTERNATIVES, resolve
 from .distributions import Distribution
 from .potential import PairPotential
 from .tail import Tail
-from .terms import packing
 from .terms.base import Interaction
 from .units import Measure, Value, Values
 
@@ -297,7 +296,9 @@ class Mixture:
         if r is None and q is None:
             return (
                 np.linspace(0, 5 * self.potential.size.max(), 1001),
-                np.linspace(0, 30 / smallest(self, self.diameters), 601),
+                np.linspace(
+                    0, 30 / self.potential.smallest(self.diameters, self.mole_fractions), 601
+                ),
             )
         n, unit = len(self.species), self.length_unit
         return (
@@ -379,33 +380,6 @@ def from_arguments(arguments: Mapping[str, Any]) -> Mixture:
     mixture = object.__new__(Mixture)
     mixture.__dict__.update(resolve(given))
     return mixture
-
-
-def state_variables(mixture: Mixture) -> dict[str, Any]:
-    """The variables of a Dataset that describe the mixture."""
-    variables: dict[str, Any] = {"diameter": mixture.diameters}
-    for argument, name in stored.VARIABLES[mixture.kind].items():
-        variables[name] = getattr(mixture, argument)
-    if sizes := mixture._distribution:
-        variables |= {"mean_diameter": sizes.mean, "polydispersity": sizes.spread}
-    if mixture.molar_masses is not None:
-        variables["molar_mass"] = mixture.molar_masses
-    if mixture.interactions:
-        variables["interaction_parameters"] = packing.numbers(mixture.interactions)
-        if (jumps := mixture.potential.jumps).shape[-1] > 2:
-            variables["jump_distance"] = jumps
-    if mixture.temperature is not None:
-        variables["temperature"] = mixture.temperature
-    return variables | {
-        "contact_distance": mixture.contact_distances,
-        "shell_range": mixture.shell_ranges,
-    }
-
-
-def smallest(mixture: Mixture, sizes: Array) -> float:
-    """The least of these sizes, among the species that are neither a mere trace nor points."""
-    sizes = sizes[(mixture.mole_fractions > 1e-3) & (sizes > 0)]
-    return float(sizes.min()) if sizes.size else mixture.potential.smallest_core
 
 
 @cache

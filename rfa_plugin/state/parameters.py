@@ -70,16 +70,20 @@ class Parameter:
             raise unknown(f"species in {name!r}:", part, mixture.species)
         return cls(name, argument, tuple(map(mixture.species.index, species)))
 
-    def spread(self, whole: Any, species: int) -> Any:
+    def spread(self, whole: Any, species: int, states: tuple[int, ...] = ()) -> Any:
         """The argument with an element for each index, even if one value stood for all."""
         if self.by_number:
             return np.atleast_1d(whole)
-        return np.broadcast_to(whole, (species,) * len(self.index) or np.shape(whole))
+        if not self.index:
+            return np.asarray(whole)
+        lacking = len(states) + len(self.index) - np.ndim(whole)
+        whole = np.reshape(whole, np.shape(whole) + (1,) * lacking)
+        return np.broadcast_to(whole, states + (species,) * len(self.index))
 
     def set(self, whole: Any, value: Any) -> Any:
         """A copy of the array with this element, and its mirror image, replaced."""
         whole = np.array(whole, float)
-        whole[self.index] = whole[self.index[::-1]] = value
+        whole[..., *self.index] = whole[..., *self.index[::-1]] = value
         return whole
 
 
@@ -115,34 +119,43 @@ def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
     return mixture.reduced_energies * mixture.temperature / one
 
 
-def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
-    """The mixture with these values, in its own length unit.
+def changes(
+    mixture: Mixture, values: Mapping[Parameter, Measure], states: tuple[int, ...] = ()
+) -> dict[str, Measure]:
+    """The whole arguments that these values make. All have first axes of the shape `states`.
 
     When mole fractions are set by name, the others keep their proportions.
     """
-    changes: dict[str, Measure] = {}
+    found: dict[str, Measure] = {}
     for parameter, value in sorted(values.items(), key=lambda item: len(item[0].index)):
         argument = parameter.argument
         if argument in _LENGTHS:
             value = Measure(value.to(mixture.length_unit, parameter.name), mixture.length_unit)
         if parameter.index:
-            if argument not in changes:
-                changes[argument] = Measure(current(mixture, argument, value.unit), value.unit)
-            old = changes[argument]
-            whole = parameter.spread(old.values, len(mixture.species))
+            if (old := found.get(argument)) is None:
+                now = current(mixture, argument, value.unit)
+                old = Measure(np.broadcast_to(now, states + np.shape(now)), value.unit)
+            whole = parameter.spread(old.values, len(mixture.species), states)
             value = Measure(parameter.set(whole, value.to(old.unit, parameter.name)), old.unit)
-        changes[argument] = value
+        found[argument] = value
     if named := [p.index[0] for p in values if p.argument == "mole_fractions" and p.index]:
-        x = changes["mole_fractions"].to(None, "mole_fractions").copy()
-        others = np.setdiff1d(np.arange(x.size), named)
-        shares = x[others] if x[others].any() else np.ones(others.size)
-        x[others] = shares / (shares.sum() or 1) * max(1 - x[named].sum(), 0)
-        changes["mole_fractions"] = Measure(x, None)
-    found = mixture.replace(**{k: v for k, v in changes.items() if "." not in k})
-    if not any("." in argument for argument in changes):
+        x = found["mole_fractions"].to(None, "mole_fractions").copy()
+        others = [i for i in range(x.shape[-1]) if i not in named]
+        shares = np.where(x[..., others].any(-1, keepdims=True), x[..., others], 1)
+        rest = np.maximum(1 - x[..., named].sum(-1, keepdims=True), 0)
+        x[..., others] = shares / shares.sum(-1, keepdims=True) * rest
+        found["mole_fractions"] = Measure(x, None)
+    return found
+
+
+def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
+    """The mixture with these values, in its own length unit."""
+    arguments = changes(mixture, values)
+    found = mixture.replace(**{k: v for k, v in arguments.items() if "." not in k})
+    if not any("." in argument for argument in arguments):
         return found
     terms = by_label(found.interactions)
-    for argument, value in changes.items():
+    for argument, value in arguments.items():
         label, dot, field = argument.partition(".")
         if dot:
             terms[label] = terms[label].replace(**{field: value})

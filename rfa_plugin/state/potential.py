@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..theory import ROUNDING, Array
-from ..theory.pairs import pair_mean
+from ..theory.pairs import PAIRS, diagonal, pair_mean
 from ..theory.quadrature import panels
 from .tail import Tail
 
@@ -109,9 +109,12 @@ class PairPotential:
     @cached_property
     def is_additive(self) -> bool:
         """Whether σ_ij = (σ_ii + σ_jj) / 2."""
-        return bool(
-            (abs(self.sigma - pair_mean(self.sigma.diagonal())) <= 1e-12 * self.sigma).all()
-        )
+        return bool(is_additive(self.sigma).all())
+
+    def smallest(self, sizes: Array, mole_fractions: Array) -> Array:
+        """The least of `sizes` that is not 0, nor that of a mere trace by its `mole_fractions`."""
+        least = np.where((mole_fractions > 1e-3) & (sizes > 0), sizes, np.inf).min(-1)
+        return least if least.max() < np.inf else np.array(self.smallest_core)
 
     def inside_core(self, r: Array) -> Array:
         """Whether each of `r` is closer than the pair can come: [i, j, k]."""
@@ -161,6 +164,11 @@ class PairPotential:
     def without_shells(self, stickiness: Array) -> "PairPotential":
         """The bare spheres, with this `stickiness`."""
         return PairPotential(self.sigma, self.sigma, np.zeros_like(self.sigma), stickiness)
+
+
+def is_additive(sigma: Array) -> Array:
+    """For each state, if `sigma` has an axis of those."""
+    return (abs(sigma - pair_mean(diagonal(sigma))) <= 1e-12 * sigma).all(PAIRS)
 
 
 def _read_only(array: Array) -> Array:

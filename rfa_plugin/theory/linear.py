@@ -1,6 +1,7 @@
-"""Many small linear systems at once, one for each wavenumber."""
+"""Many small linear systems at once, one for each wavenumber. Matrices are [..., i, j, q]."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +12,19 @@ _GAUSS_JORDAN_UP_TO = 14  # species
 
 def blocks(count: int, n: int) -> Iterator[slice]:
     """Split `count` wavenumbers so that an [i, j, q] work array stays below a megabyte."""
-    size = max(4, min(4096, 50_000 // n**2))
+    return _slices(count, _points(n))
+
+
+def tiles(states: int, count: int, n: int) -> Iterator[tuple[slice, slice]]:
+    """The same for a batch: slices of its states, and of their `count` wavenumbers."""
+    return product(_slices(states, max(1, _points(n) // max(count, 1))), blocks(count, n))
+
+
+def _points(n: int) -> int:
+    return max(4, min(4096, 50_000 // n**2))
+
+
+def _slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, count, size))
 
 
@@ -25,15 +38,42 @@ def real_times_complex(real: Array, values: Array, out: Array | None = None) -> 
     )
 
 
+def q_first(M: Array) -> Array:
+    """With axes [..., q, i, j], as numpy's matrix functions want them."""
+    return M.swapaxes(-1, -3).mT
+
+
 def determinant(M: Array) -> Array:
-    """Over the first two axes of [i, j, q]."""
-    if len(M) <= 2:
-        return M[0, 0] if len(M) == 1 else M[0, 0] * M[1, 1] - M[0, 1] * M[1, 0]
-    return np.linalg.det(M.transpose(2, 0, 1))
+    """With axes [..., q]."""
+    if M.shape[-2] == 1:
+        return M[..., 0, 0, :]
+    if M.shape[-2] == 2:
+        return M[..., 0, 0, :] * M[..., 1, 1, :] - M[..., 0, 1, :] * M[..., 1, 0, :]
+    return np.linalg.det(q_first(M))
+
+
+def h_from_c(rho: Array, c: Array) -> Array:
+    """The Ornstein-Zernike relation h̃ = c̃ [I - ρc̃]⁻¹."""
+    rho = rho[..., None, None]
+    if (n := c.shape[-2]) == 1:
+        return c / (1 - rho * c)
+
+    def fill(numerator: Array, denominator: Array) -> None:
+        numerator[:] = c
+        np.multiply(-rho, c, out=denominator)
+        add_identity(denominator)
+
+    return divide_filled(fill, (*c.shape[:-3], n, n, c.shape[-1]), float)
+
+
+def add_identity(M: Array) -> Array:
+    """In place."""
+    np.einsum("...iiq->...iq", M)[:] += 1
+    return M
 
 
 def divide(P: Array, M: Array) -> Array:
-    """P M⁻¹ over the first two axes."""
+    """P M⁻¹."""
 
     def fill(numerator: Array, denominator: Array) -> None:
         numerator[:], denominator[:] = P, M
@@ -50,27 +90,28 @@ def divide_filled(
     For small matrices Gauss-Jordan steps over all q at once beat a LAPACK call for each. They
     cannot pivot, so LAPACK redoes any matrix that met a small pivot.
     """
-    rows, n, *points = shape
-    work, spare = np.empty((2, n + rows, n, *points), dtype)
-    M, P = work[:n], work[n:]
+    *states, rows, n, points = shape
+    work, spare = np.empty((2, *states, n + rows, n, points), dtype)
+    M, P = work[..., :n, :, :], work[..., n:, :, :]
     fill(P, M)
     if n > _GAUSS_JORDAN_UP_TO:
-        return _divide_with_pivots(P, M)
-    inverse_pivots = np.empty_like(M[0])
+        return _divide_with_pivots(q_first(P), q_first(M)).mT.swapaxes(-1, -3)
+    inverse_pivots = np.empty((n, *states, 1, points), dtype)
     with np.errstate(all="ignore"):
         np.setbufsize(256)  # or numpy copies the operands of each broadcast; errstate restores it
         for k in range(n):
-            below = work[k + 1 :]
-            column = below[:, k] * np.reciprocal(work[k, k], out=inverse_pivots[k])
-            below -= np.multiply(column[:, None], work[k], out=spare[k + 1 :])
-            below[:, k] = column
+            row, below = work[..., k : k + 1, :, :], work[..., k + 1 :, :, :]
+            column = below[..., k, :] * np.reciprocal(row[..., k, :], out=inverse_pivots[k])
+            below -= np.multiply(column[..., None, :], row, out=spare[..., k + 1 :, :, :])
+            below[..., k, :] = column
     size = np.abs(inverse_pivots)
     if not size.max() < 20:
-        redo = ~(size.max(0) < 20)
-        fill(spare[n:], spare[:n])
-        P[:, :, redo] = _divide_with_pivots(spare[n:, :, redo], spare[:n, :, redo])
+        redo = ~(size.max((0, -2)) < 20)
+        fresh = spare[..., n:, :, :], spare[..., :n, :, :]
+        fill(*fresh)
+        q_first(P)[redo] = _divide_with_pivots(*(q_first(part)[redo] for part in fresh))
     return P
 
 
 def _divide_with_pivots(P: Array, M: Array) -> Array:
-    return np.linalg.solve(M.T, P.T).T
+    return np.linalg.solve(M.mT, P.mT).mT

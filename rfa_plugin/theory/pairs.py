@@ -1,8 +1,27 @@
-"""Matrices over pairs of species."""
+"""Matrices over pairs of species. Any axes in front of theirs are those of states."""
+
+from functools import cache
 
 import numpy as np
 
 from . import Array
+
+PAIRS = (-2, -1)  # the axes i and j of a matrix
+
+
+@cache
+def upper_pairs(n: int) -> tuple[Array, Array]:
+    """The pairs i ≤ j."""
+    i, j = np.triu_indices(n)
+    return i, j
+
+
+@cache
+def pair_numbers(n: int) -> Array:
+    """The place of each i and j among `upper_pairs`."""
+    index = np.zeros((n, n), int)
+    index[upper_pairs(n)] = np.arange(n * (n + 1) // 2)
+    return np.maximum(index, index.T)
 
 
 def pair_mean(a: Array) -> Array:
@@ -10,16 +29,33 @@ def pair_mean(a: Array) -> Array:
     return (a[..., :, None] + a[..., None, :]) * 0.5
 
 
-def symmetrise(a: Array) -> Array:
-    """The mean of the elements ij and ji, over the first two axes."""
-    return (a + a.swapaxes(0, 1)) * 0.5
+def pair_product(a: Array) -> Array:
+    """a_i a_j, over the last axis."""
+    return a[..., :, None] * a[..., None, :]
+
+
+def pair_sum(x: Array, matrix: Array) -> Array:
+    """Σ_ij x_i x_j matrix_ij."""
+    return np.vecdot(x, np.vecdot(matrix, x[..., None, :]))
+
+
+def diagonal(matrix: Array) -> Array:
+    return matrix.diagonal(0, *PAIRS)
+
+
+def symmetrise(a: Array, i: int = -2) -> Array:
+    """The mean of the elements ij and ji, over the axis `i` and the next."""
+    return (a + a.swapaxes(i, i + 1)) * 0.5
 
 
 def structure_factor(rho: Array, h_tilde: Array, out: Array | None = None) -> Array:
-    """Ashcroft-Langreth: δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [i, j, ...]."""
-    root = np.sqrt(rho)
-    weights = (root[:, None] * root).reshape(h_tilde.shape[:2] + (1,) * (h_tilde.ndim - 2))
-    S = np.multiply(weights, h_tilde, out=out)
-    for i in range(root.size):
-        S[i, i] += 1
+    """Ashcroft-Langreth: δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [..., i, j, q]."""
+    S = np.multiply(pair_product(np.sqrt(rho))[..., None], h_tilde, out=out)
+    for i in range(rho.shape[-1]):
+        S[..., i, i, :] += 1
     return S
+
+
+def structure_factor_at(rho: Array, h_tilde: Array) -> Array:
+    """The same at one q, with axes [..., i, j]."""
+    return pair_product(np.sqrt(rho)) * h_tilde + np.eye(rho.shape[-1])

@@ -4,6 +4,8 @@ import time
 
 import mixscatter
 import numpy as np
+from sasmodels.core import load_model
+from sasmodels.direct_model import call_kernel
 
 import rfa_plugin as rfa
 
@@ -14,6 +16,14 @@ def yardstick(n):
     """M(n): mixscatter's Percus-Yevick partial structure factors for n species at 500 q."""
     mixture = mixscatter.Mixture(np.linspace(0.5, 1, n), np.ones(n))
     return lambda: mixscatter.PercusYevick(Q, mixture, 0.3).partial_structure_factor
+
+
+def compiled_hard_spheres():
+    """B: sasmodels' `binary_hard_sphere` in double precision at 200 q."""
+    model = load_model("binary_hard_sphere", dtype="double", platform="dll")
+    kernel = model.make_kernel([np.linspace(0.001, 0.3, 200)])
+    state = {"radius_lg": 95, "radius_sm": 50, "volfraction_lg": 0.26, "volfraction_sm": 0.04}
+    return lambda: call_kernel(kernel, state)
 
 
 def mixture(n, hard=False):

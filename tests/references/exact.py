@@ -37,7 +37,7 @@ def polish(equations, start):
 
 def rfa_terms(rho, sigma, delta, boltzmann):
     """[(σ, L), (λ, L̄)] from `39a`, `39b`, `27` and `28`."""
-    start = solver.solve(rho, sigma, delta, boltzmann)[0].P
+    start = solver.solve(rho[None], sigma[None], delta[None], boltzmann[None])[0].P[:, :, 0]
     rho, sigma, delta, b = big(rho)[:, None], big(sigma), big(delta), big(boltzmann)
     n, lam = len(sigma), sigma + delta
     s, la, eye = sigma[:, None], lam[:, None], np.eye(n, dtype=int)
@@ -66,7 +66,7 @@ def rfa_terms(rho, sigma, delta, boltzmann):
 
 def sticky_terms(rho, sigma, alpha):
     """[(σ, N)] from `20SHS`, `21SHS` and `26SHS`."""
-    start = sticky.solve(rho, sigma, alpha)[0].P[0, 2]
+    start = sticky.solve(rho[None], sigma[None], alpha[None])[0].P[0, 2, 0]
     rho, sigma, alpha = big(rho), big(sigma), big(alpha)
     c1 = 1 / (1 - mp.pi / 6 * (rho @ sigma**3))
     c2 = mp.pi / 4 * (rho @ sigma**2) * c1**2

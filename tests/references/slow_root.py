@@ -31,20 +31,31 @@ def unknowns(mixture):
     No step changes the strength by over 0.02 or an unknown by over 3%, and the Jacobian must
     keep its sign.
     """
-    state = mixture.number_density * mixture.mole_fractions, mixture.diameters, mixture.shell_widths
-    mayer = np.expm1(-mixture.reduced_energies)
-    z, scale = Equations(*state, 0 * mayer).hard_spheres()
-    z = _newton(Equations(*state, 0 * mayer), z, scale)
+    *state, boltzmann = _batch_of_one(mixture)
+
+    def equations(strength):
+        return Equations(*state, strength * (boltzmann - 1), np.ptp(mixture.shell_widths) > 0)
+
+    z, scale = equations(0).hard_spheres()
+    z = _newton(equations(0), z, scale)
     t, step = 0.0, 1e-3
     while t < 1:
-        found = _newton(Equations(*state, min(1, t + step) * mayer), z, scale + abs(z))
+        found = _newton(equations(min(1, t + step)), z, scale + abs(z))
         if found is None or (abs(found - z) / (scale + abs(z))).max() > 0.03:
             step /= 2
             if step < 1e-8:
                 return None
         else:
             t, z, step = t + step, found, min(0.02, step * 1.3)
-    return z
+    return z[0]
+
+
+def _batch_of_one(mixture):
+    rho, boltzmann = (
+        mixture.number_density * mixture.mole_fractions,
+        np.exp(-mixture.reduced_energies),
+    )
+    return [values[None] for values in (rho, mixture.diameters, mixture.shell_widths, boltzmann)]
 
 
 def _newton(system, z, scale):
@@ -93,9 +104,6 @@ def verdict(seed):
         return "no root" if slow is None else "missed root"
     if not all(np.isfinite(ds[name]).all() for name in ("g", "S", "g_contact")):
         return "not finite"
-    rho = mixture.number_density * mixture.mole_fractions
-    ours = solver.solve(
-        rho, mixture.diameters, mixture.shell_widths, np.exp(-mixture.reduced_energies)
-    )
+    ours = solver.solve(*_batch_of_one(mixture))
     same = slow is not None and np.allclose(ours[1].z, slow, rtol=1e-6, atol=1e-7)
     return "same root" if same else "other root"

@@ -39,8 +39,9 @@ def Iq(
     widest = WIDEST_WELL if welldepth > 0 else WIDEST_SHOULDER if welldepth else inf
     if volfraction > DENSEST or wellwidth > 1 + widest:
         warn_once()
-    rho, sigma, delta, boltzmann = np.array(
-        [[6 / pi * volfraction], [1], [wellwidth - 1], [exp(welldepth)]]
-    )
-    G, _ = solver.solve(rho, sigma, delta, boltzmann[None])
-    return 1 + rho * reciprocal.h_tilde(G, 2 * radius_effective * q)[0, 0]
+    state = np.array([6 / pi * volfraction, 1, wellwidth - 1, exp(welldepth)])
+    rho, sigma, delta, boltzmann = state[:, None, None]
+    G, _, failures = solver.solve(rho, sigma, delta, boltzmann[None])
+    if failures:
+        raise Unsolvable(failures[0])
+    return 1 + rho[0] * reciprocal.h_tilde(G, 2 * radius_effective * q[None])[0, 0, 0]

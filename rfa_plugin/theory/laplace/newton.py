@@ -1,4 +1,7 @@
-"""Newton's method for z = image(z), on the scaled residual F = (z - image(z)) / scale."""
+"""Newton's method for z = image(z), on the scaled residual F = (z - image(z)) / scale.
+
+z has axes [state, row, j]. Each state takes its own steps, and drops out when it is done.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -8,77 +11,100 @@ import numpy as np
 
 from .. import Array
 
-Map: TypeAlias = Callable[[Array], Array]  # z -> image(z), for one matrix z or a batch of them
+Map: TypeAlias = Callable[[Array], Array]  # z -> image(z); z may have a further axis in front
 
 DENSE_UP_TO = 64  # unknowns; a dense Jacobian costs n⁶, so larger systems take Krylov steps
 _NUDGE = 1e-7  # of the finite differences, relative
 _CONTRACTION = 0.3  # each step must be shorter than this share of the one before
+_MOST_STEPS = 14
 _MOST_DIRECTIONS = 60
-_FAILED = np.array(np.inf)  # in place of a step
 
 
 class Root(NamedTuple):
     z: Array
-    iterations: int
-    error: float  # estimated, relative; infinite if the search failed
+    iterations: Array
+    error: Array  # estimated, relative; infinite where the search failed
+
+    @classmethod
+    def not_found(cls, start: Array) -> "Root":
+        return cls(start.copy(), np.zeros(len(start), int), np.full(len(start), np.inf))
+
+    def put(self, which: Array, *parts: Array | int) -> None:
+        """Set z, the iterations and the error of some states."""
+        self.z[which], self.iterations[which], self.error[which] = parts
 
 
-def newton(image: Map, z: Array, scale: Array, tolerance: float) -> tuple[Root, int]:
-    """The root near z, and its falling modes: the Jacobian's eigenvalues of negative real part.
+def newton(
+    image_of: Callable[[Array], Map], z: Array, scale: Array, tolerance: Array
+) -> tuple[Root, Array]:
+    """The roots near z, and their falling modes: the Jacobian's eigenvalues of negative real part.
 
-    It gives up as soon as it fails to contract. Large systems have no Jacobian, and report none.
+    `image_of` gives the map of some of the states. A state is given up as soon as it fails to
+    contract. Large systems come one at a time, have no Jacobian, and report no modes.
     """
-    dense = z.size <= DENSE_UP_TO
-    longest_step, previous = 1.0 if dense else 0.2, 0.0
-    for count in range(1, 15):
+    root, falling, going = Root.not_found(z), np.zeros(len(z), int), np.arange(len(z))
+    image, dense = image_of(going), z[0].size <= DENSE_UP_TO
+    previous = np.zeros(len(z))  # the size of the last step
+    for count in range(1, _MOST_STEPS + 1):
         if dense:
             F, jacobian = _residual_and_jacobian(image, z, scale)
             step, accuracy = _solve(jacobian, F), _NUDGE
         else:
             step, accuracy = _krylov_step(image, z, scale)
-        size = float(np.abs(step).max())
-        if not size <= longest_step:
-            break
+        size = np.abs(step).max(1)
         z = z - step.reshape(z.shape) * scale
         # The next step would be curvature × size², unless the Jacobian's accuracy limits it.
-        curvature = min(1.0, 3 * size / previous**2) if previous else 1.0
-        error = size * max(curvature * size, accuracy)
-        if error <= tolerance:
-            falling = _falling_modes(jacobian) if dense else 0
-            return Root(z, count, error), falling
-        longest_step, previous = _CONTRACTION * size, size
-    return Root(z, count, np.inf), 0
+        curvature = np.fmin(1, 3 * size / previous**2)
+        error = size * np.maximum(curvature * size, accuracy)
+        contracts = size <= (_CONTRACTION * previous if count > 1 else 1.0 if dense else 0.2)
+        goes_on, previous = contracts & (error > tolerance), size
+        if np.count_nonzero(goes_on) == going.size and count < _MOST_STEPS:
+            continue
+        done = contracts & ~goes_on
+        root.put(going, z, count, np.where(done, error, np.inf))
+        if dense:
+            falling[going[done]] = _falling_modes(jacobian[done])
+        if not np.count_nonzero(goes_on):
+            break
+        going, z, scale, tolerance, previous = (
+            each[goes_on] for each in (going, z, scale, tolerance, previous)
+        )
+        image = image_of(going)
+    return root, falling
 
 
-def _falling_modes(jacobian: Array) -> int:
+def _falling_modes(jacobian: Array) -> Array:
     """None falls if a power of I - J is small, which is far quicker to see than eigenvalues."""
-    power = np.eye(len(jacobian)) - jacobian
+    power, modes = np.eye(jacobian.shape[-1]) - jacobian, np.zeros(len(jacobian), int)
     for _ in range(3):
         power = power @ power
-    if np.vdot(power, power) < 1:
-        return 0
-    return int((np.linalg.eigvals(jacobian).real < 0).sum())
+    if np.count_nonzero(unclear := ~(np.einsum("sab,sab->s", power, power) < 1)):
+        modes[unclear] = (np.linalg.eigvals(jacobian[unclear]).real < 0).sum(1)
+    return modes
 
 
 def _residual_and_jacobian(image: Map, z: Array, scale: Array) -> tuple[Array, Array]:
-    """Both from one batch: z itself, and z with each unknown nudged in turn."""
-    batch = z + _nudges(z.shape) * scale
-    F = ((batch - image(batch)) / scale).reshape(-1, z.size)
+    """Both from one call: of z itself, and of z with each unknown nudged in turn."""
+    trials = z + _nudges(z.shape[1:]) * scale
+    F = ((trials - image(trials)) / scale).reshape(len(trials), len(z), -1)
     here, nudged = F[0], F[1:]
-    return here, (nudged - here).T / _NUDGE
+    return here, ((nudged - here) / _NUDGE).transpose(1, 2, 0)
 
 
 @cache
 def _nudges(shape: tuple[int, int]) -> Array:
     size = shape[0] * shape[1]
-    return _NUDGE * np.vstack([np.zeros(size), np.eye(size)]).reshape(-1, *shape)
+    return _NUDGE * np.vstack([np.zeros(size), np.eye(size)]).reshape(-1, 1, *shape)
 
 
-def _solve(matrix: Array, vector: Array) -> Array:
+def _solve(matrices: Array, vectors: Array) -> Array:
+    """Infinite for a singular matrix."""
     try:
-        return np.linalg.solve(matrix, vector)
+        return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:
-        return _FAILED
+        if len(vectors) == 1:
+            return np.full_like(vectors, np.inf)
+        return np.vstack([_solve(m[None], v[None]) for m, v in zip(matrices, vectors, strict=True)])
 
 
 def _krylov_step(image: Map, z: Array, scale: Array) -> tuple[Array, float]:
@@ -95,7 +121,7 @@ def _krylov_step(image: Map, z: Array, scale: Array) -> tuple[Array, float]:
     directions, slopes = np.empty((2, _MOST_DIRECTIONS, z.size))
     for k in range(_MOST_DIRECTIONS + 1):
         if np.sqrt(unexplained @ unexplained) <= accuracy * norm:
-            return step, accuracy
+            return step[None], accuracy
         if k == _MOST_DIRECTIONS or not np.isfinite(unexplained[0]):
             break
         nudge = _NUDGE / np.abs(unexplained).max()
@@ -109,4 +135,4 @@ def _krylov_step(image: Map, z: Array, scale: Array) -> tuple[Array, float]:
         share = slopes[k] @ unexplained
         step += share * directions[k]
         unexplained = unexplained - share * slopes[k]
-    return _FAILED, 1.0
+    return np.full((1, z.size), np.inf), 1.0

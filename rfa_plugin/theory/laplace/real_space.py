@@ -9,6 +9,7 @@ at x and at x - a_tk, so each panel stores one polynomial: the third integral.
 
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -23,11 +24,22 @@ _DEEPEST_SPLIT = 6
 _ORDERS = np.arange(3.0)[:, None]
 
 
-def g(G: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
-    """g⁰_ij(r) for r ≥ σ_ij, not symmetrised, and an estimate of its largest error.
+class _One(NamedTuple):
+    """The parts of a `Transform`, without the axis of states: each state has its own mesh."""
+
+    rho: Array
+    a: Array
+    P: Array
+    A_hat: Array
+    X: Array
+
+
+def g(one: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
+    """g⁰_ij(r) of one state for r ≥ σ_ij, not symmetrised, and an estimate of its largest error.
 
     `tick` is told of shares of the work, which sum to 1 at most.
     """
+    G = _One(one.rho[0], one.a[:, 0], one.P[:, :, 0], one.A_hat[0], one.X[:, :, 0])
     terms, n = G.a.shape
     nodes, tolerance = (10, 1e-7) if n <= 3 else (8, 3e-6)
     a = pair_mean(G.a)
@@ -50,7 +62,7 @@ def g(G: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
     return out, error
 
 
-def _mesh(G: Transform, end: float, nodes: int, tolerance: float) -> Array:
+def _mesh(G: _One, end: float, nodes: int, tolerance: float) -> Array:
     """Panel edges: the kinks that a polynomial would miss, and no gap above the least diameter.
 
     A kink at x begets weaker ones at each x + a_tk. Its strength is the error that it would leave
@@ -108,7 +120,7 @@ class _Basis:
 class _March:
     """The rows (t, i) of v, panel after panel."""
 
-    def __init__(self, G: Transform, rows: list[tuple[int, int]], nodes: int) -> None:
+    def __init__(self, G: _One, rows: list[tuple[int, int]], nodes: int) -> None:
         self.basis, self.n = _Basis(nodes), G.rho.size
         self.species = np.arange(self.n)[:, None]
         t, i = np.transpose(rows)

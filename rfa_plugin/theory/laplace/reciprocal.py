@@ -1,6 +1,7 @@
 """h̃(q) = -4π Re[(s²G(s) - 1) / s³] at s = iq, without loss of digits at any q.
 
-Here s²G_ij(s) = Σ_t exp(-a_tij s) X_tij(s), with X_t = P_t [I + A]⁻¹ as in `Transform`.
+Here s²G_ij(s) = Σ_t exp(-a_tij s) X_tij(s), with X_t = P_t [I + A]⁻¹ as in `Transform`. Each state
+has its own unit of length, and so its own wavenumbers: q has axes [state, q].
 """
 
 from collections.abc import Callable
@@ -9,24 +10,32 @@ from typing import TypeAlias
 import numpy as np
 
 from .. import Array
-from ..linear import blocks, divide_filled, real_times_complex
+from ..ball import wave
+from ..linear import divide, divide_filled, real_times_complex, tiles
 from ..pairs import pair_mean, symmetrise
 from .transform import Transform, remainders
 
-Extra: TypeAlias = Callable[[Array], Array] | None  # q -> a further term of X_0, [i, j, q]
+# Some states and their q -> a further term of X_0, with axes [state, i, j, q].
+Extra: TypeAlias = Callable[[slice, Array], Array]
 
 
-def h_tilde(G: Transform, q: Array, extra: Extra = None) -> Array:
-    """The symmetrised h̃_ij(q), with axes [i, j, q]."""
-    n = G.rho.size
-    out = np.empty((n, n, q.size))
+def h_tilde(G: Transform, q: Array, extra: Extra | None = None) -> Array:
+    """The symmetrised h̃_ij(q), with axes [state, i, j, q]."""
+    count, n = G.rho.shape
+    out = np.empty((count, n, n, q.shape[1]))
     # Imaginary parts keep their own digits, so the printed formula errs by about 3e-15 |P| / q².
-    threshold = 0.015 * np.abs(G.P).max() ** 0.5
-    for block in blocks(q.size, n):
-        _add_mirror(_half_as_printed(G, np.maximum(q[block], threshold), extra), out[..., block])
-    (low,) = (q < threshold).nonzero()
-    for block in blocks(low.size, n):
-        out[..., low[block]] = _add_mirror(_half_at_low_q(G, q[low[block]], extra))
+    threshold = 0.015 * np.sqrt(np.abs(G.P).max((0, 1, 3, 4)))[:, None]
+    raised, is_low = np.maximum(q, threshold), q < threshold
+    for states, points in tiles(count, q.shape[1], n):
+        at = raised[states, points]
+        half = _half_as_printed(G[states], at, extra and extra(states, at))
+        np.add(half, half.swapaxes(1, 2), out=out[states, ..., points])
+    (low,) = is_low.any(0).nonzero()
+    for states, points in tiles(count, low.size, n):
+        at = np.maximum(q[states, low[points]], 1e-30)
+        half = _half_at_low_q(G[states], at, extra and extra(states, at))
+        where, wanted = (states, ..., low[points]), is_low[states, None, None, low[points]]
+        out[where] = np.where(wanted, half + half.swapaxes(1, 2), out[where])
     return out
 
 
@@ -37,65 +46,65 @@ def h_tilde_at_zero(G: Transform) -> Array:
     return symmetrise(-4 * np.pi * cubic_term.sum(0))
 
 
-def _add_mirror(half: Array, out: Array | None = None) -> Array:
-    return np.add(half, half.swapaxes(0, 1), out=out)
-
-
-def _half_as_printed(G: Transform, q: Array, extra: Extra) -> Array:
+def _half_as_printed(G: Transform, q: Array, extra: Array | None) -> Array:
     """h̃/2 = 2π Im[s²G(s)] / q³, not symmetrised."""
-    n = G.rho.size
+    (count, n), points = G.rho.shape, q.shape[1]
     half_delay, delay, powers = _factors(G, q)
     terms = len(half_delay)
-    coefficients = G.P.reshape(terms, len(powers), -1).mT.reshape(-1, len(powers))
+    by_power = G.P.reshape(terms, len(powers), count, -1).transpose(2, 0, 3, 1)
+    coefficients = by_power.copy().reshape(count, -1, len(powers))  # [state, (t, i, j), m]
 
     def fill(P: Array, M: Array) -> None:
-        real_times_complex(coefficients, powers, out=P.reshape(-1, q.size))
+        real_times_complex(coefficients, powers.swapaxes(0, 1), P.reshape(count, -1, points))
         G.M(remainders(G.a, q, 3, delay), out=M)
 
-    X = divide_filled(fill, (terms * n, n, q.size), complex)
-    X = np.ascontiguousarray(X).reshape(terms, n, n, q.size)
-    if extra:
-        X[0] += extra(q)
+    X = divide_filled(fill, (count, terms * n, n, points), complex)
+    X = np.ascontiguousarray(X.reshape(count, terms, n, n, points).swapaxes(0, 1))
+    if extra is not None:
+        X[0] += extra
     # exp(-a_ij s) is exp(-a_i s/2) exp(-a_j s/2), which takes n exponentials and not n².
-    X *= half_delay[:, :, None]
-    X *= half_delay[:, None] * (2 * np.pi / (q * q * q))
+    X *= half_delay[:, :, :, None]
+    X *= (half_delay * (2 * np.pi / (q * q * q))[:, None])[:, :, None]
     return X.imag[0] if terms == 1 else X.imag[0] + X.imag[1]
 
 
 def _factors(G: Transform, q: Array) -> tuple[Array, Array, Array]:
-    """exp(-a_ti s/2) and exp(-a_ti s) with axes [t, i, q], and the powers of s in P(s), [m, q].
+    """exp(-a_ti s/2) and exp(-a_ti s), [t, state, i, q], and the powers in P(s), [m, state, q].
 
     If all shells have one width Δ, the RFA's two terms merge into exp(-σs) (L + exp(-Δs) L̄).
     The first result then has one term, and the powers are those of L and then of L̄. That halves
     the work.
     """
-    s = 1j * q
-    powers = np.array([np.ones_like(s), s, -q * q][: G.P.shape[1]])  # [m, q]
     widths = G.a[-1] - G.a[0]
-    merge = len(G.a) == 2 and widths.max() - widths.min() <= 4e-16 * G.a.max()
-    half_delay = np.exp(G.a[: 1 if merge else None, :, None] * (-0.5 * s))
+    merge = len(G.a) == 2 and (abs(widths - widths[:, :1]) <= 4e-16 * G.a[1].max(1)[:, None]).all()
+    half_delay = wave(-0.5 * G.a[: 1 if merge else None, ..., None] * q[:, None])
     delay = half_delay * half_delay
+    powers = np.empty((4 if merge else G.P.shape[1], *q.shape), complex)
+    powers[0], powers[1] = 1, 1j * q
     if merge:
-        across_shell = np.exp(-widths[0] * s)
-        delay = np.concatenate([delay, delay * across_shell])
-        powers = np.concatenate([powers, powers * across_shell])
+        powers[2] = across_shell = wave(-widths[:, :1] * q)
+        powers[3] = powers[1] * across_shell
+        delay = np.concatenate([delay, delay * across_shell[:, None]])
+    elif len(powers) == 3:
+        powers[2] = -q * q
     return half_delay, delay, powers
 
 
-def _half_at_low_q(G: Transform, q: Array, extra: Extra) -> Array:
+def _half_at_low_q(G: Transform, q: Array, extra: Array | None) -> Array:
     """h̃/2, not symmetrised, with the terms that cancel taken out beforehand.
 
     Write X = X⁽⁰⁾ + X⁽¹⁾s + X⁽²⁾s² + s³R(s). Then X [I + A] = P is an exact linear equation for R,
     and (s²G - 1)/s³ = exp(-as) R + Σ_k X⁽ᵏ⁾ φ_{2-k}(as) / s^{3-k}, up to an imaginary term.
     """
-    q = np.maximum(q, 1e-30)
-    phi = remainders(G.a, q, 6)
-    # numpy's matrix functions want the axes i and j last: [t, q, i, j].
-    source = sum(G.X[k][:, None] @ G.A(phi, 3 - k).transpose(2, 0, 1) for k in range(3))
-    R = -(source @ np.linalg.inv(G.M(phi).transpose(2, 0, 1))).transpose(0, 2, 3, 1)
-    delay, *rest = remainders(pair_mean(G.a), q, 3)  # each [t, i, j, q]
+    (count, n), phi = G.rho.shape, remainders(G.a, q, 6)
+    source = sum(
+        real_times_complex(G.X[k], G.A(phi, 3 - k).reshape(count, n, -1)) for k in range(3)
+    )
+    R = -divide(np.reshape(source, (len(G.a), count, n, n, -1)), G.M(phi))
+    a = pair_mean(G.a).reshape(len(G.a), count, -1)
+    delay, *rest = remainders(a, q, 3).reshape(4, *R.shape)  # each [t, state, i, j, q]
     X0, X1, X2, _ = G.X[..., None]
     total = (delay * R + X0 * rest[2] + X1 * rest[1] + X2 * rest[0]).real.sum(0)
-    if extra:
-        total -= (delay[0] * extra(q)).imag / q**3
+    if extra is not None:
+        total -= (delay[0] * extra).imag / q[:, None, None] ** 3
     return -2 * np.pi * total

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import Array
-from ..linear import real_times_complex
+from .. import Array, Which
+from ..ball import wave
+from ..linear import add_identity, real_times_complex
 
 FACTORIAL = np.cumprod(np.r_[1.0, np.arange(1.0, 160)])
 _TERMS = np.arange(17)
@@ -23,18 +24,18 @@ NUMBERS[:, ALGEBRAIC] *= -np.triu(np.ones((3, 3)))
 
 
 def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Array:
-    """φ_{k-1}(as) / s^k at s = iq for k = 0 ... order, with axes [k, *a, q].
+    """φ_{k-1}(as) / s^k at s = iq for k = 0 ... order: [k, ..., state, i, q].
 
     This is e^{-as} less its first k terms, over s^k. It keeps all its digits down to q = 0.
-    `exp` is e^{-as}, if the caller has it already.
+    `a` is [..., state, i], `q` is [state, q], and `exp` is e^{-as} if the caller has it already.
     """
-    lengths = a.reshape(-1, 1)
-    y = lengths * q
-    powers = lengths ** _TERMS[: order + 1, None, None]
+    q = q[:, None]
+    y = a[..., None] * q
+    powers = a.ravel() ** _TERMS[: order + 1, None]
+    terms = (powers * _SERIES[: order + 1, :1]).reshape(-1, *a.shape, 1)
     out = np.empty((order + 1, *y.shape), complex)
-    out[0] = np.exp(-1j * y) if exp is None else exp.reshape(y.shape)
-    over_s = -1j / np.maximum(q, 1e-30)
-    terms = powers * _SERIES[: order + 1, :1, None]
+    out[0] = wave(-y) if exp is None else exp
+    over_s = -1j * (1 / np.maximum(q, 1e-30))
     for k in range(order):
         np.subtract(out[k], terms[k], out=out[k + 1])
         out[k + 1] *= over_s
@@ -43,8 +44,8 @@ def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Arra
         series = np.empty((_TERMS.size, small.size))
         series[0], series[1:] = 1, y.take(small)
         series = _SERIES[: order + 1].dot(np.multiply.accumulate(series))
-        out.reshape(order + 1, -1)[:, small] = series * powers[..., 0].take(small // q.size, 1)
-    return out.reshape(order + 1, *a.shape, -1)
+        out.reshape(order + 1, -1)[:, small] = series * powers.take(small // q.shape[-1], 1)
+    return out
 
 
 @dataclass(frozen=True)
@@ -55,53 +56,55 @@ class Transform:
     a = σ, λ and P = L, L̄. The Percus-Yevick solutions have one, with a = σ and P = N.
     """
 
-    rho: Array  # [i]
-    a: Array  # [t, i]
-    P: Array  # [t, m, i, j]: the coefficient of s^m
+    rho: Array  # [state, i]
+    a: Array  # [t, state, i]
+    P: Array  # [t, m, state, i, j]: the coefficient of s^m
+
+    def __getitem__(self, which: Which) -> "Transform":
+        if isinstance(which, slice) and len(self.rho[which]) == len(self.rho):
+            return self  # with all that it has worked out
+        return Transform(self.rho[which], self.a[:, which], self.P[:, :, which])
 
     @cached_property
     def _weights(self) -> Array:
-        """2πρ_i P_tmij with axes [i, j, (m, t)]."""
-        n = self.rho.size
-        return (2 * np.pi * self.rho[:, None] * self.P).transpose(2, 3, 1, 0).reshape(n, n, -1)
+        """2πρ_i P_tmij with axes [state, i, j, (m, t)], from the highest m down."""
+        weights = 2 * np.pi * self.rho[..., None] * self.P[:, ::-1]
+        return weights.transpose(2, 3, 4, 1, 0).copy().reshape(*weights.shape[2:], -1)
 
     def A(self, phi: Array, drop: int = 0, out: Array | None = None) -> Array:
-        """A(s) less its first `drop` powers of s, over s^drop, with axes [i, j, q].
+        """A(s) less its first `drop` powers of s, over s^drop, with axes [state, i, j, q].
 
         `phi` is `remainders(self.a, q, 3 + drop)`, or a longer one.
         """
-        basis = phi[3 + drop : 3 + drop - self.P.shape[1] : -1].transpose(2, 0, 1, 3)
-        basis = np.ascontiguousarray(basis).reshape(self.rho.size, -1, phi.shape[-1])
-        return real_times_complex(self._weights, basis, out)
+        basis = phi[4 + drop - self.P.shape[1] : 4 + drop].reshape(-1, *phi.shape[2:])
+        return real_times_complex(self._weights, basis.transpose(1, 2, 0, 3), out)
 
     def M(self, phi: Array, out: Array | None = None) -> Array:
-        """I + A(s), with axes [i, j, q]."""
-        n = self.rho.size
-        M = self.A(phi, out=out)
-        M.reshape(n * n, -1)[:: n + 1] += 1
-        return M
+        """I + A(s), with axes [state, i, j, q]."""
+        return add_identity(self.A(phi, out=out))
 
     @cached_property
     def _moments(self) -> Array:
-        """The Taylor coefficients A⁽⁰⁾ ... A⁽³⁾ of A(s), then Â⁽⁰⁾ ... Â⁽²⁾."""
-        degrees = self.P.shape[1]
-        basis = self.a.T[:, None, :, None] ** POWERS[:degrees, None] * NUMBERS[:degrees, None]
-        return (self._weights @ basis.reshape(self.rho.size, -1, 7)).transpose(2, 0, 1).copy()
+        """A⁽⁰⁾ ... A⁽³⁾ of the Taylor series, then Â⁽⁰⁾ ... Â⁽²⁾: [state, moment, i, j]."""
+        m = slice(self.P.shape[1] - 1, None, -1)
+        a = self.a.transpose(1, 2, 0)[:, :, None, :, None]
+        basis = a ** POWERS[m, None] * NUMBERS[m, None]  # [state, i, m, t, moment]
+        return (self._weights @ basis.reshape(*self.rho.shape, -1, 7)).transpose(0, 3, 1, 2).copy()
 
     @property
     def A_hat(self) -> Array:
         """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s) (`8hat`)."""
-        return self._moments[ALGEBRAIC]
+        return self._moments[:, ALGEBRAIC]
 
     @cached_property
     def X(self) -> Array:
-        """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`), with axes [k, t, i, j]."""
-        terms, degrees, n, _ = self.P.shape
-        taylor = self._moments[TAYLOR]
-        inverse = np.linalg.inv(np.eye(n) + taylor[0])
-        A = taylor[1:] @ inverse
-        X = np.zeros((4, terms * n, n))
-        X[:degrees] = self.P.swapaxes(0, 1).reshape(degrees, -1, n) @ inverse
+        """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`): [k, t, state, i, j]."""
+        terms, degrees, *shape = self.P.shape
+        taylor = self._moments[:, TAYLOR].swapaxes(0, 1)
+        inverse = np.linalg.inv(np.eye(shape[-1]) + taylor[0])
+        A = taylor[1:, None] @ inverse
+        X = np.zeros((4, terms, *shape))
+        X[:degrees] = self.P.swapaxes(0, 1) @ inverse
         for k in range(3):
             X[k + 1 :] -= X[k] @ A[: 3 - k]
-        return X.reshape(4, terms, n, n)
+        return X

@@ -7,9 +7,10 @@ has one, is the bridge function. Their sum is what the closure turns into g.
 import numpy as np
 
 from .. import Array
-from ..linear import divide
+from ..linear import h_from_c
+from ..pairs import upper_pairs
 from .closures.base import Closure
-from .fluid import Fluid, upper_pairs
+from .fluid import Fluid
 from .grid import Grid
 
 
@@ -41,10 +42,3 @@ class Equation:
         root = np.sqrt(self.fluid.rho)
         c = root[:, None] * self.c_tilde(state)[self.fluid.pairs].T * root
         return 1 - (c[:, 0, 0] if root.size == 1 else np.linalg.eigvalsh(c)[:, -1])
-
-
-def h_from_c(rho: Array, c: Array) -> Array:
-    """h̃ = c̃ [I - ρc̃]⁻¹, with axes [i, j, q]."""
-    if rho.size == 1:
-        return c / (1 - rho * c)
-    return divide(c, np.eye(rho.size)[..., None] - rho[:, None, None] * c)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import ROUNDING, Array
+from ..pairs import pair_numbers, upper_pairs
 
 
 class Sites(NamedTuple):
@@ -52,7 +52,7 @@ class Fluid:
     @property
     def pairs(self) -> Array:
         """The number of the pair of each i and j."""
-        return _pair_numbers(self.rho.size)
+        return pair_numbers(self.rho.size)
 
     @property
     def pair_weights(self) -> Array:
@@ -102,19 +102,6 @@ class Fluid:
             return energy * np.where(energy > 0, repulsion, attraction)
 
         return replace(self, steps=steps, tail=whole and tail)
-
-
-@cache
-def upper_pairs(n: int) -> tuple[Array, Array]:
-    i, j = np.triu_indices(n)
-    return i, j
-
-
-@cache
-def _pair_numbers(n: int) -> Array:
-    index = np.zeros((n, n), int)
-    index[upper_pairs(n)] = np.arange(n * (n + 1) // 2)
-    return np.maximum(index, index.T)
 
 
 def _step_weights(x: Array) -> Array:

@@ -9,9 +9,9 @@ from scipy.interpolate import make_interp_spline
 
 from .. import Array
 from ..ball import ball_shape, parabola_shape
-from ..linear import blocks
+from ..linear import blocks, h_from_c
 from ..pairs import symmetrise
-from .equation import Equation, h_from_c
+from .equation import Equation
 from .grid import Grid
 
 
@@ -76,7 +76,7 @@ class Solution:
             c = (4 * np.pi * R**3 * shapes).sum(0)
             c += rest(np.minimum(q[block], highest)) * (q[block] < highest)
             out[..., block] = h_from_c(fluid.rho, c[fluid.pairs])
-        return symmetrise(out)
+        return symmetrise(out, 0)
 
     @cached_property
     def _parts_of_c(self) -> tuple[Array, Array, Array, Any, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .. import Array, Unsolvable
-from ..pairs import pair_mean
+from ..pairs import pair_mean, upper_pairs
 from . import solver
 from .anderson import Anderson
 from .closures.diagram import Diagrams
@@ -20,7 +20,7 @@ from .closures.local import verlet_bridge
 from .closures.reference import PartlyVerlet, Reference
 from .closures.white_bear import BeyondSecondOrder
 from .equation import Equation
-from .fluid import Fluid, upper_pairs
+from .fluid import Fluid
 from .grid import Grid
 from .solution import Solution
 from .spheres import nearest_spheres, packing

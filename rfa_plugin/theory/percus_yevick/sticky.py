@@ -5,42 +5,53 @@ The paper prints `20SHS`, `21SHS` and `26SHS` without the factor 2π of each sum
 
 import numpy as np
 
-from .. import Array
+from .. import Array, Failures, Which
 from ..laplace.newton import Map, Root
 from ..laplace.roots import follow, iterate
-from ..laplace.stability import check_stable
+from ..laplace.stability import unstable
 from ..laplace.transform import Transform
 from ..pairs import symmetrise
 from . import hard_spheres
 
 
-def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root]:
-    """The physical root of `26SHS`. Its unknown is Y_ij = σ_ij y_ij(σ_ij) = N⁽²⁾_ij / α_ij."""
+def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root, Failures]:
+    """The physical roots of `26SHS`. Its unknown is Y_ij = σ_ij y_ij(σ_ij) = N⁽²⁾_ij / α_ij.
+
+    Where the search finds no root, the transform is that of hard spheres.
+    """
     c1, _ = hard_spheres.constants(rho, sigma)
     N0, N1 = hard_spheres.solve(rho, sigma).P[0]
-    weight = 2 * np.pi * rho
+    weight, half_sigma = 2 * np.pi * rho[:, None], sigma[..., None] / 2
+    moment = c1 * weight * sigma[:, None]  # like `weight` a row: [state, 1, k]
 
-    def image_at(strength: float) -> Map:
+    def path(states: Which, strength: Array) -> Map:
+        weak = strength[:, None, None] * alpha[states]
+        hard, half, first, zeroth = N1[states], half_sigma[states], moment[states], weight[states]
+
         def image(Y: Array) -> Array:
-            N2 = strength * alpha * Y
-            linear = c1 / 2 * sigma[:, None] * ((weight * sigma) @ N2)[..., None, :]
-            return N1 - linear - linear.mT + (N2.mT * weight) @ N2
+            N2 = weak * Y
+            linear = half * (first @ N2)
+            return hard - linear - linear.mT + (N2.mT * zeroth) @ N2
 
         return image
 
-    root = _of_one_species(N1, weight * alpha**2, 1 + c1 * sigma**2 * weight * alpha)
-    root = root or iterate(image_at(1), N1, N1) or follow(image_at, N1, N1)
+    if rho.shape[1] == 1:
+        root = _of_one_species(N1, weight * alpha**2, 1 + 2 * half_sigma * moment * alpha)
+    else:
+        root = iterate(path(slice(None), np.ones(1)), N1, N1)
+    failures = follow(path, N1, N1, root)
     root = root._replace(z=symmetrise(root.z))
     N2 = alpha * root.z
-    shift = c1 * (weight * sigma) @ N2
-    N = np.array([[N0 - shift, N1 - sigma[:, None] / 2 * shift, N2]])
-    G = Transform(rho, sigma[None], N)
-    check_stable(G)
-    return G, root
+    if failures:
+        N2[list(failures)] = 0
+    shift = moment @ N2
+    G = Transform(rho, sigma[None], np.array([[N0 - shift, N1 - half_sigma * shift, N2]]))
+    return G, root, unstable(G) | failures
 
 
-def _of_one_species(c: Array, a: Array, b: Array) -> Root | None:
+def _of_one_species(c: Array, a: Array, b: Array) -> Root:
     """Baxter's smaller root of aY² - bY + c, for an attraction that has one."""
-    if c.size > 1 or b.item() < 1 or (discriminant := (b * b - 4 * a * c).item()) <= 0:
-        return None
-    return Root(2 * c / (b + discriminant**0.5), 0, 0.0)
+    discriminant = b * b - 4 * a * c
+    exists = ((b >= 1) & (discriminant > 0)).ravel()
+    Y = 2 * c / (abs(b) + np.sqrt(abs(discriminant)))
+    return Root(Y, np.zeros(len(Y), int), np.where(exists, 0, np.inf))

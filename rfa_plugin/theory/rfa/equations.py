@@ -9,7 +9,7 @@ alike, in these unknowns:
 Y_ij  = λ_ij y_ij(λ_ij), so that `27` reads L̄⁽¹⁾ = -fY and ξ(Δ) = (1 + f)Y.
 C_ij  = (X̄⁽⁰⁾ [diag Δ, A⁽⁰⁾])_ij / 2. It vanishes for equal widths, and is then left out.
 
-A root finder sees them as the rows of one matrix z, with axes [..., row, j].
+A root finder sees them as the rows of one matrix z, with axes [..., state, row, j].
 """
 
 import numpy as np
@@ -22,30 +22,35 @@ from .xi import taylor_weights, xi_derivatives
 
 # Five moments of A(s) enter: A⁽⁰⁾ and A⁽¹⁾ in `23`, and -Â⁽⁰⁾, -Â⁽¹⁾, -Â⁽²⁾ in ξ.
 LOW_S, MINUS_A_HAT = slice(0, 2), slice(2, 5)
-_POWERS = np.c_[POWERS[:2, LOW_S], POWERS[:2, ALGEBRAIC]][..., None, None].astype(float)
-_NUMBERS = 2 * np.pi * np.c_[NUMBERS[:2, LOW_S], -NUMBERS[:2, ALGEBRAIC]][..., None, None]
+_POWERS = np.c_[POWERS[:2, LOW_S], POWERS[:2, ALGEBRAIC]][:, None, :, None, None].astype(float)
+_NUMBERS = 2 * np.pi * np.c_[NUMBERS[:2, LOW_S], -NUMBERS[:2, ALGEBRAIC]][:, None, :, None, None]
 
 
 class Equations:
-    """The equations of one state. `mayer` is f_ij."""
+    """The equations of a batch of states. `mayer` is f_ij."""
 
-    def __init__(self, rho: Array, sigma: Array, delta: Array, mayer: Array) -> None:
-        self.rho, self.sigma, self.delta, self.n = rho, sigma, delta, rho.size
+    def __init__(
+        self, rho: Array, sigma: Array, delta: Array, mayer: Array, unequal_widths: bool
+    ) -> None:
+        self.rho, self.sigma, self.delta, self.n = rho, sigma, delta, rho.shape[1]
         self.minus_f, self.boltzmann = -mayer, 1 + mayer
-        self.width = pair_mean(delta)
-        self.reach = float(delta.max())
-        self.unequal_widths = bool(delta.min() < self.reach)
-        self.N1_per_Lambda = sigma[:, None] / 2 - mayer * self.width
+        self.width, self.reach, self.unequal_widths = pair_mean(delta), delta.max(1), unequal_widths
+        half_sigma = sigma / 2
+        self.N1_per_Lambda = half_sigma[..., None] - mayer * self.width
         # The moments are linear in Λ_j, N⁽¹⁾_ij and L̄⁽¹⁾_ij. These are their factors
-        # [moment, i, j], from the terms of `8c` in σ_i, and from what λ_i adds to those.
-        core0, core1 = core = _NUMBERS * rho[:, None] * sigma[:, None] ** _POWERS
-        shell0, shell1 = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None])
-        self.per_Lambda, self.per_N1, self.per_Lbar1 = core0 - shell0 * mayer, core1, shell1
+        # [state, moment, i, j], from the terms of `8c` in σ_i, and from what λ_i adds to those.
+        core0, core1 = core = _NUMBERS * rho[:, None, :, None] * sigma[:, None, :, None] ** _POWERS
+        shell0, shell1 = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None, :, None])
+        self.per_Lambda, self.per_N1, self.per_Lbar1 = (
+            core0 - shell0 * mayer[:, None],
+            core1,
+            shell1,
+        )
         # `39a` and `39b`: Λ_j = 1 + Σ_k A⁽⁰⁾_kj and Γ_j = σ_j/2 + Σ_k (σ_k A⁽⁰⁾_kj/2 + A⁽¹⁾_kj).
-        self.sum_weights = np.ones((2, 2, self.n))  # [Λ or Γ, moment, k]
-        self.sum_weights[0, 1], self.sum_weights[1, 0] = 0, sigma / 2
-        self.at_zero_density = self.sum_weights[:, 0]
-        self._taylor = np.empty(0)
+        self.sum_weights = np.ones((len(rho), 2, 2, self.n))  # [state, Λ or Γ, moment, k]
+        self.sum_weights[:, 0, 1], self.sum_weights[:, 1, 0] = 0, half_sigma
+        self.at_zero_density = self.sum_weights[:, :, 0]
+        self._taylor = np.empty((0, 0))
 
     def unknowns(self, z: Array) -> tuple[Array, Array, Array, Array]:
         """Λ and Γ with axes [..., 1, j], and Y and C with axes [..., i, j]."""
@@ -70,20 +75,22 @@ class Equations:
     def hard_spheres(self) -> tuple[Array, Array]:
         """z without interactions, nearly, and the typical size of each unknown."""
         c1, c2 = hard_spheres.constants(self.rho, self.sigma)
-        Lambda, Gamma = c1 + 2 * c2 * self.sigma[None], c1 / 2 * self.sigma[None]
-        Y = self.sigma[:, None] / 2 * Lambda + Gamma
-        z = np.concatenate([Lambda, Gamma, Y])
+        sigma = self.sigma[:, None]
+        Lambda, Gamma = c1 + 2 * c2 * sigma, c1 / 2 * sigma
+        Y = sigma.mT / 2 * Lambda + Gamma
+        z = np.concatenate([Lambda, Gamma, Y], axis=1)
         if self.unequal_widths:
-            return np.concatenate([z, 0 * Y]), np.concatenate([z, Y])
+            return np.concatenate([z, 0 * Y], axis=1), np.concatenate([z, Y], axis=1)
         return z, z
 
     def low_s_sums(self, moments: Array) -> Array:
         """The sums over k in `39a` and `39b`, [..., 2, j], of moments [..., moment, k, j]."""
         low = moments[..., LOW_S, :, :]
-        return self.sum_weights.reshape(2, -1) @ low.reshape(*low.shape[:-3], 2 * self.n, -1)
+        weights = self.sum_weights.reshape(-1, 2, 2 * self.n)
+        return weights @ low.reshape(*low.shape[:-3], 2 * self.n, -1)
 
     def image(self, z: Array) -> Array:
-        """The right-hand sides, for one z or a batch."""
+        """The right-hand sides."""
         Lambda, N1, Lbar1 = self.coefficients(z)
         moments = self.per_Lambda * Lambda[..., None, :, :]
         moments += self.per_N1 * N1[..., None, :, :]
@@ -92,15 +99,15 @@ class Equations:
         xi = xi_derivatives(L0, L1, moments[..., MINUS_A_HAT, :, :], self.reach)
         sides = [self.at_zero_density + self.low_s_sums(moments), N1 + self._rise(xi)]
         if self.unequal_widths:
-            A0 = moments[..., 0, :, :]
+            A0, delta = moments[..., 0, :, :], self.delta[:, None]
             Xbar0 = (self.minus_f * Lambda) @ np.linalg.inv(np.eye(self.n) + A0)
-            sides.append(Xbar0 @ ((self.delta[:, None] - self.delta) / 2 * A0))
+            sides.append(Xbar0 @ ((delta.mT - delta) / 2 * A0))
         return np.concatenate(sides, axis=-2)
 
     def _rise(self, xi: Array) -> Array:
         """ξ(Δ) - ξ(0), so that Y = N⁽¹⁾ + rise. ξ(0) = L⁽¹⁾ alone is huge for a narrow well."""
         count = xi.shape[-3]
-        if count != len(self._taylor):
+        if count != self._taylor.shape[1]:
             self._taylor = taylor_weights(self.width, count)
-            self._taylor[0] = 0
-        return np.add.reduce(xi * self._taylor, -3).mT
+            self._taylor[:, 0] = 0
+        return np.einsum("...kji,...kji->...ij", xi, self._taylor)

@@ -1,4 +1,4 @@
-"""The RFA of a single species in plain floats, for fit loops: arrays of one element are slow.
+"""One state of a single species in plain floats, for fit loops: arrays of one element are slow.
 
 The equations are those of `Equations`, which takes over whenever this gives up.
 """
@@ -42,8 +42,11 @@ def shortcut(rho: float, sigma: float, delta: float, f: float) -> tuple[Transfor
         if abs(residual) < 1e-13 * Y:
             Gamma = N1 - (sigma / 2 - f * delta) * Lambda
             P = np.array([[(1 + f) * Lambda, N1 - Lbar1], [-f * Lambda, Lbar1]])
-            G = Transform(np.array([rho]), np.array([[sigma], [lam]]), P[..., None, None])
-            return G, Root(np.array([[Lambda], [Gamma], [Y]]), count, abs(residual) / Y)
+            G = Transform(
+                np.array([[rho]]), np.array([[[sigma]], [[lam]]]), P[..., None, None, None]
+            )
+            z = np.array([[[Lambda], [Gamma], [Y]]])
+            return G, Root(z, np.array([count]), np.array([abs(residual) / Y]))
         slope = 1.0 if old is None else (old[1] - residual) / (Y - old[0] or np.inf)
         if not slope > 0.3:
             return None

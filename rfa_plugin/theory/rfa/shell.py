@@ -7,31 +7,32 @@ import numpy as np
 from .. import Array
 from ..laplace.transform import Transform, remainders
 from ..linear import real_times_complex
-from ..pairs import pair_mean, symmetrise
+from ..pairs import PAIRS, pair_mean, pair_numbers, symmetrise, upper_pairs
 from .xi import taylor_weights, xi_derivatives
 
 _LAMBDA_POWERS, _FACTORS = np.array([[2.0, 1, 0], [1, 4, 6]])
 
 
 class Shell:
-    """Contact values and the shell correction of a solved RFA. Matrices are not symmetrised."""
+    """Contact values and the shell correction of a solved RFA: [state, i, j], not symmetrised."""
 
     def __init__(self, G: Transform, boltzmann: Array) -> None:
         self.G, self.boltzmann = G, boltzmann
         self.sigma, self.lam = pair_mean(G.a)
         self.width = pair_mean(G.a[1] - G.a[0])
+        self.widest = self.width.max(PAIRS)
         (L0, self._L1), (Lbar0, self._Lbar1) = G.P
-        self._xi = xi_derivatives(L0, self._L1, -G.A_hat, self.width.max())
-        self._weights = taylor_weights(self.width, len(self._xi))
-        self.xi_bar_slope = Lbar0 - self._Lbar1 @ G.A_hat[2]
+        self._xi = xi_derivatives(L0, self._L1, -G.A_hat, self.widest)
+        self._weights = taylor_weights(self.width, self._xi.shape[1])
+        self.xi_bar_slope = Lbar0 - self._Lbar1 @ G.A_hat[:, 2]
         # `3.18` times e^{-βε}/λ, so that e^{-βε} Q = amplitude · r (r - λ).
         slopes = boltzmann * self.xi_bar_slope + (boltzmann - 1) * self.xi(1)
         self.amplitude = slopes / self.lam**2
 
     def xi(self, derivative: int) -> Array:
         """ξ_ij(Δ_ij) of `3.10`, or its derivative."""
-        xi = self._xi[derivative:]
-        return (xi * self._weights[: len(xi)]).sum(0).T
+        xi = self._xi[:, derivative:]
+        return np.einsum("skji,skji->sij", xi, self._weights[:, : xi.shape[1]])
 
     def g_contact(self, corrected: bool) -> Array:
         """g_ij(σ_ij⁺)."""
@@ -48,9 +49,11 @@ class Shell:
 
     def integral(self, corrected: bool) -> Array:
         """∫ g_ij dV over the shell, from ∫ (σ + x) ξ(x) dx."""
-        k = np.arange(len(self._xi))[:, None, None]
-        moments = self._weights * self.width * (self.sigma / (k + 1) + self.width / (k + 2))
-        return 4 * np.pi * (self._xi * moments).sum(0).T + corrected * self.correction_at_zero()
+        k = np.arange(self._xi.shape[1])[:, None, None]
+        sigma, width = self.sigma[:, None], self.width[:, None]
+        moments = self._weights * width * (sigma / (k + 1) + width / (k + 2))
+        bare = 4 * np.pi * np.einsum("skji,skji->sij", self._xi, moments)
+        return bare + corrected * self.correction_at_zero()
 
     def correction_at_zero(self) -> Array:
         """What Q adds to h̃_ij(0): 4π ∫ r² e^{-βε} Q dr."""
@@ -58,29 +61,34 @@ class Shell:
         moment = lam**3 / 2 - w * (lam**2 - w * (0.75 * lam - w / 5))
         return -4 * np.pi * symmetrise(self.amplitude) * w**2 * moment
 
-    def correction(self, q: Array) -> Array:
-        """What Q adds to s² e^{σs} G(s) at s = iq, with axes [i, j, q].
+    def correction(self, states: slice, q: Array) -> Array:
+        """What Q adds to s² e^{σs} G(s) at s = iq, with axes [state, i, j, q].
 
         With r = σ + u, r e^{-βε} Q is a cubic p(u) that vanishes at Δ, and
         ∫₀^Δ p(u) e^{-su} du = -Σ_k p⁽ᵏ⁾(Δ) φ_k(Δs) / s^{k+1}, in which nothing cancels.
         """
-        n = len(self.lam)
+        (count, points), n = q.shape, self.lam.shape[-1]
         widths, index = self._distinct_widths
-        phi = remainders(widths, q, 4)[2:] * (q * q)
+        phi = remainders(widths[states], q, 4)[2:] * (q * q)[:, None]
+        phi, derivatives = (
+            phi.transpose(1, 2, 0, 3),
+            self._derivatives[states],
+        )  # phi: [., width, k, q]
         if index is None:
-            integral = real_times_complex(self._derivatives.reshape(-1, 3), phi[:, 0])
+            integral = real_times_complex(derivatives.reshape(count, -1, 3), phi[:, 0])
         else:
-            integral = real_times_complex(self._derivatives[:, :, None], phi.swapaxes(0, 1)[index])
-        return integral.reshape(n, n, -1)
+            integral = real_times_complex(derivatives[..., None, :], phi.take(index, 1))
+        return integral.reshape(count, n, n, points)
 
     @cached_property
     def _derivatives(self) -> Array:
-        """p⁽¹⁾(Δ), p⁽²⁾(Δ), p⁽³⁾(Δ), with axes [i, j, k]."""
+        """p⁽¹⁾(Δ), p⁽²⁾(Δ), p⁽³⁾(Δ), with axes [state, i, j, k]."""
         return self.amplitude[..., None] * self.lam[..., None] ** _LAMBDA_POWERS * _FACTORS
 
     @cached_property
     def _distinct_widths(self) -> tuple[Array, Array | None]:
-        if self.width.max() - self.width.min() < 1e-14:
-            return self.width[0, :1], None
-        widths, index = np.unique(self.width, return_inverse=True)
-        return widths, index.reshape(self.width.shape)
+        """[state, width], and which of them each pair has, unless there is only one."""
+        if (self.widest[:, None, None] - self.width).max() < 1e-14:
+            return self.width[:, 0, :1], None
+        n = self.width.shape[-1]
+        return self.width[:, *upper_pairs(n)], pair_numbers(n)

@@ -15,8 +15,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import spherical_jn
 
 from ... import Array
-from ...pairs import symmetrise
-from ..fluid import upper_pairs
+from ...pairs import symmetrise, upper_pairs
 from ..grid import Grid
 
 _SIZE = 144  # of the grid
@@ -67,7 +66,7 @@ class Diagrams:
     def __call__(self, bonds: Array, r: Array) -> Array:
         """D [pair, r] for the transforms `bonds` [j, k, q]."""
         D = _first_diagram(self.rho, self.to_origin, self._smoothed(bonds), self.grid, _POINTS)
-        D = np.pad(symmetrise(D)[upper_pairs(len(D))], ((0, 0), (0, 1)))
+        D = np.pad(symmetrise(D, 0)[upper_pairs(len(D))], ((0, 0), (0, 1)))
         known = self.grid.r[np.r_[_POINTS, _SOURCES]]
         spline = CubicSpline(known, D, axis=1, bc_type="clamped")
         return spline(np.clip(r, known[0], known[-1]))

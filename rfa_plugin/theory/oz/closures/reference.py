@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import Array
-from ...pairs import symmetrise
-from ..fluid import Fluid, Sites, upper_pairs
+from ...pairs import symmetrise, upper_pairs
+from ..fluid import Fluid, Sites
 from ..grid import Grid
 from .base import Bridge, Closure
 from .local import verlet_bridge
@@ -32,7 +32,7 @@ class Reference(Closure):
         correction = self.correction(grid.r)
 
         def bridge(h_tilde: Array, gamma: Array) -> Array:
-            B = symmetrise(functional.bridge(h_tilde))[upper] + correction
+            B = symmetrise(functional.bridge(h_tilde), 0)[upper] + correction
             return self.weight * B + self.verlet * verlet_bridge(gamma)
 
         return bridge
