@@ -30,7 +30,7 @@ class ReducedSolution(Solution, ABC):
         self, states: States, sizes: Array, potential: PairPotential | None = None
     ) -> None:
         super().__init__(states, potential)
-        self.length = sizes.reshape(len(self.warned), -1).min(1, keepdims=True)
+        self.length = np.minimum.reduce(sizes.reshape(len(self.warned), -1), 1, keepdims=True)
         self.volume = self.length[..., None] ** 3  # to multiply matrices
         self.rho = self.volume[:, 0] * densities(states)
 

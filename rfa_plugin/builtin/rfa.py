@@ -24,6 +24,8 @@ def why_not(mixture: Mixture) -> str | None:
         return NOT_STICKY
     if reason := beyond_analytic(mixture):
         return reason
+    if mixture.potential.is_additive:
+        return None
     try:
         _shells(mixture)
     except Unsolvable as error:
@@ -98,12 +100,12 @@ class _RationalFunction(LaplaceSolution):
             self.deferred |= is_wide & ~self.unsolvable
         self.needs_g = bool(is_wide[0]) and not isinstance(states, Batch)
         inner = self.first.g_contact(self.corrects_g)
-        if has_barriers := boltzmann.min() < rfa_validity.HIGH_BARRIER:
+        if has_barriers := np.count_nonzero(boltzmann < rfa_validity.HIGH_BARRIER):
             rfa_validity.check_barriers(self, self.first, inner)
         validity.judge_density(self)
         rfa_validity.judge_width(self, self.first)
         self.diagnostics["barrier_leak"] = 0.0
-        g = self._at_true_core(inner) if has_barriers or not self.first.width.all() else inner
+        g = self._at_true_core(inner) if has_barriers or np.count_nonzero(delta == 0) else inner
         self.diagnostics["asymmetry"] = float(np.abs(g - g.mT).max())
         self.g_contact = self.as_asked(symmetrise(g))
         trust.record(self, "rfa" if self.corrects_g else "rfa, no Q")

@@ -50,7 +50,7 @@ def judge_leak(solution: Solution, shell: Shell, inner: Array, outer: Array) -> 
 
 
 def judge_width(solution: Solution, shell: Shell) -> None:
-    if shell.widest.max() <= validity.WIDEST_SHOULDER:  # in units of the smallest core of all
+    if not np.count_nonzero(shell.widest > validity.WIDEST_SHOULDER):  # of the very smallest core
         return
     pairs = np.array([shell.boltzmann > 1, shell.boltzmann < 1])
     well, shoulder = validity.relative_width(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..solution import Solution
-from ..state.batch import States, densities
+from ..state.batch import States, densities, packing_of_cores
 from ..theory import Array
 from ..theory.pairs import diagonal, pair_mean, pair_sum
 
@@ -66,13 +66,12 @@ def traits(states: States, notes: Mapping[str, Any]) -> Traits:
     if "reference_mismatch" in notes:
         unlike = notes["reference_mismatch"], notes["mismatch_spread"]
         return Traits(notes["reference_packing_fraction"], unlike, (notes["nonadditivity"], 0))
-    u, packing = states.potential, states.packing_fraction
+    u, packing = states.potential, packing_of_cores(states)
     if u.is_additive and not u.has_shells and not u.is_sticky and not u.tail:
         return Traits(packing)
     volumes, width, rho = np.array(u.mayer_volumes()), u.size - u.core, densities(states)
-    if not u.is_additive or (u.core > u.sigma).any():  # a barrier may make it nonadditive
-        cores = diagonal(u.core)
-        packing, additive = np.pi / 6 * np.vecdot(rho, cores**3), pair_mean(cores)
+    if not u.is_additive or u.has_barriers:  # a barrier may make it nonadditive
+        additive = pair_mean(diagonal(u.core))
         volumes[1] += 4 * np.pi / 3 * abs(u.core**3 - additive**3)
         width += abs(u.core - additive)
     width /= np.maximum(u.core, u.smallest_core) if u.has_points else u.core

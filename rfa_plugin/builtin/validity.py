@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..solution import Solution
-from ..state.batch import States, densities
+from ..state.batch import States, packing_of_cores
 from ..theory import Array
 from ..theory.pairs import PAIRS, diagonal, structure_factor_at
 from ..theory.percus_yevick import hard_spheres
@@ -24,9 +24,8 @@ def relative_width(states: States, sigma: Array, width: Array) -> Array:
 
 
 def judge_density(solution: Solution) -> None:
-    states = solution.states
-    packing = np.pi / 6 * np.vecdot(densities(states), diagonal(states.contact_distances) ** 3)
-    if states.potential.is_additive:
+    if solution.states.potential.is_additive:
+        packing = packing_of_cores(solution.states)
         solution.warn_where(
             packing > DENSEST + 1e-9,
             f"The hard cores fill {{:.3g}} of the volume. Above {DENSEST} the real fluid may have "
@@ -41,9 +40,10 @@ def judge_fluctuations(solution: ReducedSolution, h_tilde: Array) -> None:
     `h_tilde` [state, i, j] is at q = 0, and in the theory's unit.
     """
     S = structure_factor_at(solution.rho, h_tilde)
-    large = np.abs(S).sum(1).max(1) > LARGEST_FLUCTUATION
-    if not np.count_nonzero(large := large & ~solution.unsolvable):
+    bounds = np.abs(S).sum(1) > LARGEST_FLUCTUATION  # of its eigenvalues
+    if not np.count_nonzero(bounds):
         return
+    large = bounds.any(1)
     S, rho = S[large], solution.rho[large]
     cores = (diagonal(solution.potential.core) / solution.length)[large]
     rho = rho * (np.pi / 6 * np.vecdot(rho, cores**3) < 0.7)[:, None]  # or compare with a gas

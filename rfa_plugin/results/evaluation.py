@@ -47,7 +47,7 @@ def judge(solution: Solution, found: Variables) -> None:
     for name, words in _NOT_NEGATIVE.items():
         if name in found:
             values = _finite(solution, name, need(found, name))
-            if values.min(initial=0) < _ZERO:
+            if np.count_nonzero(values < _ZERO):
                 _judge_sign(solution, f"{words} is negative", values.reshape(count, -1).min(1))
     if "S" in found and not solution.factorises_S:
         S = need(found, "S")

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..theory import Array, Which
-from ..theory.pairs import PAIRS, pair_mean
+from ..theory.pairs import PAIRS, diagonal, pair_mean
 from . import stored
 from .mixture import Mixture
 from .potential import PairPotential, is_additive
@@ -120,6 +120,13 @@ def groups(batch: Batch) -> list[Array]:
 def densities(states: States) -> Array:
     """ρ x_i."""
     return np.asarray(states.number_density)[..., None] * states.mole_fractions
+
+
+def packing_of_cores(states: States) -> float | Array:
+    """The packing fraction, with any hard barriers as part of the cores."""
+    if not states.potential.has_barriers:
+        return states.packing_fraction
+    return np.pi / 6 * np.vecdot(densities(states), diagonal(states.contact_distances) ** 3)
 
 
 def state_variables(states: States) -> dict[str, Any]:

@@ -19,7 +19,7 @@ def positive(name: str, values: Array, zero: bool = False) -> Array:
     if values.size == 1 and 0 < values.item() < np.inf:  # most calls, which this spares numpy
         return values
     good = (values >= 0 if zero else values > 0) & (values < np.inf)
-    if not good.all():
+    if np.count_nonzero(good) < values.size:
         need = "not negative" if zero else "positive"
         raise InputError(f"{name} must be finite and {need}, but holds {values[~good].flat[0]:g}.")
     return values

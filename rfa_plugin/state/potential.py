@@ -46,7 +46,7 @@ class PairPotential:
     @cached_property
     def has_points(self) -> bool:
         """Whether any pair lacks a core."""
-        return not self.core.all()
+        return int(np.count_nonzero(self.core)) < self.core.size
 
     @cached_property
     def smallest_core(self) -> float:
@@ -99,12 +99,17 @@ class PairPotential:
     @cached_property
     def is_sticky(self) -> bool:
         """Whether any pair adheres."""
-        return bool(self.stickiness.any())
+        return bool(np.count_nonzero(self.stickiness))
 
     @cached_property
     def has_shells(self) -> bool:
         """Whether any pair has a well, a shoulder or a barrier."""
-        return bool(self.shell_energy.any())
+        return bool(np.count_nonzero(self.shell_energy))
+
+    @cached_property
+    def has_barriers(self) -> bool:
+        """Whether the shell of any pair is part of its core."""
+        return bool(np.count_nonzero(self.shell_energy == np.inf))
 
     @cached_property
     def is_additive(self) -> bool:

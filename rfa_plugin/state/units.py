@@ -98,7 +98,7 @@ Values: TypeAlias = Value | Sequence[Value | Sequence[Value]]
 def measure(name: str, value: Any) -> Measure:
     """Read numbers, a quantity of any registry, a string such as "10 nm", or lists of these."""
     found = _measure(name, value)
-    if np.isnan(found.values).any():
+    if np.count_nonzero(np.isnan(found.values)):
         raise InputError(f"{name} = {found} contains NaN.")
     return found
 

@@ -1,31 +1,47 @@
 """Many small linear systems at once, one for each wavenumber. Matrices are [..., i, j, q]."""
 
-from collections.abc import Callable, Iterator
-from itertools import product
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from . import Array
 
 _GAUSS_JORDAN_UP_TO = 14  # species
+_SIGNS = np.array([[1.0, -1], [-1, 1]])
 
 
-def blocks(count: int, n: int) -> Iterator[slice]:
+def blocks(count: int, n: int) -> list[slice]:
     """Split `count` wavenumbers so that an [i, j, q] work array stays below a megabyte."""
-    return _slices(count, _points(n))
+    return [points for _, points in tiles(1, count, n)]
 
 
-def tiles(states: int, count: int, n: int) -> Iterator[tuple[slice, slice]]:
+def tiles(states: int, count: int, n: int) -> list[tuple[slice, slice]]:
     """The same for a batch: slices of its states, and of their `count` wavenumbers."""
-    return product(_slices(states, max(1, _points(n) // max(count, 1))), blocks(count, n))
+    points = max(4, min(4096, 50_000 // n**2))
+    together = max(1, points // max(count, 1))
+    return [
+        (slice(first, first + together), slice(start, start + points))
+        for first in range(0, states, together)
+        for start in range(0, count, points)
+    ]
 
 
-def _points(n: int) -> int:
-    return max(4, min(4096, 50_000 // n**2))
+@cache
+def identity(n: int) -> Array:
+    found = np.eye(n)
+    found.flags.writeable = False
+    return found
 
 
-def _slices(count: int, size: int) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, count, size))
+def inverse(M: Array) -> Array:
+    """Over the last two axes. For two species LAPACK would spend its time on getting started."""
+    if M.shape[-1] == 1:
+        return 1 / M
+    if M.shape[-1] > 2:
+        return np.linalg.inv(M)
+    adjugate = M[..., ::-1, ::-1].mT * _SIGNS
+    return adjugate / np.vecdot(M[..., :1, :], adjugate.mT[..., :1, :])[..., None]
 
 
 def real_times_complex(real: Array, values: Array, out: Array | None = None) -> Array:
@@ -68,7 +84,8 @@ def h_from_c(rho: Array, c: Array) -> Array:
 
 def add_identity(M: Array) -> Array:
     """In place."""
-    np.einsum("...iiq->...iq", M)[:] += 1
+    for i in range(M.shape[-2]):
+        M[..., i, i, :] += 1
     return M
 
 
@@ -87,13 +104,15 @@ def divide_filled(
     """P M⁻¹ of that `shape`, where `fill(P, M)` writes both straight into the one work array.
 
     Large temporaries come from the system as fresh pages, which cost as much as the arithmetic.
-    For small matrices Gauss-Jordan steps over all q at once beat a LAPACK call for each. They
-    cannot pivot, so LAPACK redoes any matrix that met a small pivot.
+    For small matrices Cramer's rule, or Gauss-Jordan steps over all q at once, beat a LAPACK call
+    for each. The steps cannot pivot, so LAPACK redoes any matrix that met a small pivot.
     """
     *states, rows, n, points = shape
     work, spare = np.empty((2, *states, n + rows, n, points), dtype)
     M, P = work[..., :n, :, :], work[..., n:, :, :]
     fill(P, M)
+    if n <= 2:
+        return _divide_by_cramer(P, M)
     if n > _GAUSS_JORDAN_UP_TO:
         return _divide_with_pivots(q_first(P), q_first(M)).mT.swapaxes(-1, -3)
     inverse_pivots = np.empty((n, *states, 1, points), dtype)
@@ -111,6 +130,18 @@ def divide_filled(
         fill(*fresh)
         q_first(P)[redo] = _divide_with_pivots(*(q_first(part)[redo] for part in fresh))
     return P
+
+
+def _divide_by_cramer(P: Array, M: Array) -> Array:
+    over_determinant = np.reciprocal(determinant(M))[..., None, None, :]
+    if M.shape[-2] == 1:
+        return P * over_determinant
+    M *= over_determinant
+    (a, b), (c, d) = [[M[..., i : i + 1, j, :] for j in (0, 1)] for i in (0, 1)]
+    left, right, X = P[..., 0, :], P[..., 1, :], np.empty_like(P)
+    np.subtract(left * d, right * c, out=X[..., 0, :])
+    np.subtract(right * a, left * b, out=X[..., 1, :])
+    return X
 
 
 def _divide_with_pivots(P: Array, M: Array) -> Array:

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from . import Array
+from .linear import add_identity, identity
 
 PAIRS = (-2, -1)  # the axes i and j of a matrix
 
@@ -50,12 +51,9 @@ def symmetrise(a: Array, i: int = -2) -> Array:
 
 def structure_factor(rho: Array, h_tilde: Array, out: Array | None = None) -> Array:
     """Ashcroft-Langreth: δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [..., i, j, q]."""
-    S = np.multiply(pair_product(np.sqrt(rho))[..., None], h_tilde, out=out)
-    for i in range(rho.shape[-1]):
-        S[..., i, i, :] += 1
-    return S
+    return add_identity(np.multiply(pair_product(np.sqrt(rho))[..., None], h_tilde, out=out))
 
 
 def structure_factor_at(rho: Array, h_tilde: Array) -> Array:
     """The same at one q, with axes [..., i, j]."""
-    return pair_product(np.sqrt(rho)) * h_tilde + np.eye(rho.shape[-1])
+    return pair_product(np.sqrt(rho)) * h_tilde + identity(rho.shape[-1])

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .. import Array
+from ..linear import identity
 
 Map: TypeAlias = Callable[[Array], Array]  # z -> image(z); z may have a further axis in front
 
@@ -27,7 +28,7 @@ class Root(NamedTuple):
 
     @classmethod
     def not_found(cls, start: Array) -> "Root":
-        return cls(start.copy(), np.zeros(len(start), int), np.full(len(start), np.inf))
+        return cls(start.copy(), np.zeros(len(start), int), np.zeros(len(start)) + np.inf)
 
     def put(self, which: Array, *parts: Array | int) -> None:
         """Set z, the iterations and the error of some states."""
@@ -44,27 +45,30 @@ def newton(
     """
     root, falling, going = Root.not_found(z), np.zeros(len(z), int), np.arange(len(z))
     image, dense = image_of(going), z[0].size <= DENSE_UP_TO
-    previous = np.zeros(len(z))  # the size of the last step
+    previous: Array | None = None  # the size of the last step
     for count in range(1, _MOST_STEPS + 1):
         if dense:
             F, jacobian = _residual_and_jacobian(image, z, scale)
             step, accuracy = _solve(jacobian, F), _NUDGE
         else:
             step, accuracy = _krylov_step(image, z, scale)
-        size = np.abs(step).max(1)
+        size = np.maximum.reduce(np.abs(step), 1)
         z = z - step.reshape(z.shape) * scale
         # The next step would be curvature × size², unless the Jacobian's accuracy limits it.
-        curvature = np.fmin(1, 3 * size / previous**2)
-        error = size * np.maximum(curvature * size, accuracy)
-        contracts = size <= (_CONTRACTION * previous if count > 1 else 1.0 if dense else 0.2)
+        if previous is None:
+            contracts, shrinkage = size <= (1.0 if dense else 0.2), size
+        else:
+            ratio = size / previous
+            contracts, shrinkage = ratio <= _CONTRACTION, np.minimum(size, 3 * ratio * ratio)
+        error = size * np.maximum(shrinkage, accuracy)
         goes_on, previous = contracts & (error > tolerance), size
-        if np.count_nonzero(goes_on) == going.size and count < _MOST_STEPS:
+        if (left := np.count_nonzero(goes_on)) == going.size and count < _MOST_STEPS:
             continue
-        done = contracts & ~goes_on
+        done = contracts ^ goes_on
         root.put(going, z, count, np.where(done, error, np.inf))
         if dense:
-            falling[going[done]] = _falling_modes(jacobian[done])
-        if not np.count_nonzero(goes_on):
+            falling[going] = _falling_modes(jacobian, done)
+        if not left:
             break
         going, z, scale, tolerance, previous = (
             each[goes_on] for each in (going, z, scale, tolerance, previous)
@@ -73,13 +77,16 @@ def newton(
     return root, falling
 
 
-def _falling_modes(jacobian: Array) -> Array:
+def _falling_modes(jacobian: Array, wanted: Array) -> Array | int:
     """None falls if a power of I - J is small, which is far quicker to see than eigenvalues."""
-    power, modes = np.eye(jacobian.shape[-1]) - jacobian, np.zeros(len(jacobian), int)
+    power = identity(jacobian.shape[-1]) - jacobian
     for _ in range(3):
         power = power @ power
-    if np.count_nonzero(unclear := ~(np.einsum("sab,sab->s", power, power) < 1)):
-        modes[unclear] = (np.linalg.eigvals(jacobian[unclear]).real < 0).sum(1)
+    power = power.reshape(len(power), -1)
+    if not np.count_nonzero(unclear := wanted & ~(np.vecdot(power, power) < 1)):
+        return 0
+    modes = np.zeros(len(power), int)
+    modes[unclear] = (np.linalg.eigvals(jacobian[unclear]).real < 0).sum(1)
     return modes
 
 

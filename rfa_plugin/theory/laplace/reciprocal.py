@@ -24,12 +24,15 @@ def h_tilde(G: Transform, q: Array, extra: Extra | None = None) -> Array:
     count, n = G.rho.shape
     out = np.empty((count, n, n, q.shape[1]))
     # Imaginary parts keep their own digits, so the printed formula errs by about 3e-15 |P| / q².
-    threshold = 0.015 * np.sqrt(np.abs(G.P).max((0, 1, 3, 4)))[:, None]
-    raised, is_low = np.maximum(q, threshold), q < threshold
+    threshold = 0.015 * np.sqrt(np.maximum.reduce(np.abs(G.P), (0, 1, 3, 4)))[:, None]
+    is_low = q < threshold
+    raised = np.maximum(q, threshold) if (any_low := np.count_nonzero(is_low)) else q
     for states, points in tiles(count, q.shape[1], n):
         at = raised[states, points]
         half = _half_as_printed(G[states], at, extra and extra(states, at))
         np.add(half, half.swapaxes(1, 2), out=out[states, ..., points])
+    if not any_low:
+        return out
     (low,) = is_low.any(0).nonzero()
     for states, points in tiles(count, low.size, n):
         at = np.maximum(q[states, low[points]], 1e-30)
@@ -56,7 +59,7 @@ def _half_as_printed(G: Transform, q: Array, extra: Array | None) -> Array:
 
     def fill(P: Array, M: Array) -> None:
         real_times_complex(coefficients, powers.swapaxes(0, 1), P.reshape(count, -1, points))
-        G.M(remainders(G.a, q, 3, delay), out=M)
+        G.M(G.remainders(q, 3, delay), out=M)
 
     X = divide_filled(fill, (count, terms * n, n, points), complex)
     X = np.ascontiguousarray(X.reshape(count, terms, n, n, points).swapaxes(0, 1))
@@ -76,7 +79,9 @@ def _factors(G: Transform, q: Array) -> tuple[Array, Array, Array]:
     the work.
     """
     widths = G.a[-1] - G.a[0]
-    merge = len(G.a) == 2 and (abs(widths - widths[:, :1]) <= 4e-16 * G.a[1].max(1)[:, None]).all()
+    merge = len(G.a) == 2 and not np.count_nonzero(
+        abs(widths - widths[:, :1]) > 4e-16 * (G.a[1] + G.a[1, :, :1])
+    )
     half_delay = wave(-0.5 * G.a[: 1 if merge else None, ..., None] * q[:, None])
     delay = half_delay * half_delay
     powers = np.empty((4 if merge else G.P.shape[1], *q.shape), complex)
@@ -96,15 +101,15 @@ def _half_at_low_q(G: Transform, q: Array, extra: Array | None) -> Array:
     Write X = X⁽⁰⁾ + X⁽¹⁾s + X⁽²⁾s² + s³R(s). Then X [I + A] = P is an exact linear equation for R,
     and (s²G - 1)/s³ = exp(-as) R + Σ_k X⁽ᵏ⁾ φ_{2-k}(as) / s^{3-k}, up to an imaginary term.
     """
-    (count, n), phi = G.rho.shape, remainders(G.a, q, 6)
+    (count, n), phi = G.rho.shape, G.remainders(q, 6)
     source = sum(
         real_times_complex(G.X[k], G.A(phi, 3 - k).reshape(count, n, -1)) for k in range(3)
     )
     R = -divide(np.reshape(source, (len(G.a), count, n, n, -1)), G.M(phi))
-    a = pair_mean(G.a).reshape(len(G.a), count, -1)
-    delay, *rest = remainders(a, q, 3).reshape(4, *R.shape)  # each [t, state, i, j, q]
+    a = pair_mean(G.a)[..., None]
+    delay, *rest = remainders(a * q[:, None, None], 3)  # each [t, state, i, j, q]
     X0, X1, X2, _ = G.X[..., None]
-    total = (delay * R + X0 * rest[2] + X1 * rest[1] + X2 * rest[0]).real.sum(0)
+    total = (delay * R + a * (X2 * rest[0] + a * (X1 * rest[1] + a * X0 * rest[2]))).real.sum(0)
     if extra is not None:
         total -= (delay[0] * extra).imag / q[:, None, None] ** 3
     return -2 * np.pi * total

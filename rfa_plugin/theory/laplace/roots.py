@@ -18,6 +18,7 @@ Path: TypeAlias = Callable[
 ]  # some states, and the strength of each -> their map
 
 _TOLERANCE = 1e-11  # of Anderson's iteration, relative
+_LAST_TOLERANCE = 1e-12  # of Newton's method at full strength
 _MEMORY = 6  # steps
 _LEAST_RISE = 0.3  # of z - image(z) along a step; 1 without interactions, and 0 at a fold
 _MOST_ITERATIONS = 500  # thrice what any root of the campaign needs; past it we creep to a pole
@@ -27,7 +28,7 @@ class _Iterate(NamedTuple):
     z: Array
     image: Array
     residual: Array  # image - z
-    error: Array  # its rms
+    squares: Array  # their sum
 
 
 def iterate(image: Map, start: Array, scale: Array, wanted: Array | bool = True) -> Root:
@@ -38,37 +39,33 @@ def iterate(image: Map, start: Array, scale: Array, wanted: Array | bool = True)
     memory = min(size, _MEMORY)
     residual_changes, image_changes = np.zeros((2, states, memory, size))
     z = first = start.reshape(scale.shape) / scale
-    before = None
+    before, enough = None, size * _TOLERANCE**2
 
     def unscaled(z: Array) -> Array:
         return (z * scale).reshape(start.shape)
-
-    def settle(z: Array, error: Array) -> None:
-        if np.count_nonzero(done := going & (error < _TOLERANCE)):
-            root.put(done, unscaled(z)[done], count, error[done])
-            going[done] = False
 
     with np.errstate(all="ignore"):
         for count in range(1, 26):
             target = image(unscaled(z)).reshape(scale.shape) / scale
             residual = target - z
-            now = _Iterate(z, target, residual, np.sqrt(np.vecdot(residual, residual) / size))
-            settle(target, now.error)
-            going &= now.error < 2
-            z = target
+            now = _Iterate(z, target, residual, np.vecdot(residual, residual))
+            z, expected, is_safe = target, now.squares, now.squares < 4 * size
             if before is not None:
                 step, change = now.z - before.z, residual - before.residual
-                going &= np.vecdot(change + _LEAST_RISE * step, step) < 0
+                is_safe &= np.vecdot(change + _LEAST_RISE * step, step) < 0
                 oldest = count % memory
                 residual_changes[:, oldest], image_changes[:, oldest] = change, z - before.image
                 z = target - (_best_mix(residual_changes, residual).mT @ image_changes)[:, 0]
-                settle(z, now.error**2 / before.error)  # if it keeps falling at this rate
-            if (left := np.count_nonzero(going)) < states:
-                if not left:
-                    break
-                z = np.where(going[:, None], z, first)  # the others idle where they do no harm
-                residual_changes[~going] = 0
-            before = now
+                expected = now.squares**2 / before.squares  # if it keeps falling at this rate
+            before, goes_on = now, going & is_safe & (np.minimum(expected, now.squares) >= enough)
+            if np.count_nonzero(goes_on) == states:
+                continue
+            for found, squares, done in (z, expected, is_safe), (target, now.squares, True):
+                done = going & done & (squares < enough)
+                root.put(done, unscaled(found)[done], count, np.sqrt(squares[done] / size))
+            if not np.count_nonzero(going := goes_on):
+                break
+            z[~going], residual_changes[~going] = first[~going], 0  # where they idle harmlessly
     return root
 
 
@@ -80,31 +77,35 @@ def _best_mix(changes: Array, residual: Array) -> Array:
     return np.linalg.solve(normal, changes @ residual[..., None])
 
 
-def follow(path: Path, start: Array, scale: Array, root: Root) -> Failures:
-    """The careful way, for the states that `root` still lacks. It puts them there.
+def follow(path: Path, start: Array, scale: Array, quick: Root | None) -> tuple[Root, Failures]:
+    """The careful way, for the states that a `quick` search has not settled.
 
-    Each follows its root from strength 0, where it is near `start`, to strength 1. Large systems
-    have no Jacobian to inspect, and creep instead, one at a time.
+    Each follows its root from strength 0, where it is near `start`, to strength 1. Most need a
+    single step. Large systems have no Jacobian to inspect, and creep instead, one at a time.
     """
-    (missing,) = (root.error == np.inf).nonzero()
-    if not missing.size:
-        return {}
-    dense = start[0].size <= DENSE_UP_TO
-    steps = (1.0, 1.0) if dense else (1e-3, 0.1)
-    failures: Failures = {}
+    dense, failures = start[0].size <= DENSE_UP_TO, dict[int, str]()
+    root = quick or Root.not_found(start)
     with np.errstate(all="ignore"):  # a step that overflows fails, and is shortened
-        for states in [missing] if dense else missing[:, None]:
+        if dense and quick is None:
+            whole, tolerance = np.ones(len(start)), np.zeros(len(start)) + _LAST_TOLERANCE
+            root, modes = newton(lambda s: path(s, whole[s]), start, scale + abs(start), tolerance)
+            root.error[modes > 0] = np.inf
+        (missing,) = (root.error == np.inf).nonzero()
+        steps = (1.0 if quick else 1 / 3, 1.0) if dense else (1e-3, 0.1)
+        for states in [missing] * bool(missing.size) if dense else missing[:, None]:
             failures |= _continue(path, states, start[states], scale[states], root, *steps)
-    return failures
+    return root, failures
 
 
 def _continue(
     path: Path, states: Array, z: Array, scale: Array, root: Root, first: float, longest: float
 ) -> Failures:
-    """A step in the strength is kept only if Newton's method contracts from its first iteration,
-    and the Jacobian has as many falling modes as before. Most states need a single step.
+    """Put the roots of these states into `root`. Steps of the strength start at `first`.
+
+    A step is kept only if Newton's method contracts from its first iteration, and the Jacobian has
+    as many falling modes as before.
     """
-    strength, iterations, falling = np.zeros((3, states.size))
+    (strength, falling), iterations = np.zeros((2, states.size)), root.iterations[states]
     step, slope, failures = strength + first, 0 * z, {}
 
     def image_of(some: Array) -> Map:
@@ -113,7 +114,7 @@ def _continue(
     while states.size:
         target = np.minimum(1.0, strength + step)
         step, is_last = target - strength, target == 1
-        guess, tolerance = z + slope * step[:, None, None], np.where(is_last, 1e-12, 1e-8)
+        guess, tolerance = z + slope * step[:, None, None], np.where(is_last, _LAST_TOLERANCE, 1e-8)
         found, modes = newton(image_of, guess, scale + abs(z), tolerance)
         iterations += found.iterations
         # A complex pair may drift across the imaginary axis. Only a short step can show that.
@@ -121,8 +122,6 @@ def _continue(
         kept = (found.error <= tolerance) & ((modes == falling) | pair_crossed)
         done = kept & is_last
         root.put(states[done], found.z[done], iterations[done], found.error[done])
-        if done.all():
-            break
         sloped = kept & (strength > 0)  # `start` itself is only near a root
         slope[sloped] = ((found.z - z) / step[:, None, None])[sloped]
         strength[kept], z[kept], falling[kept] = target[kept], found.z[kept], modes[kept]

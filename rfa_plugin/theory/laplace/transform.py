@@ -7,12 +7,14 @@ import numpy as np
 
 from .. import Array, Which
 from ..ball import wave
-from ..linear import add_identity, real_times_complex
+from ..linear import add_identity, identity, inverse, real_times_complex
 
 FACTORIAL = np.cumprod(np.r_[1.0, np.arange(1.0, 160)])
-_TERMS = np.arange(17)
-# Row k holds the series of [e^{-z} - its first k terms] / z^k in powers of y, for z = iy.
-_SERIES = np.array([(-1) ** k * (-1j) ** _TERMS / FACTORIAL[k + _TERMS] for k in range(7)])
+_TERMS = np.arange(17.0)
+# Column k holds the series of [e^{-z} - its first k terms] / z^k in powers of y, for z = iy.
+_SERIES = np.array(
+    [(-1) ** k * (-1j) ** np.arange(17) / FACTORIAL[k : k + 17] for k in range(7)]
+).T.copy()
 _SERIES_BELOW = (0, 0.4, 0.4, 0.4, 0.6, 1, 1)  # by order: the recursion would lose over two digits
 
 # The moments are the Taylor coefficients A⁽⁰⁾ ... A⁽³⁾ of A(s), then the coefficients Â⁽⁰⁾ ... Â⁽²⁾
@@ -21,31 +23,28 @@ TAYLOR, ALGEBRAIC = slice(0, 4), slice(4, 7)
 POWERS = np.array([[3, 4, 5, 6, 0, 1, 2], [2, 3, 4, 5, 0, 0, 1], [1, 2, 3, 4, 0, 0, 0]])
 NUMBERS = (-1.0) ** POWERS / FACTORIAL[POWERS]
 NUMBERS[:, ALGEBRAIC] *= -np.triu(np.ones((3, 3)))
+_ORDERS = np.arange(4.0)
+_FURTHER_POWERS = POWERS[0] - 3.0  # beyond the a^(3-m) of the weights
 
 
-def remainders(a: Array, q: Array, order: int, exp: Array | None = None) -> Array:
-    """φ_{k-1}(as) / s^k at s = iq for k = 0 ... order: [k, ..., state, i, q].
+def remainders(y: Array, order: int, exp: Array | None = None) -> Array:
+    """φ_{k-1}(z) / z^k at z = iy for k = 0 ... order, with axes [k, *y].
 
-    This is e^{-as} less its first k terms, over s^k. It keeps all its digits down to q = 0.
-    `a` is [..., state, i], `q` is [state, q], and `exp` is e^{-as} if the caller has it already.
+    This is e^{-z} less its first k terms, over z^k. It keeps all its digits down to y = 0.
+    `exp` is e^{-z}, if the caller has it already.
     """
-    q = q[:, None]
-    y = a[..., None] * q
-    powers = a.ravel() ** _TERMS[: order + 1, None]
-    terms = (powers * _SERIES[: order + 1, :1]).reshape(-1, *a.shape, 1)
-    out = np.empty((order + 1, *y.shape), complex)
-    out[0] = wave(-y) if exp is None else exp
-    over_s = -1j * (1 / np.maximum(q, 1e-30))
+    shape, y = y.shape, y.ravel()
+    out = np.empty((order + 1, y.size), complex)
+    out[0] = wave(-y) if exp is None else exp.ravel()
+    over_z = np.zeros(y.size, complex)
+    np.divide(-1, np.maximum(y, _SERIES_BELOW[order]), out=over_z.imag)
     for k in range(order):
-        np.subtract(out[k], terms[k], out=out[k + 1])
-        out[k + 1] *= over_s
-    (small,) = (y < _SERIES_BELOW[order]).ravel().nonzero()
+        np.subtract(out[k], _SERIES[0, k], out=out[k + 1])
+        out[k + 1] *= over_z
+    (small,) = (y < _SERIES_BELOW[order]).nonzero()
     if small.size:
-        series = np.empty((_TERMS.size, small.size))
-        series[0], series[1:] = 1, y.take(small)
-        series = _SERIES[: order + 1].dot(np.multiply.accumulate(series))
-        out.reshape(order + 1, -1)[:, small] = series * powers.take(small // q.shape[-1], 1)
-    return out
+        out[:, small] = real_times_complex(y[small, None] ** _TERMS, _SERIES[:, : order + 1]).T
+    return out.reshape(-1, *shape)
 
 
 @dataclass(frozen=True)
@@ -66,18 +65,32 @@ class Transform:
         return Transform(self.rho[which], self.a[:, which], self.P[:, :, which])
 
     @cached_property
+    def _ranges(self) -> Array:
+        """a_ti, with axes [state, i, 1, (m, t)]."""
+        return np.concatenate([self.a.transpose(1, 2, 0)[:, :, None]] * self.P.shape[1], axis=3)
+
+    @cached_property
     def _weights(self) -> Array:
-        """2πρ_i P_tmij with axes [state, i, j, (m, t)], from the highest m down."""
-        weights = 2 * np.pi * self.rho[..., None] * self.P[:, ::-1]
-        return weights.transpose(2, 3, 4, 1, 0).copy().reshape(*weights.shape[2:], -1)
+        """2πρ_i P_tmij a_ti^(3-m), with axes [state, i, j, (m, t)], from the highest m down."""
+        terms, degrees, *shape = self.P.shape
+        P = self.P[:, ::-1].transpose(2, 3, 4, 1, 0).reshape(*shape, -1)
+        powers = _ORDERS[4 - degrees :].repeat(terms)
+        return np.multiply(
+            P, 2 * np.pi * self.rho[..., None, None] * self._ranges**powers, order="C"
+        )
+
+    def remainders(self, q: Array, order: int, exp: Array | None = None) -> Array:
+        """Those of z = a_ti s, with axes [k, t, state, i, q], for q [state, q]."""
+        return remainders(self.a[..., None] * q[:, None], order, exp)
 
     def A(self, phi: Array, drop: int = 0, out: Array | None = None) -> Array:
         """A(s) less its first `drop` powers of s, over s^drop, with axes [state, i, j, q].
 
-        `phi` is `remainders(self.a, q, 3 + drop)`, or a longer one.
+        `phi` is `self.remainders(q, 3 + drop)`, or a longer one.
         """
+        weights = self._weights * self._ranges**drop if drop else self._weights
         basis = phi[4 + drop - self.P.shape[1] : 4 + drop].reshape(-1, *phi.shape[2:])
-        return real_times_complex(self._weights, basis.transpose(1, 2, 0, 3), out)
+        return real_times_complex(weights, basis.transpose(1, 2, 0, 3), out)
 
     def M(self, phi: Array, out: Array | None = None) -> Array:
         """I + A(s), with axes [state, i, j, q]."""
@@ -86,10 +99,12 @@ class Transform:
     @cached_property
     def _moments(self) -> Array:
         """A⁽⁰⁾ ... A⁽³⁾ of the Taylor series, then Â⁽⁰⁾ ... Â⁽²⁾: [state, moment, i, j]."""
-        m = slice(self.P.shape[1] - 1, None, -1)
-        a = self.a.transpose(1, 2, 0)[:, :, None, :, None]
-        basis = a ** POWERS[m, None] * NUMBERS[m, None]  # [state, i, m, t, moment]
-        return (self._weights @ basis.reshape(*self.rho.shape, -1, 7)).transpose(0, 3, 1, 2).copy()
+        terms, degrees = self.P.shape[:2]
+        numbers = NUMBERS[degrees - 1 :: -1].repeat(terms, 0)  # [(m, t), moment]
+        moments = (self._weights @ (self._ranges.mT**_FURTHER_POWERS * numbers)).transpose(
+            0, 3, 1, 2
+        )
+        return moments.copy()
 
     @property
     def A_hat(self) -> Array:
@@ -101,10 +116,10 @@ class Transform:
         """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`): [k, t, state, i, j]."""
         terms, degrees, *shape = self.P.shape
         taylor = self._moments[:, TAYLOR].swapaxes(0, 1)
-        inverse = np.linalg.inv(np.eye(shape[-1]) + taylor[0])
-        A = taylor[1:, None] @ inverse
+        over_M0 = inverse(identity(shape[-1]) + taylor[0])
+        A = taylor[1:, None] @ over_M0
         X = np.zeros((4, terms, *shape))
-        X[:degrees] = self.P.swapaxes(0, 1) @ inverse
+        X[:degrees] = self.P.swapaxes(0, 1) @ over_M0
         for k in range(3):
             X[k + 1 :] -= X[k] @ A[: 3 - k]
         return X

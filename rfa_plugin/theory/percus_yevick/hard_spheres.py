@@ -14,9 +14,9 @@ _AT_ONCE = 12_000  # states × species × wavenumbers
 
 def constants(rho: Array, sigma: Array) -> tuple[Array, Array]:
     """The paper's c₁ and c₂, with axes [state, 1, 1]."""
-    areas = (rho * sigma**2)[:, None]
-    c1 = 1 / (1 - np.pi / 6 * areas @ sigma[..., None])
-    return c1, np.pi / 4 * areas.sum(2, keepdims=True) * c1**2
+    lengths = rho * sigma
+    c1 = 1 / (1 - np.pi / 6 * np.vecdot(lengths, sigma * sigma)[:, None, None])
+    return c1, np.pi / 4 * np.vecdot(lengths, sigma)[:, None, None] * c1 * c1
 
 
 def solve(rho: Array, sigma: Array) -> Transform:

@@ -39,7 +39,7 @@ def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root, Fail
         root = _of_one_species(N1, weight * alpha**2, 1 + 2 * half_sigma * moment * alpha)
     else:
         root = iterate(path(slice(None), np.ones(1)), N1, N1)
-    failures = follow(path, N1, N1, root)
+    root, failures = follow(path, N1, N1, root)
     root = root._replace(z=symmetrise(root.z))
     N2 = alpha * root.z
     if failures:

@@ -16,9 +16,10 @@ import numpy as np
 
 from .. import Array
 from ..laplace.transform import ALGEBRAIC, NUMBERS, POWERS, Transform
+from ..linear import identity, inverse
 from ..pairs import pair_mean
 from ..percus_yevick import hard_spheres
-from .xi import taylor_weights, xi_derivatives
+from .xi import taylor_sum, taylor_weights, xi_derivatives
 
 # Five moments of A(s) enter: A⁽⁰⁾ and A⁽¹⁾ in `23`, and -Â⁽⁰⁾, -Â⁽¹⁾, -Â⁽²⁾ in ξ.
 LOW_S, MINUS_A_HAT = slice(0, 2), slice(2, 5)
@@ -39,8 +40,9 @@ class Equations:
         self.N1_per_Lambda = half_sigma[..., None] - mayer * self.width
         # The moments are linear in Λ_j, N⁽¹⁾_ij and L̄⁽¹⁾_ij. These are their factors
         # [state, moment, i, j], from the terms of `8c` in σ_i, and from what λ_i adds to those.
-        core0, core1 = core = _NUMBERS * rho[:, None, :, None] * sigma[:, None, :, None] ** _POWERS
-        shell0, shell1 = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None, :, None])
+        core = _NUMBERS * rho[:, None, :, None] * sigma[:, None, :, None] ** _POWERS
+        shell = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None, :, None])
+        (core0, core1), (shell0, shell1) = core.repeat(self.n, -1), shell.repeat(self.n, -1)
         self.per_Lambda, self.per_N1, self.per_Lbar1 = (
             core0 - shell0 * mayer[:, None],
             core1,
@@ -58,8 +60,9 @@ class Equations:
         return z[..., :1, :], z[..., 1:2, :], z[..., 2:end_of_Y, :], z[..., end_of_Y:, :]
 
     def coefficients(self, z: Array) -> tuple[Array, Array, Array]:
-        """Λ, N⁽¹⁾ and L̄⁽¹⁾."""
+        """Λ, N⁽¹⁾ and L̄⁽¹⁾, all with axes [..., i, j]: numpy is slow to broadcast short axes."""
         Lambda, Gamma, Y, C = self.unknowns(z)
+        Lambda, Gamma = Lambda.repeat(self.n, -2), Gamma.repeat(self.n, -2)
         N1 = self.N1_per_Lambda * Lambda + Gamma
         if self.unequal_widths:
             N1 += C
@@ -75,9 +78,9 @@ class Equations:
     def hard_spheres(self) -> tuple[Array, Array]:
         """z without interactions, nearly, and the typical size of each unknown."""
         c1, c2 = hard_spheres.constants(self.rho, self.sigma)
-        sigma = self.sigma[:, None]
-        Lambda, Gamma = c1 + 2 * c2 * sigma, c1 / 2 * sigma
-        Y = sigma.mT / 2 * Lambda + Gamma
+        half_sigma = self.at_zero_density[:, 1:]
+        Lambda, Gamma = c1 + 4 * c2 * half_sigma, c1 * half_sigma
+        Y = half_sigma.mT * Lambda + Gamma
         z = np.concatenate([Lambda, Gamma, Y], axis=1)
         if self.unequal_widths:
             return np.concatenate([z, 0 * Y], axis=1), np.concatenate([z, Y], axis=1)
@@ -100,7 +103,7 @@ class Equations:
         sides = [self.at_zero_density + self.low_s_sums(moments), N1 + self._rise(xi)]
         if self.unequal_widths:
             A0, delta = moments[..., 0, :, :], self.delta[:, None]
-            Xbar0 = (self.minus_f * Lambda) @ np.linalg.inv(np.eye(self.n) + A0)
+            Xbar0 = (self.minus_f * Lambda) @ inverse(identity(self.n) + A0)
             sides.append(Xbar0 @ ((delta.mT - delta) / 2 * A0))
         return np.concatenate(sides, axis=-2)
 
@@ -110,4 +113,4 @@ class Equations:
         if count != self._taylor.shape[1]:
             self._taylor = taylor_weights(self.width, count)
             self._taylor[:, 0] = 0
-        return np.einsum("...kji,...kji->...ij", xi, self._taylor)
+        return taylor_sum(xi, self._taylor)

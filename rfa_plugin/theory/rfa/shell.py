@@ -7,10 +7,10 @@ import numpy as np
 from .. import Array
 from ..laplace.transform import Transform, remainders
 from ..linear import real_times_complex
-from ..pairs import PAIRS, pair_mean, pair_numbers, symmetrise, upper_pairs
-from .xi import taylor_weights, xi_derivatives
+from ..pairs import pair_mean, pair_numbers, symmetrise, upper_pairs
+from .xi import taylor_sum, taylor_weights, xi_derivatives
 
-_LAMBDA_POWERS, _FACTORS = np.array([[2.0, 1, 0], [1, 4, 6]])
+_LAMBDA_POWERS, _WIDTH_POWERS, _FACTORS = np.array([[2.0, 1, 0], [2, 3, 4], [1, 4, 6]])
 
 
 class Shell:
@@ -20,7 +20,7 @@ class Shell:
         self.G, self.boltzmann = G, boltzmann
         self.sigma, self.lam = pair_mean(G.a)
         self.width = pair_mean(G.a[1] - G.a[0])
-        self.widest = self.width.max(PAIRS)
+        self.widest = (G.a[1] - G.a[0]).max(1)
         (L0, self._L1), (Lbar0, self._Lbar1) = G.P
         self._xi = xi_derivatives(L0, self._L1, -G.A_hat, self.widest)
         self._weights = taylor_weights(self.width, self._xi.shape[1])
@@ -32,7 +32,7 @@ class Shell:
     def xi(self, derivative: int) -> Array:
         """ξ_ij(Δ_ij) of `3.10`, or its derivative."""
         xi = self._xi[:, derivative:]
-        return np.einsum("skji,skji->sij", xi, self._weights[:, : xi.shape[1]])
+        return taylor_sum(xi, self._weights[:, : xi.shape[1]])
 
     def g_contact(self, corrected: bool) -> Array:
         """g_ij(σ_ij⁺)."""
@@ -52,7 +52,7 @@ class Shell:
         k = np.arange(self._xi.shape[1])[:, None, None]
         sigma, width = self.sigma[:, None], self.width[:, None]
         moments = self._weights * width * (sigma / (k + 1) + width / (k + 2))
-        bare = 4 * np.pi * np.einsum("skji,skji->sij", self._xi, moments)
+        bare = 4 * np.pi * taylor_sum(self._xi, moments)
         return bare + corrected * self.correction_at_zero()
 
     def correction_at_zero(self) -> Array:
@@ -69,11 +69,9 @@ class Shell:
         """
         (count, points), n = q.shape, self.lam.shape[-1]
         widths, index = self._distinct_widths
-        phi = remainders(widths[states], q, 4)[2:] * (q * q)[:, None]
-        phi, derivatives = (
-            phi.transpose(1, 2, 0, 3),
-            self._derivatives[states],
-        )  # phi: [., width, k, q]
+        phi = remainders(widths[states, :, None] * q[:, None], 4)[2:] * (q * q)[:, None]
+        phi = phi.transpose(1, 2, 0, 3)  # [state, width, k, q]
+        derivatives = self._derivatives[states]
         if index is None:
             integral = real_times_complex(derivatives.reshape(count, -1, 3), phi[:, 0])
         else:
@@ -82,8 +80,9 @@ class Shell:
 
     @cached_property
     def _derivatives(self) -> Array:
-        """p⁽¹⁾(Δ), p⁽²⁾(Δ), p⁽³⁾(Δ), with axes [state, i, j, k]."""
-        return self.amplitude[..., None] * self.lam[..., None] ** _LAMBDA_POWERS * _FACTORS
+        """p⁽ᵏ⁾(Δ) Δ^{k+1} for k = 1, 2, 3, with axes [state, i, j, k]."""
+        lengths = self.lam[..., None] ** _LAMBDA_POWERS * self.width[..., None] ** _WIDTH_POWERS
+        return self.amplitude[..., None] * lengths * _FACTORS
 
     @cached_property
     def _distinct_widths(self) -> tuple[Array, Array | None]:

@@ -23,12 +23,12 @@ def solve(
         found := one_component.shortcut(rho.item(), sigma.item(), delta.item(), mayer.item())
     ):
         return *found, unstable(found[0])
-    unequal_widths = bool((delta != delta[:, :1]).any())
+    unequal_widths = bool(np.count_nonzero(delta - delta[:, :1]))
     equations = Equations(rho, sigma, delta, mayer, unequal_widths)
     start, scale = equations.hard_spheres()
 
     def weakened(states: Array, strength: Array) -> Equations:
-        if states.size == len(rho) and strength.min() == 1:
+        if states.size == len(rho) and not np.count_nonzero(strength - 1):
             return equations
         weak = strength[:, None, None] * mayer[states]
         return Equations(rho[states], sigma[states], delta[states], weak, unequal_widths)
@@ -36,8 +36,9 @@ def solve(
     def path(states: Array, strength: Array) -> Map:
         return weakened(states, strength).image
 
-    root = _by_elimination(equations, start, scale) if equations.n > 3 else Root.not_found(start)
-    if failures := follow(path, start, scale, root):
+    quick = _by_elimination(equations, start, scale) if equations.n > 3 else None
+    root, failures = follow(path, start, scale, quick)
+    if failures:
         root.z[list(failures)] = start[list(failures)]
         equations = weakened(np.arange(len(rho)), root.error < np.inf)
     G = equations.transform(root.z)

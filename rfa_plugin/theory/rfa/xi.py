@@ -6,6 +6,8 @@ from .. import Array
 from ..laplace.transform import FACTORIAL
 
 _COUNTS = (12, 15, 19, 26, 40, 60, 90)  # of terms, tried in turn
+_NEGLIGIBLE = 1e-10
+_ORDERS = np.arange(float(_COUNTS[-1]))[:, None, None]
 
 
 def xi_derivatives(L0: Array, L1: Array, minus_A_hat: Array, reach: Array) -> Array:
@@ -19,25 +21,33 @@ def xi_derivatives(L0: Array, L1: Array, minus_A_hat: Array, reach: Array) -> Ar
     *batch, n, _ = L1.shape
     # With the matrices stacked, n rows each, one product takes a step of the recurrence.
     recurrence = minus_A_hat.reshape(*batch, 3 * n, n).mT
-    second = L0 + L1 @ minus_A_hat[..., 2, :, :]
-    stack = np.concatenate([0 * L1, L1.mT, second.mT], axis=-2)  # it starts at ξ⁽⁻¹⁾
+    stack, known = np.empty((*batch, (1 + _COUNTS[1]) * n, n)), 2
+    stack[..., :n, :] = 0  # ξ⁽⁻¹⁾
+    stack[..., n : 2 * n, :] = L1.mT
+    stack[..., 2 * n : 3 * n, :] = (L0 + L1 @ minus_A_hat[..., 2, :, :]).mT
     for count in _COUNTS:
-        known, stack = stack, np.empty((*batch, (1 + count) * n, n))
-        stack[..., : known.shape[-2], :] = known
-        for row in range(known.shape[-2], (1 + count) * n, n):
+        if (end := (1 + count) * n) > stack.shape[-2]:
+            stack = np.concatenate([stack, np.empty((*batch, (count - known) * n, n))], axis=-2)
+        for row in range((1 + known) * n, end, n):
             np.matmul(recurrence, stack[..., row - 3 * n : row, :], stack[..., row : row + n, :])
-        last_terms = np.abs(stack[..., -2 * n :, :]).reshape(-1, len(reach), 2 * n * n)
-        size = last_terms.max(0).max(1) * reach ** (count - 1)
-        if not np.count_nonzero(goes_on := size > 1e-10 * FACTORIAL[count - 1]):
+        last_terms = stack[..., end - 2 * n : end, :].reshape(-1, len(reach), 2 * n * n)[0]
+        squares = np.vecdot(last_terms, last_terms) * reach ** (2.0 * count - 2)
+        goes_on = squares > (_NEGLIGIBLE * FACTORIAL[count - 1]) ** 2
+        if not (left := np.count_nonzero(goes_on)):
             break
-        recurrence = recurrence * goes_on[:, None, None]
+        if left < len(reach):
+            recurrence = recurrence * goes_on[:, None, None]
+        known = count
     else:
         stack[..., goes_on, :, :] = np.nan
-    return stack.reshape(*batch, -1, n, n)[..., 1:, :, :]
+    return stack.reshape(*batch, -1, n, n)[..., 1 : 1 + count, :, :]
 
 
 def taylor_weights(x: Array, count: int) -> Array:
     """x^k / k!, with axes [state, k, i, j]."""
-    weights = x[:, None] / np.maximum(np.arange(count), 1)[:, None, None]
-    weights[:, 0] = 1
-    return weights.cumprod(1)
+    return x[:, None] ** _ORDERS[:count] / FACTORIAL[:count, None, None]
+
+
+def taylor_sum(derivatives: Array, weights: Array) -> Array:
+    """Of `xi_derivatives` times symmetric `weights`, with axes [..., state, i, j]."""
+    return np.vecdot(derivatives, weights, axis=-3).mT  # type: ignore[call-overload]
