@@ -42,7 +42,6 @@ class Job:
     """All that it takes to compute any of the states. It travels to the workers."""
 
     mixture: Mixture
-    example: Mixture  # one of the states
     axes: dict[Parameter, Measure]
     theory: OneTheory
     options: dict[str, Any]
@@ -60,7 +59,7 @@ class Job:
         """The rows of every combination of these indices, one array of them for each axis."""
         shape, outcome = tuple(map(len, indices)), outcome or Outcome()
         rows = np.empty((math.prod(shape), self.width))
-        size = states_at_once(len(self.example.species), 0 if self.q is None else self.q.size)
+        size = states_at_once(len(self.mixture.species), 0 if self.q is None else self.q.size)
         for start in range(0, len(rows), size):
             some = rows[start : start + size]
             local = np.unravel_index(np.arange(start, start + len(some)), shape)
@@ -79,11 +78,11 @@ class Job:
 
     def _together(self, settings: Settings, rows: Array, left: Array, outcome: Outcome) -> None:
         """Fill what rows a batch can, and strike them from `left`."""
-        valid, batch = varied(self.mixture, settings, self.example)
+        valid, batch = varied(self.mixture, settings)
         if batch is None:
             return
         for positions, solution, found in solved_together(
-            batch, self.theory, self.options, self._ask
+            batch, self.theory, self.options, lambda _, solution: self._ask(solution)
         ):
             at, failed = np.flatnonzero(valid)[positions], solution.unsolvable
             settled, state = ~solution.deferred, state_variables(solution.states)

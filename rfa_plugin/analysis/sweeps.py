@@ -76,8 +76,8 @@ def sweep(
     method = theory.method(example, options)
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
     places = _places(example, method.provider, *grids, thermodynamics)
-    in_batches = method.solves_batches and grids[0] is None and not example.interactions
-    job = Job(mixture, example, axes, theory, options, *grids, thermodynamics, places, in_batches)
+    in_batches = theory.solves_batches and grids[0] is None and not example.interactions
+    job = Job(mixture, axes, theory, options, *grids, thermodynamics, places, in_batches)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
     if chunks is None:
         packed = _at_once(job, shape, progress, attrs)

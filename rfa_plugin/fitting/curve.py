@@ -1,7 +1,8 @@
 """One curve of a fit: its data, its state for any values of the parameters, and its residuals."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,8 +15,9 @@ from ..state import parameters
 from ..state.mixture import Mixture
 from ..state.parameters import Parameter
 from ..state.units import Measure, measure
+from ..theory import Array
 from .measurement import Measurement
-from .model import Model, predict
+from .model import Model, predict, predict_together
 
 Changes: TypeAlias = Mapping[Parameter, Measure]
 
@@ -84,14 +86,28 @@ class Curve:
         return parameters.apply(self.mixture, of_mixture), arguments
 
     def model(self, changes: Changes) -> Model:
-        key = [(value.unit, value.values.tobytes()) for value in changes.values()]
+        key = _key(changes)
         found = next((entry for entry in self._recent if entry[0] == key), None)
         if found is None:
             mixture, arguments = self.state(changes)
-            earlier = (model for _, model in self._recent)
+            earlier = [model for _, model in self._recent]
             found = key, predict(self.data, mixture, self.theory, arguments, earlier)
             self._recent.append(found)
         return found[1]
+
+    def together(self, many: Sequence[Changes]) -> list[tuple[Mixture, Array] | None]:
+        """The mixture and the model's values for each, or None where it takes a call of `model`."""
+        states, keys = {}, [_key(changes) for changes in many]
+        if len(many) > 1 and self.theory.solves_batches:
+            for key, changes in dict(zip(keys, many, strict=True)).items():
+                with suppress(InputError):
+                    states[key] = self.state(changes)
+        try:
+            values = predict_together(self.data, list(states.values()), self.theory)
+        except InputError:  # of one state, which will raise it again
+            values = {}
+        found = {key: (states[key][0], values[k]) for k, key in enumerate(states) if k in values}
+        return [found.get(key) for key in keys]
 
     def size_of_data(self) -> float:
         return float(np.linalg.norm(self.data.residuals(0 * self.data.measured)))
@@ -101,3 +117,7 @@ class Curve:
             return self.shape.given[argument.removeprefix("shape.")]
         given = self.arguments.get(argument)
         return None if given is None else measure(argument, given)
+
+
+def _key(changes: Changes) -> object:
+    return tuple((value.unit, value.values.tobytes()) for value in changes.values())

@@ -80,15 +80,14 @@ def fit(
     first = problem.start
     # A start without a solution is replaced, and the first by its nearest solvable neighbour.
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]
-    candidates = [iter([first, *nearby, *spread]), *[iter(spread)] * (starts - 1)]
     ends: list[End] = []
     with progress_bar("fit", "start", starts, progress) as advance:
         search = _Search(problem, advance)
         try:
-            for points in candidates:
-                if (start := next(filter(problem.is_solvable, points), None)) is not None:
+            for points, count in ([first, *nearby, *spread], 1), (list(spread), starts - 1):
+                for start in problem.solvable(points, count):
                     ends.append(search.run(start))
-                advance(1)
+                    advance(1)
         except KeyboardInterrupt:
             chi_squared, u = problem.best
             if chi_squared == np.inf:

@@ -1,6 +1,6 @@
 """What a measurement would show of a mixture: the theory at its points, as its instrument sees."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..hookspecs import Provider
 from ..results.automatic import OneTheory, single_call
+from ..results.batches import solved_together
 from ..results.choice import Method, Options, check_mixture, for_S_alone
 from ..results.evaluation import evaluate, judge, need
 from ..scattering.resolution import smear
@@ -16,11 +17,14 @@ from ..scattering.scatterers import SCATTERING, Scatterers
 from ..scattering.slit import smear_slit
 from ..solution import Solution, Variables
 from ..state import checks
+from ..state.batch import Batch, can_stack
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
 from ..theory import Array
 from ..theory.quadrature import Curve
 from .measurement import Measurement
+
+_WORTH_A_BATCH = 3  # mixtures
 
 
 @dataclass(frozen=True)
@@ -41,17 +45,20 @@ def predict(
 
     The solution of an `earlier` model with the same mixture is used again.
     """
-    scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
-    options: Options = {k: v for k, v in arguments.items() if k not in SCATTERING}
-    if data.kind == "g" and scattering:
-        raise InputError(f"{', '.join(sorted(scattering))} has no meaning for g(r) data.")
+    scattering, options = _split(data, arguments)
     check_mixture(mixture)
-    options, points = options if data.kind == "g" else for_S_alone(options), data.points(mixture)
+    points = data.points(mixture)
 
     def ask(solution: Solution) -> Array:
         if data.kind == "g":
             return data.spread_out(data.columns(mixture, _g(solution, points)))
-        return data.spread_out(_smeared(data, solution, Scatterers(**scattering), points))
+        scatterers = Scatterers(**scattering)
+        seen = _as_seen(data, mixture, scatterers, solution.warn)
+
+        def curve(q: Array) -> Array:
+            return seen(q, evaluate(solution, None, q))
+
+        return data.spread_out(_smeared(curve, points, lambda: _size(mixture, scatterers)))
 
     if not isinstance(provider, OneTheory):
         return Model(*single_call(mixture, provider, options, ask))
@@ -59,6 +66,55 @@ def predict(
     same = (m.solution for m in earlier if m.solution.mixture == mixture)
     solution = next(same, None) or method.solve(mixture)
     return Model(method, solution, ask(solution))
+
+
+def predict_together(
+    data: Measurement,
+    states: Sequence[tuple[Mixture, Mapping[str, Any]]],
+    theory: OneTheory,
+) -> dict[int, Array]:
+    """The values of `predict` for those of these mixtures and arguments that a batch can take.
+
+    They are NaN without a solution. The states share their options, and the nodes of any smearing.
+    """
+    mixtures = list(dict.fromkeys(mixture for mixture, _ in states))
+    if data.kind == "g" or len(mixtures) < _WORTH_A_BATCH or not can_stack(mixtures):
+        return {}
+    place = {mixture: k for k, mixture in enumerate(mixtures)}
+    splits = [_split(data, arguments) for _, arguments in states]
+    points, nothing = data.points(mixtures[0]), np.full(data.measured.shape, np.nan)
+
+    def ask(positions: Array, solution: Solution) -> dict[int, Array]:
+        rows = {position: row for row, position in enumerate(positions.tolist())}
+        found, wanted = {}, {}
+        for k, (mixture, _) in enumerate(states):
+            if (row := rows.get(place[mixture])) is None or solution.deferred[row]:
+                continue
+            found[k] = nothing
+            if not solution.unsolvable[row]:
+                wanted[k] = row, mixture, Scatterers(**splits[k][0])
+        seen = [(row, _as_seen(data, m, own, lambda _: None)) for row, m, own in wanted.values()]
+
+        def curves(q: Array) -> Array:
+            S = need(evaluate(solution, None, q), "S")
+            return np.array([of(q, {"S": S[row]}) for row, of in seen])
+
+        if wanted:
+            values = _smeared(curves, points, lambda: max(_size(*w[1:]) for w in wanted.values()))
+            found |= dict(zip(wanted, map(data.spread_out, values), strict=True))
+        return found
+
+    together = solved_together(Batch(mixtures), theory, splits[0][1], ask)
+    return {k: values for _, _, found in together for k, values in found.items()}
+
+
+def _split(data: Measurement, arguments: Mapping[str, Any]) -> tuple[Options, Options]:
+    """Those of the scatterers, and the provider's options."""
+    scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
+    options = {k: v for k, v in arguments.items() if k not in SCATTERING}
+    if data.kind == "g" and scattering:
+        raise InputError(f"{', '.join(sorted(scattering))} has no meaning for g(r) data.")
+    return scattering, options if data.kind == "g" else for_S_alone(options)
 
 
 def _g(solution: Solution, points: dict[str, Array]) -> Array:
@@ -73,35 +129,32 @@ def _g(solution: Solution, points: dict[str, Array]) -> Array:
     return g
 
 
-def _smeared(
-    data: Measurement, solution: Solution, scatterers: Scatterers, points: dict[str, Array]
-) -> Array:
-    mixture, curve = solution.mixture, _of_q(data, solution, scatterers)
+def _smeared(curve: Curve, points: dict[str, Array], size: Callable[[], float]) -> Array:
     q = points["q"]
     sigma, length, width = (
         points.get(k, 0 * q) for k in ("q_resolution", "slit_length", "slit_width")
     )
-    if not (sigma.any() or length.any() or width.any()):
-        return curve(q)
+    if length.any() or width.any():
+        return smear_slit(curve, q, length, width, sigma, size())
+    return smear(curve, q, sigma, size()) if sigma.any() else curve(q)
+
+
+def _size(mixture: Mixture, scatterers: Scatterers) -> float:
+    """That of the particles which scatter most. It sets the length of the fringes."""
     sizes = np.maximum(mixture.potential.size.diagonal(), scatterers.diameters(mixture))
     weights = mixture.mole_fractions * sizes**6
-    size = weights @ sizes / weights.sum()
-    if length.any() or width.any():
-        return smear_slit(curve, q, length, width, sigma, size)
-    return smear(curve, q, sigma, size)
+    return weights @ sizes / weights.sum()
 
 
-def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curve:
-    """The sharp curve, in the data's unit."""
-    mixture = solution.mixture
-
-    def curves(scatterers: Scatterers, q: Array) -> Variables:
-        return scatterers.curves(mixture, q, evaluate(solution, None, q), solution.warn)
-
+def _as_seen(
+    data: Measurement, mixture: Mixture, scatterers: Scatterers, warn: Callable[[str], None]
+) -> Callable[[Array, Variables], Array]:
+    """From q and the structure there to the sharp curve, in the data's unit."""
     if data.kind == "S":
         if scatterers.sld is None and scatterers.amplitudes is None:
-            return lambda q: data.columns(mixture, need(evaluate(solution, None, q), "S"))
-        return lambda q: curves(scatterers, q)["measurable_structure_factor"]
+            return lambda _, found: data.columns(mixture, need(found, "S"))
+        name = "measurable_structure_factor"
+        return lambda q, found: scatterers.curves(mixture, q, found, warn)[name]
     if data.unit is None and mixture.length_unit and scatterers.scale is None:
         raise InputError(
             "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
@@ -113,4 +166,4 @@ def _of_q(data: Measurement, solution: Solution, scatterers: Scatterers) -> Curv
     offset = checks.scalar("background", background.to(data.unit, "background"))
     one = Measure(np.ones(()), mixture.length_unit and data.unit and "1/cm")
     per_cm, bare = one.to(data.unit, "intensity"), replace(scatterers, background=None)
-    return lambda q: per_cm * curves(bare, q)["intensity"] + offset
+    return lambda q, found: per_cm * bare.curves(mixture, q, found, warn)["intensity"] + offset

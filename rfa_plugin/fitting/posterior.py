@@ -11,7 +11,7 @@ from ..errors import NoSolutionError, require, warn
 from ..progress import progress
 from ..state import checks, units
 from ..theory import Array
-from .problem import Problem
+from .problem import Point, Problem
 
 _ENOUGH = 25  # autocorrelation times in a chain
 _MOST_DRAWS = 10_000_000
@@ -43,23 +43,28 @@ def sample(
     def slopes(u: Array) -> Array:
         return np.array([free.slope(x) for free, x in zip(problem.free, u, strict=True)])
 
-    def log_density(u: Array) -> tuple[float, Array]:
-        if u.min() <= 0 or u.max() >= 1 or not problem.is_solvable(u):
+    def log_density(u: Array, point: Point | None) -> tuple[float, Array]:
+        if point is None or not point.is_solved:
             return -np.inf, np.full(len(units_of) + len(virials), np.nan)
-        residuals, values = problem.residuals(u), problem.values(u)
+        values, chi_squared = problem.values(u), point.residuals @ point.residuals
         numbers = [values[name].to(unit, name) for name, unit in units_of.items()]
-        for model in problem.models(u).values():
-            numbers.append(second_virials(model.solution.mixture)["reduced_second_virial_mixture"])
-        return np.log(slopes(u)).sum() - residuals @ residuals / (2 * variance), np.array(numbers)
+        numbers += [second_virials(m)["reduced_second_virial_mixture"] for m in point.mixtures]
+        return np.log(slopes(u)).sum() - chi_squared / (2 * variance), np.array(numbers)
+
+    def log_densities(walkers: Array) -> list[tuple[float, Array]]:
+        inside = np.flatnonzero(((walkers > 0) & (walkers < 1)).all(1))
+        points = dict(zip(inside, problem.evaluate(list(walkers[inside])), strict=True))
+        return [log_density(u, points.get(k)) for k, u in enumerate(walkers)]
 
     scatter = np.clip(0.1 * np.array(errors) / slopes(centre), 1e-9, 1e-3)
     tries = np.abs(centre + scatter * random.standard_normal((20 * run.walkers, centre.size)))
-    solvable = filter(problem.is_solvable, 1 - np.abs(1 - tries))  # reflected at the bounds
-    start = [u for _, u in zip(range(run.walkers), solvable, strict=False)]
+    start = problem.solvable(1 - np.abs(1 - tries), run.walkers)  # reflected at the bounds
     if len(start) < run.walkers:
         raise problem.first_failure or NoSolutionError("No state near the fit has a solution.")
     moves = [(emcee.moves.DEMove(), 0.7), (emcee.moves.StretchMove(), 0.3)]
-    sampler = emcee.EnsembleSampler(run.walkers, centre.size, log_density, moves=moves)
+    sampler = emcee.EnsembleSampler(
+        run.walkers, centre.size, log_densities, moves=moves, vectorize=True
+    )
     first = emcee.State(np.array(start), random_state=random.get_state())
     messages = _advance(sampler, first, run)
     dropped = sampler.iteration // 4

@@ -1,16 +1,18 @@
 """Residuals of all curves and their Jacobian, as an optimiser sees them."""
 
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
+from itertools import compress, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, NoSolutionError, unknown
 from ..results.automatic import OneTheory
 from ..solution import Solution
+from ..state.mixture import Mixture
 from ..state.parameters import Parameter
 from ..state.units import Measure
 from ..theory import Array
@@ -21,6 +23,15 @@ from .series import ALONE, naming_curve
 from .ties import BadTie, Tie, Values
 
 _IDLE = 1e-9  # of the data: the most that a parameter without effect seems to move the model
+
+
+class Point(NamedTuple):
+    residuals: Array
+    mixtures: list[Mixture]  # of the curves
+
+    @property
+    def is_solved(self) -> bool:
+        return bool(np.isfinite(self.residuals).all())
 
 
 class Problem:
@@ -75,46 +86,84 @@ class Problem:
         return {name: {p: values[k] for p, k in keys.items()} for name, keys in self._keys.items()}
 
     def models(self, u: Array) -> dict[str, Model]:
-        found = {}
-        for name, changes in self.changes(u).items():
-            with naming_curve(name):
-                found[name] = self.curves[name].model(changes)
-            self.noise = max(self.noise, found[name].solution.noise)
+        return {name: self._model(name, changes) for name, changes in self.changes(u).items()}
+
+    def evaluate(self, points: Sequence[Array]) -> list[Point]:
+        """At many points at once, which is quicker if the provider solves batches."""
+        changes: dict[int, dict[str, Changes]] = {}
+        for k, u in enumerate(points):
+            with self._noting_failure():
+                changes[k] = self.changes(u)
+        together = {
+            name: dict(
+                zip(changes, curve.together([c[name] for c in changes.values()]), strict=True)
+            )
+            for name, curve in self.curves.items()
+        }
+        found = [Point(np.full(self.size, np.nan), [])] * len(points)
+        for k, own in changes.items():
+            with self._noting_failure():
+                found[k] = self._point(own, {name: together[name][k] for name in own})
+            if (chi_squared := found[k].residuals @ found[k].residuals) < self.best[0]:
+                self.best = chi_squared, points[k].copy()
         return found
 
     def residuals(self, u: Array) -> Array:
         if u.tobytes() != self._last[0]:
-            try:
-                parts = [self.curves[k].data.residuals(m.values) for k, m in self.models(u).items()]
-                found = np.concatenate(parts)
-            except (NoSolutionError, InputError) as error:
-                self.first_failure = self.first_failure or error
-                found = np.full(self.size, np.nan)
-            if found @ found < self.best[0]:
-                self.best = found @ found, u.copy()
-            self._last = u.tobytes(), found
+            self._last = u.tobytes(), self.evaluate([u])[0].residuals
         return self._last[1]
 
-    def is_solvable(self, u: Array) -> bool:
-        return bool(np.isfinite(self.residuals(u)).all())
+    def solvable(self, points: Iterable[Array], count: int) -> list[Array]:
+        """The first `count` of these points that have a solution, if there are so many."""
+        found, rest = list[Array](), iter(points)
+        while some := list(islice(rest, count - len(found))):
+            found += compress(some, (point.is_solved for point in self.evaluate(some)))
+        return found
 
     def jacobian(self, u: Array) -> Array:
         """Differences, taken backwards where a bound or the edge of the solutions is ahead.
 
         The column of a parameter without effect is exactly zero.
         """
-        here = self.residuals(u)
-        columns = np.zeros((u.size, here.size))
-        for k, direction in enumerate(np.eye(u.size)):
-            for nudge in self.noise**0.5, -(self.noise**0.5):
-                if 0 <= u[k] + nudge <= 1 and self.is_solvable(there := u + nudge * direction):
-                    columns[k] = (self.residuals(there) - here) / nudge
-                    break
+        columns, left = np.zeros((u.size, self.size)), np.ones(u.size, bool)
+        first = np.where(u + self.noise**0.5 <= 1, 1, -1) * self.noise**0.5
+        for nudges in first, -first:
+            if not (tried := np.flatnonzero(left & (u + nudges >= 0) & (u + nudges <= 1))).size:
+                break
+            here, *nearby = self.evaluate([u, *(u + np.diag(nudges)[tried])])
+            for k, there in zip(tried, nearby, strict=True):
+                if here.is_solved and there.is_solved:
+                    columns[k], left[k] = (there.residuals - here.residuals) / nudges[k], False
         columns[np.linalg.norm(columns, axis=1) <= _IDLE * self.size_of_data] = 0
         return columns.T
 
     def advice(self) -> str:
         return max(curve.theory.advice(curve.mixture) for curve in self.curves.values())
+
+    def _model(self, name: str, changes: Changes) -> Model:
+        with naming_curve(name):
+            model = self.curves[name].model(changes)
+        self.noise = max(self.noise, model.solution.noise)
+        return model
+
+    def _point(
+        self, changes: dict[str, Changes], known: dict[str, tuple[Mixture, Array] | None]
+    ) -> Point:
+        residuals, mixtures = [], []
+        for name, curve in self.curves.items():
+            if (found := known[name]) is None:
+                model = self._model(name, changes[name])
+                found = model.solution.mixture, model.values
+            mixtures.append(found[0])
+            residuals.append(curve.data.residuals(found[1]))
+        return Point(np.concatenate(residuals), mixtures)
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except (NoSolutionError, InputError) as error:
+            self.first_failure = self.first_failure or error
 
     def _split(self, key: str) -> tuple[str | None, str]:
         """The curve that a name is for, or None for all, and the parameter."""

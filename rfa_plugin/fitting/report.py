@@ -100,7 +100,7 @@ def _about_parameters(
 
 def _about_the_state(problem: Problem, u: Array, impossible: list[str]) -> Iterator[str]:
     steps, advice = 1e-4 * np.r_[np.eye(u.size), -np.eye(u.size)], problem.advice()
-    if not all(map(problem.is_solvable, (u + steps).clip(1e-9, 1 - 1e-9))):
+    if not all(p.is_solved for p in problem.evaluate(list((u + steps).clip(1e-9, 1 - 1e-9)))):
         yield f"The fit ended at the edge of the states that have a solution. {advice}".strip()
     if any(impossible):
         yield f"The fitted state is impossible: {max(impossible)}. {advice}".strip()

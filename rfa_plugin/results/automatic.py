@@ -80,6 +80,10 @@ class OneTheory:
             raise NoSolutionError(f"The RFA cannot represent {mixture!r}.")
         return method
 
+    @property
+    def solves_batches(self) -> bool:
+        return self.provider == "auto" or named(self.provider, {}).solves_batches
+
     def batch_method(self, batch: Batch, options: Options) -> Method:
         """For states that are all alike, as in `groups`. It defers any that it cannot treat."""
         if self.provider != "auto":

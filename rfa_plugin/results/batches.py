@@ -24,9 +24,9 @@ def states_at_once(species: int, points: int) -> int:
 
 
 def solved_together(
-    batch: Batch, theory: OneTheory, options: Options, ask: Callable[[Solution], T]
+    batch: Batch, theory: OneTheory, options: Options, ask: Callable[[Array, Solution], T]
 ) -> Iterator[tuple[Array, Solution, T]]:
-    """The positions of some states in the batch, their solution, and what `ask` finds of it.
+    """The positions of some states in the batch, their solution, and what `ask` makes of those.
 
     The states that never turn up, or are flagged as deferred, are left to the caller.
     """
@@ -39,7 +39,7 @@ def solved_together(
                 solution = method.solve_batch(alike)
                 if solution.deferred.all():
                     continue
-                answer = ask(solution)
+                answer = ask(positions, solution)
         except (OneAtATime, np.linalg.LinAlgError):
             continue
         yield positions, solution, answer

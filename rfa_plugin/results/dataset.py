@@ -117,7 +117,7 @@ def _by_replace(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) ->
     variables = {
         name: xr.Variable(old.dims, np.asarray(data[str(name)]), old.attrs, fastpath=True)
         if name in data
-        else old._replace(data=old._data)
+        else old._replace()
         for name, old in template.variables.items()
     }
     return template._replace(variables=variables, attrs=dict(attrs.items()))

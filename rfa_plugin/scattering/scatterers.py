@@ -195,8 +195,10 @@ class Scatterers:
         if given is None:
             return np.zeros(1)
         values = measure(name, given).to(unit, name)
-        if not np.isfinite(values).all():
+        if np.count_nonzero(np.isinf(values)):
             raise InputError(f"{name} must be finite.")
+        if not values.ndim:
+            return values[None]
         values = checks.per_species(name, values, n)
         return values[:1] if (values == values[0]).all() else values
 

@@ -55,10 +55,10 @@ class Batch:
     _arrays: Mapping[str, Array]
 
     def __init__(self, mixtures: Sequence[Mixture]) -> None:
-        if len({outline(mixture) for mixture in mixtures}) != 1:
-            raise InputError("A batch needs mixtures with the same species, kind and units.")
-        if any(mixture.interactions for mixture in mixtures):
-            raise InputError("A batch cannot hold mixtures with interactions.")
+        if not can_stack(mixtures):
+            raise InputError(
+                "A batch needs mixtures with the same species, kind and units, and no interactions."
+            )
         each = [_numbers(mixture) for mixture in mixtures]
         _fill(self, mixtures[0], {name: np.array([one[name] for one in each]) for name in each[0]})
 
@@ -98,9 +98,10 @@ def from_arrays(like: States, arrays: Mapping[str, Array]) -> Batch:
     return _fill(object.__new__(Batch), like, arrays)
 
 
-def outline(mixture: Mixture) -> tuple[object, ...]:
-    """What the mixtures of a batch have in common."""
-    return *(getattr(mixture, name) for name in _SHARED), *_numbers(mixture)
+def can_stack(mixtures: Sequence[Mixture]) -> bool:
+    """Whether they make a batch."""
+    outlines = {(*(getattr(m, name) for name in _SHARED), *_numbers(m)) for m in mixtures}
+    return len(outlines) == 1 and not any(mixture.interactions for mixture in mixtures)
 
 
 def groups(batch: Batch) -> list[Array]:

@@ -4,7 +4,7 @@
 valid, and leaves the others to it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -13,40 +13,35 @@ from ..errors import InputError
 from ..theory import Array
 from ..theory.pairs import PAIRS, diagonal, pair_mean
 from . import checks, concentrations, energies, parameters, units
-from .batch import Batch, from_arrays
+from .batch import Batch, can_stack, from_arrays
 from .mixture import Mixture, arguments_of
 from .parameters import RANKS, Parameter
 from .units import Measure
 
 
-def varied(
-    mixture: Mixture, values: Mapping[Parameter, Measure], example: Mixture
-) -> tuple[Array, Batch | None]:
-    """Which states are plainly valid, and the batch of those.
-
-    Each of `values` has a first axis of states. `example` is `mixture` with one set of such values,
-    and so has the arguments that all the states have.
-    """
+def varied(mixture: Mixture, values: Mapping[Parameter, Measure]) -> tuple[Array, Batch | None]:
+    """Which states are plainly valid, and their batch. `values` have a first axis of states."""
     count = len(next(iter(values.values())).values)
-    if "mean_diameter" in arguments_of(example):
-        return _one_by_one(mixture, values, count)
-    with np.errstate(all="ignore"), suppress(InputError):
-        given = _Given(example, parameters.changes(mixture, values, (count,)), count)
-        arrays = _attributes(given, example)
-        if given.valid.any():
-            return given.valid, from_arrays(example, {k: v[given.valid] for k, v in arrays.items()})
+    each = _one_by_one(mixture, values, count)
+    if "mean_diameter" in arguments_of(mixture):  # each has its own size classes to find
+        if can_stack(list((found := dict(each)).values())):
+            return np.isin(np.arange(count), list(found)), Batch(list(found.values()))
+    elif first := next(each, None):
+        _, example = first  # it has the arguments that are not varied, as all the states do
+        with np.errstate(all="ignore"), suppress(InputError):
+            given = _Given(example, parameters.changes(mixture, values, (count,)), count)
+            arrays = _attributes(given, example)
+            if (valid := given.valid).any():
+                return valid, from_arrays(example, {k: v[valid] for k, v in arrays.items()})
     return np.zeros(count, bool), None
 
 
 def _one_by_one(
     mixture: Mixture, values: Mapping[Parameter, Measure], count: int
-) -> tuple[Array, Batch | None]:
-    """Each size distribution has its own classes to find."""
-    found = {}
+) -> Iterator[tuple[int, Mixture]]:
     for k in range(count):
         with suppress(InputError):
-            found[k] = parameters.apply(mixture, {p: value[k] for p, value in values.items()})
-    return np.isin(np.arange(count), list(found)), Batch(list(found.values())) if found else None
+            yield k, parameters.apply(mixture, {p: value[k] for p, value in values.items()})
 
 
 class _Given(dict[str, Measure]):

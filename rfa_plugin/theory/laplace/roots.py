@@ -84,17 +84,25 @@ def follow(path: Path, start: Array, scale: Array, quick: Root | None) -> tuple[
     single step. Large systems have no Jacobian to inspect, and creep instead, one at a time.
     """
     dense, failures = start[0].size <= DENSE_UP_TO, dict[int, str]()
-    root = quick or Root.not_found(start)
     with np.errstate(all="ignore"):  # a step that overflows fails, and is shortened
-        if dense and quick is None:
-            whole, tolerance = np.ones(len(start)), np.zeros(len(start)) + _LAST_TOLERANCE
-            root, modes = newton(lambda s: path(s, whole[s]), start, scale + abs(start), tolerance)
-            root.error[modes > 0] = np.inf
+        root = quick or (_in_one_step(path, start, scale) if dense else Root.not_found(start))
         (missing,) = (root.error == np.inf).nonzero()
+        if not missing.size:
+            return root, failures
         steps = (1.0 if quick else 1 / 3, 1.0) if dense else (1e-3, 0.1)
-        for states in [missing] * bool(missing.size) if dense else missing[:, None]:
+        for states in [missing] if dense else missing[:, None]:
             failures |= _continue(path, states, start[states], scale[states], root, *steps)
     return root, failures
+
+
+def _in_one_step(path: Path, start: Array, scale: Array) -> Root:
+    """The first step of `_continue`, without the bookkeeping that most states never need."""
+    whole = np.ones(len(start))
+    root, modes = newton(
+        lambda some: path(some, whole[some]), start, scale + abs(start), _LAST_TOLERANCE * whole
+    )
+    root.error[modes > 0] = np.inf
+    return root
 
 
 def _continue(
