@@ -11,18 +11,18 @@ from ..progress import progress
 from ..solution import Solution, Variables
 from ..state import checks
 from ..state.mixture import Mixture
-from ..theory import Array
+from ..theory import Array, Unsolvable
 from ..theory.oz import consistency, routes, solver, tuning
-from ..theory.oz.anderson import Anderson
 from ..theory.oz.closures import local
 from ..theory.oz.fluid import Fluid
 from ..theory.oz.solution import Solution as OnGrid
+from ..theory.oz.tracks import Tracks
 from ..theory.pairs import upper_pairs
 from . import trust, validity
 from .reduced import ReducedSolution
 from .refusals import NOT_STICKY, guarded
 
-CLOSURES: dict[str, Callable[[Fluid, float, Anderson], tuple[OnGrid, solver.Report]]] = {
+CLOSURES: dict[str, Callable[[Fluid, float, Tracks], tuple[OnGrid, solver.Report]]] = {
     "reference": tuning.solve,
     "modified-verlet": partial(solver.solve, closure=local.ModifiedVerlet()),
     "py": partial(solver.solve, closure=local.PercusYevick()),
@@ -61,7 +61,8 @@ def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3)
     """
     if str(closure).lower() not in CLOSURES:
         raise unknown("closure", closure, CLOSURES)
-    return _Numerical(mixture, closure.lower(), checks.between("tolerance", tolerance, 1e-6, 0.1))
+    tolerance = checks.between("tolerance", tolerance, 1e-6, 0.1)
+    return _Numerical(mixture, closure.lower(), tolerance, Tracks())
 
 
 def fluid_of(mixture: Mixture) -> Fluid:
@@ -81,13 +82,15 @@ def fluid_of(mixture: Mixture) -> Fluid:
 
 
 class _Numerical(ReducedSolution):
-    def __init__(self, mixture: Mixture, closure: str, tolerance: float) -> None:
+    def __init__(self, mixture: Mixture, closure: str, tolerance: float, tracks: Tracks) -> None:
         super().__init__(mixture, np.array(mixture.potential.smallest_core))
         validity.judge_density(self)
         fluid = fluid_of(mixture)
         self.pairs = fluid.pairs
+        self._settings = closure, tolerance, tracks
         with progress("oz", "iteration") as advance:
-            self.found, report = CLOSURES[closure](fluid, tolerance, Anderson(advance))
+            tracks.count, tracks.tick = 0, advance
+            self.found, report = CLOSURES[closure](fluid, tolerance, tracks)
         validity.judge_fluctuations(self, self.found.grid_h_tilde[None, ..., 0])
         if mixture.interactions:
             validity.judge_order(self, 1 / self.found.stiffness[: self.found.grid.size // 4])
@@ -115,6 +118,14 @@ class _Numerical(ReducedSolution):
                 f"The largest grid leaves a numerical error of up to {report.g_error:.1g} in g and "
                 f"{report.S_error:.1%} in S."
             )
+
+    def nearby(self, mixture: Mixture) -> Solution | None:
+        if mixture.species != self.mixture.species or why_not(mixture):
+            return None
+        try:
+            return _Numerical(mixture, *self._settings)
+        except Unsolvable:
+            return None
 
     def contact(self) -> Variables:
         g, y = self.found.contact()

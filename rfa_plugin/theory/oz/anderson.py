@@ -2,53 +2,57 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from .. import Array, Tick
+from .. import Array
 
 _MEMORY = 24  # steps
-_MIXING = 0.3
+_FIRST_STEP = 0.3  # of the residual, while no slope is known
+_STALE = 1e-3  # the square of the relative error that a step gains when the equation changes
 
 
 class Anderson:
-    """It keeps count over all its runs."""
+    """It keeps its past steps, which tell the slopes of the next equation if that is similar."""
 
-    def __init__(self, tick: Tick = lambda _: None) -> None:
-        self.tick, self.count, self.residual = tick, 0, math.inf
+    def __init__(self, size: int) -> None:
+        self.residual_changes, self.guess_changes = np.empty((2, _MEMORY, size))
+        self.normal = np.zeros((_MEMORY, _MEMORY))  # the products of the residual changes
+        self.steps, self.residual = 0, math.inf
 
     def __call__(
         self, image: Callable[[Array], Array], start: Array, tolerance: float, most: int
     ) -> Array | None:
         """The fixed point, or None if the iteration diverges or does not reach the tolerance."""
-        residual_changes, guess_changes = np.empty((2, _MEMORY, start.size))
-        normal = np.empty((_MEMORY, _MEMORY))
+        self.normal.ravel()[:: _MEMORY + 1] += _STALE  # so that newer steps count for more
         state, previous = start.ravel(), None
-        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            for k in range(most):
-                self.count += 1
-                self.tick(1)
-                residual = image(state.reshape(start.shape)).ravel() - state
-                self.residual = float(np.abs(residual).max())
+        with np.errstate(all="ignore"):
+            for _ in range(most):
+                guess = image(state.reshape(start.shape)).ravel()
+                residual = guess - state
+                self.residual = float(np.maximum.reduce(np.abs(residual)))
                 if self.residual < tolerance:
                     return state.reshape(start.shape)
                 if not self.residual < 1e4:
                     break
-                state = guess = state + _MIXING * residual
                 if previous is not None:
-                    row, known = (k - 1) % _MEMORY, min(k, _MEMORY)
-                    change = residual - previous[0]
-                    scale = 1 / (math.sqrt(change @ change) + 1e-300)
-                    residual_changes[row], guess_changes[row] = (
-                        change * scale,
-                        (guess - previous[1]) * scale,
-                    )
-                    past = residual_changes[:known]
-                    normal[row, :known] = normal[:known, row] = past @ past[row]
-                    normal[row, row] = 1 + 1e-12
-                    weights = dposv(normal[:known, :known], past @ residual)[1]
-                    state = guess - weights @ guess_changes[:known]
+                    self._remember(residual - previous[0], guess - previous[1])
+                if known := min(self.steps, _MEMORY):
+                    overlaps = self.residual_changes[:known].dot(residual)
+                    weights = dposv(self.normal[:known, :known], overlaps)[1]
+                    state = guess - weights.dot(self.guess_changes[:known])
+                else:
+                    state = guess - (1 - _FIRST_STEP) * residual
                 previous = residual, guess
+        self.steps = 0
         return None
+
+    def _remember(self, residual_change: Array, guess_change: Array) -> None:
+        row, self.steps = self.steps % _MEMORY, self.steps + 1
+        scale = 1 / (math.sqrt(residual_change.dot(residual_change)) + 1e-300)
+        np.multiply(residual_change, scale, out=self.residual_changes[row])
+        np.multiply(guess_change, scale, out=self.guess_changes[row])
+        past = self.residual_changes[: self.steps]
+        self.normal[row, : len(past)] = self.normal[: len(past), row] = past.dot(past[row])
+        self.normal[row, row] = 1 + 1e-12

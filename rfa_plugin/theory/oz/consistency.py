@@ -7,26 +7,26 @@ from scipy.optimize import brentq
 
 from .. import Unsolvable
 from . import routes, solver
-from .anderson import Anderson
 from .closures.local import RogersYoung
 from .equation import Equation
 from .fluid import Fluid
 from .solution import Solution
+from .tracks import Tracks
 
 _WIDEST = math.log(1000)  # α lies within this factor of its first guess
 _AGREED = 1e-4  # of the ideal gas's bulk modulus
 _NO_ALPHA = "no mixing parameter of Rogers and Young makes its two compressibilities agree"
 
 
-def solve(fluid: Fluid, tolerance: float, iterate: Anderson) -> tuple[Solution, solver.Report]:
+def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, solver.Report]:
     first = math.log(fluid.rho.sum() + 1e-30) / 3 - 1
-    found, _ = solver.solve(fluid, 1e-2, iterate, RogersYoung(math.exp(first)))
+    found, _ = solver.solve(fluid, 1e-2, tracks, RogersYoung(math.exp(first)))
 
     def moved(start: Solution, share: float, alpha: float) -> Solution:
         equation = Equation(fluid.diluted(share), RogersYoung(alpha), start.grid)
-        if (state := iterate(equation.image, start.state, 1e-9, 600)) is None:
+        if (new := tracks.solve("mixing", equation, start.state, 1e-9, 600)) is None:
             raise Unsolvable(_NO_ALPHA)
-        return Solution(equation, state)
+        return new
 
     def miss(log_alpha: float) -> float:
         nonlocal found
@@ -35,7 +35,7 @@ def solve(fluid: Fluid, tolerance: float, iterate: Anderson) -> tuple[Solution, 
         return (higher - lower) / 0.002 - routes.bulk_modulus(found)
 
     alpha = math.exp(_root(miss, first, _AGREED * fluid.rho.sum()))
-    found, report = solver.refine(moved(found, 1, alpha), tolerance, iterate)
+    found, report = solver.refine(moved(found, 1, alpha), tolerance, tracks)
     return found, report._replace(notes={"mixing_parameter": alpha})
 
 

@@ -29,16 +29,10 @@ class Equation:
 
     def h_tilde(self, c_tilde: Array) -> Array:
         """[i, j, q], from c̃ [pair, q]."""
-        return h_from_c(self.fluid.rho, c_tilde[self.fluid.pairs])
+        return h_from_c(self.fluid.rho, c_tilde.take(self.fluid.pairs, 0))
 
     def image(self, state: Array) -> Array:
         c = self.c_tilde(state)
         h = self.h_tilde(c)
-        gamma = self.grid.inverse(h[upper_pairs(len(h))] - c)
+        gamma = self.grid.inverse((h[0] if len(h) == 1 else h[upper_pairs(len(h))]) - c)
         return gamma[None] if self.bridge is None else np.array([gamma, self.bridge(h, state[0])])
-
-    def stiffness(self, state: Array) -> Array:
-        """The lowest eigenvalue of S⁻¹ at each q. It is positive in a stable fluid."""
-        root = np.sqrt(self.fluid.rho)
-        c = root[:, None] * self.c_tilde(state)[self.fluid.pairs].T * root
-        return 1 - (c[:, 0, 0] if root.size == 1 else np.linalg.eigvalsh(c)[:, -1])

@@ -1,9 +1,12 @@
 """One even grid, and the Fourier transforms of radial functions on it. Arrays are [..., point]."""
 
 import numpy as np
-from scipy.fft import dct, dst
+from scipy.fftpack import dct, dst  # those of scipy.fft, without a dispatch that costs as much
 
 from .. import Array
+
+_STENCIL = np.arange(6)
+_LAGRANGE = np.linalg.inv(np.vander(_STENCIL - 2.5))
 
 
 class Grid:
@@ -11,8 +14,8 @@ class Grid:
 
     def __init__(self, step: float, size: int) -> None:
         self.step, self.size = step, size
-        self.r = step * np.arange(1, size)
-        self.q = np.pi / (size * step) * np.arange(1, size)
+        self.r = step * np.arange(1.0, size)
+        self.q = np.pi / (size * step) * np.arange(1.0, size)
         self._forward = 2 * np.pi * step / self.q
         self._back = self.q[0] / (4 * np.pi**2) / self.r
 
@@ -26,15 +29,33 @@ class Grid:
         """Over the volume."""
         return f @ (4 * np.pi * self.step * self.r**2)
 
+    def at(self, f: Array, r: Array) -> Array:
+        """f at any distances. It has died out by the end of the grid."""
+        return interpolate(f, np.minimum(r, self.r[-1]) / self.step - 1) * (r <= self.r[-1])
+
     def slope(self, f: Array, f_tilde: Array) -> Array:
         """df/dr, from f and its transform."""
         return self._cosines(f_tilde * self.q**2) * self._back - f / self.r
 
-    def transform_of_divergence(self, v: Array) -> Array:
-        """For the radial vector field of length v."""
-        return (dst(v, 1) - self._cosines(v * self.r) * self.q) * self._forward
+    def transform_with_divergence(self, f: Array, v: Array) -> Array:
+        """Of f, plus the divergence of the radial vector fields of lengths v in its last rows."""
+        last, f = slice(len(f) - len(v), None), f * self.r
+        f[last] += v
+        sines = dst(f, 1, overwrite_x=True)
+        sines[last] -= self._cosines(v * self.r) * self.q
+        return sines * self._forward
 
     def _cosines(self, f: Array) -> Array:
         padded = np.zeros((*f.shape[:-1], self.size + 1))
         padded[..., 1:-1] = f
         return dct(padded, 1, overwrite_x=True)[..., 1:-1]
+
+
+def interpolate(values: Array, x: Array) -> Array:
+    """At the fractional indices x of the last axis, by polynomials through six neighbours."""
+    first = np.minimum(np.maximum(x.astype(int) - 2, 0), values.shape[-1] - _STENCIL.size)
+    weights = _LAGRANGE.T @ np.vander(x - first - 2.5, _STENCIL.size).T
+    found = values.take(first, -1) * weights[0]
+    for k in _STENCIL[1:]:
+        found += values[..., k:].take(first, -1) * weights[k]
+    return found

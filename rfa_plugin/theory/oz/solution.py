@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from .. import Array
 from ..ball import ball_shape, parabola_shape
 from ..linear import blocks, h_from_c
-from ..pairs import symmetrise
+from ..pairs import pair_product, symmetrise
+from ..quadrature import Curve
 from .equation import Equation
-from .grid import Grid
+from .grid import Grid, interpolate
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,14 @@ class Solution:
 
     @cached_property
     def stiffness(self) -> Array:
-        return self.equation.stiffness(self.state)
+        """The lowest eigenvalue of S⁻¹, which is positive in a stable fluid, at the grid's q."""
+        fluid = self.equation.fluid
+        c = pair_product(np.sqrt(fluid.rho)) * self._c_tilde[fluid.pairs].T
+        return 1 - (c[:, 0, 0] if fluid.rho.size == 1 else np.linalg.eigvalsh(c)[:, -1])
+
+    @cached_property
+    def _c_tilde(self) -> Array:
+        return self.equation.c_tilde(self.state)
 
     @cached_property
     def grid_g(self) -> Array:
@@ -36,28 +43,26 @@ class Solution:
     @cached_property
     def grid_h_tilde(self) -> Array:
         """[i, j, q]. It is poor at the highest q, where the jumps matter."""
-        return self.equation.h_tilde(self.equation.c_tilde(self.state))
+        return self.equation.h_tilde(self._c_tilde)
+
+    def state_on(self, grid: Grid) -> Array:
+        same = (grid.step, grid.size) == (self.grid.step, self.grid.size)
+        return self.state if same else self.grid.at(self.state, grid.r)
 
     @cached_property
-    def _spline(self) -> Any:
-        return make_interp_spline(self.grid.r, self.state, axis=-1, check_finite=False)
-
-    def state_at(self, r: Array) -> Array:
-        """[part, pair, r]. It has died out by the end of the grid."""
-        end = self.grid.r[-1]
-        return self._spline(np.minimum(r, end)) * (r <= end)
+    def _exponent(self) -> Array:
+        """What the closure turns into g."""
+        return self.state.sum(0)
 
     def g(self, r: Array) -> Array:
         """[pair, r]."""
-        return self.equation.closure.g(self.equation.fluid.at(r), self.state_at(r).sum(0))
+        return self.equation.closure.g(self.equation.fluid.at(r), self.grid.at(self._exponent, r))
 
     def beside(self, edge: int, side: int, offsets: Array) -> tuple[Any, Array]:
         """The arguments of the closure near an edge: see `Fluid.beside`."""
         sites = self.equation.fluid.beside(edge, side, offsets)
-        pair = np.arange(len(sites.r))
-        return sites, self.state_at(sites.r.ravel()).sum(0).reshape(pair.size, pair.size, -1)[
-            pair, pair
-        ]
+        pair, every = np.arange(len(sites.r)), self.grid.at(self._exponent, sites.r.ravel())
+        return sites, every.reshape(pair.size, pair.size, -1)[pair, pair]
 
     def contact(self) -> tuple[Array, Array]:
         """g and y of each pair, just outside its core."""
@@ -68,18 +73,18 @@ class Solution:
     def h_tilde(self, q: Array) -> Array:
         """h̃ with axes [i, j, q]."""
         fluid = self.equation.fluid
-        R, value, curvature, rest, highest = self._parts_of_c
+        R, value, curvature, rest = self._parts_of_c
         out = np.empty((*fluid.pairs.shape, q.size))
         for block in blocks(q.size, fluid.rho.size):
             x = R * q[block]
             shapes = value * ball_shape(x) / 3 - curvature * R**2 * parabola_shape(x)
             c = (4 * np.pi * R**3 * shapes).sum(0)
-            c += rest(np.minimum(q[block], highest)) * (q[block] < highest)
+            c += rest(q[block])
             out[..., block] = h_from_c(fluid.rho, c[fluid.pairs])
         return symmetrise(out, 0)
 
     @cached_property
-    def _parts_of_c(self) -> tuple[Array, Array, Array, Any, float]:
+    def _parts_of_c(self) -> tuple[Array, Array, Array, Curve]:
         """Each jump of c, in value and slope, is taken out as a parabola that ends there.
 
         Those have exact transforms: their ends, values and curvatures are [edge, pair, 1]. The
@@ -96,8 +101,13 @@ class Solution:
         R = fluid.edges.T[..., None]
         curvature = (above - below) / (4 * nudge * np.maximum(R, 1e-300)) * (R > 0)
         parabolas = ((value + curvature * (r * r - R * R)) * (r * (1 + 1e-12) < R)).sum(0)
-        rest = closure.g(fluid.at(r), self.state.sum(0)) - 1 - self.state[0] - parabolas
+        rest = closure.g(fluid.at(r), self._exponent) - 1 - self.state[0] - parabolas
         padded = Grid(grid.step, 4 * grid.size)
-        smooth = padded.transform(np.pad(rest, ((0, 0), (0, 3 * grid.size))))
-        mirrored = np.r_[-padded.q[5::-1], padded.q], np.c_[smooth[:, 5::-1], smooth]
-        return R, value, curvature, make_interp_spline(*mirrored, k=5, axis=1), padded.q[-1]
+        smooth = padded.transform(np.hstack([rest, np.zeros((len(rest), 3 * grid.size))]))
+        even = np.hstack([smooth[:, 1::-1], grid.integral(rest)[:, None], smooth])  # from -2 steps
+
+        def transform_of_rest(q: Array) -> Array:
+            highest = padded.q[-1]
+            return interpolate(even, np.minimum(q, highest) / padded.q[0] + 2) * (q < highest)
+
+        return R, value, curvature, transform_of_rest

@@ -8,17 +8,24 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from .. import Unsolvable
-from .anderson import Anderson
+from ..linear import h_from_c
+from ..pairs import pair_mean, upper_pairs
+from ..percus_yevick import hard_spheres
+from . import routes
 from .closures.base import Closure
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
 from .solution import Solution
+from .spheres import packing
+from .tracks import CLOSE, ROUGHLY, Tracks
 
 MOST_VALUES = 2_000_000  # grid points × species²
 _FIRST_STEP = 1 / 24  # of the smallest core
 _HIDDEN = 8  # βu that no pair overcomes
 _FIRST_LENGTH = 8  # longest ranges
+_DENSEST_AT_ONCE = 0.45  # packing fraction
+_STIFF_CORES = 0.2  # 1/S; softer hard spheres may be near demixing, and are compressed in steps
 
 
 class Report(NamedTuple):
@@ -43,21 +50,22 @@ def first_spacing(fluid: Fluid) -> tuple[float, int]:
 
 
 def solve(
-    fluid: Fluid, tolerance: float, iterate: Anderson, closure: Closure
+    fluid: Fluid, tolerance: float, tracks: Tracks, closure: Closure
 ) -> tuple[Solution, Report]:
     """For a closure with nothing to tune."""
-    return refine(from_ideal_gas(fluid, closure, iterate), tolerance, iterate)
+    return refine(from_ideal_gas(fluid, closure, tracks), tolerance, tracks)
 
 
-def refine(found: Solution, tolerance: float, iterate: Anderson) -> tuple[Solution, Report]:
+def refine(found: Solution, tolerance: float, tracks: Tracks) -> tuple[Solution, Report]:
     """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit."""
     fluid, closure = found.equation.fluid, found.equation.closure
-    most = MOST_VALUES // fluid.rho.size**2
+    most, first_size = MOST_VALUES // fluid.rho.size**2, found.grid.size
 
     def moved(step: float, size: int) -> Solution:
         equation = Equation(fluid, closure, Grid(step, size))
-        state = iterate(equation.image, found.state_at(equation.grid.r), 1e-6 * tolerance, 400)
-        if state is None or (new := Solution(equation, state)).stiffness.min() <= 0:
+        name = f"grid {size // first_size}"
+        new = tracks.solve(name, equation, found.state_on(equation.grid), 1e-6 * tolerance, 400)
+        if new is None or new.stiffness.min() <= 0:
             raise Unsolvable("its solution is lost on a finer or longer grid, as at a spinodal")
         return new
 
@@ -67,7 +75,7 @@ def refine(found: Solution, tolerance: float, iterate: Anderson) -> tuple[Soluti
         coarse, found = found, moved(found.grid.step / 2, 2 * found.grid.size)
         g_error, S_error = _difference(coarse, found)
         if max(g_error, S_error) <= tolerance or 2 * found.grid.size > most:
-            return found, Report(iterate.count, iterate.residual, max(g_error, tail), S_error, {})
+            return found, Report(tracks.count, tracks.residual, max(g_error, tail), S_error, {})
 
 
 def _tail(found: Solution) -> float:
@@ -83,59 +91,72 @@ def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     return float(max(np.abs(change).max(), np.abs(contact).max())), float(in_S)
 
 
-def from_ideal_gas(fluid: Fluid, closure: Closure, iterate: Anderson) -> Solution:
+def from_ideal_gas(
+    fluid: Fluid, closure: Closure, tracks: Tracks, tolerance: float = CLOSE
+) -> Solution:
     """Compress the hard cores, and then switch on their interactions.
 
     A liquid is thus cooled at its own density, and the path stays clear of the two-phase region.
     Repulsive tails come before attractive ones, since they may be what holds the particles apart.
     """
     grid, bare = Grid(*first_spacing(fluid)), fluid.weakened(0, 0)
+    if "start" in tracks.last and (
+        found := tracks.resume("start", Equation(fluid, closure, grid), tolerance)
+    ):
+        return found
     legs: dict[str, Callable[[float], Fluid]] = {"density": bare.diluted}
     if fluid.tail is not None:
         legs["repulsion"] = lambda t: fluid.weakened(t, 0)
         legs["attraction"] = lambda t: fluid.weakened(1, t)
     elif fluid.steps.any():
         legs["interaction"] = lambda t: fluid.weakened(t, t)
-    strongest = fluid.at(fluid.core[:, None]).energy.max()
-    first_steps = {"density": 0.5, "repulsion": 2 / max(strongest, 2)}
-    empty = Equation(bare.diluted(0), closure, grid)
-    found = Solution(empty, np.zeros(empty.shape))
+    last = list(legs)[-1]
+    found = _compressed_at_once(
+        bare, closure, grid, tracks, tolerance if last == "density" else ROUGHLY
+    )
+    if found:
+        del legs["density"]
+    else:
+        empty = Equation(bare.diluted(0), closure, grid)
+        found = Solution(empty, np.zeros(empty.shape))
 
     def along(leg: Callable[[float], Fluid]) -> Callable[[float], Equation]:
         return lambda t: Equation(leg(t), closure, grid)
 
     for name, leg in legs.items():
-        found, reached = follow(found, along(leg), iterate, first_steps.get(name, 1))
+        step, at_end = _first_step(name, fluid, found), tolerance if name == last else ROUGHLY
+        found, reached = tracks.follow("start", found, along(leg), step, 1e-9, at_end, ROUGHLY)
         if reached < 1:
             raise Unsolvable(
                 f"the solution that starts at the ideal gas ends at {100 * reached:.3g}% of the "
                 + name
             )
+    tracks.last["start"] = found
     return found
 
 
-def follow(
-    found: Solution,
-    equation_at: Callable[[float], Equation],
-    iterate: Anderson,
-    step: float = 1,
-    least: float = 1e-9,
-) -> tuple[Solution, float]:
-    """Continuation from t = 0, where `found` holds, to t = 1 or as far as it goes, and that t.
+def _compressed_at_once(
+    bare: Fluid, closure: Closure, grid: Grid, tracks: Tracks, tolerance: float
+) -> Solution | None:
+    """Additive cores can start from the analytic solution of Percus and Yevick."""
+    rho, cores = bare.rho, bare.core[bare.pairs]
+    sigma = cores.diagonal()
+    if packing(rho, sigma) > _DENSEST_AT_ONCE or not np.allclose(cores, pair_mean(sigma), 1e-9, 0):
+        return None
+    h = hard_spheres.h_tilde(rho[None], sigma[None], grid.q[None])[0]
+    gamma = grid.inverse((h - h_from_c(-rho, h))[upper_pairs(rho.size)])
+    found = tracks.solve("start", Equation(bare, closure, grid), gamma[None], tolerance, 30)
+    return found if found and found.stiffness.min() > _STIFF_CORES else None
 
-    A step may at most triple S, lest it change branches.
-    """
-    t, slope, limit = 0.0, 0.0, iterate.count + 10_000
-    while t < 1 and step > 1e-3 * t + least and iterate.count < limit:
-        target = min(t + step, 1)
-        equation = equation_at(target)
-        state = iterate(equation.image, found.state + slope * (target - t), 1e-6, 120)
-        if (
-            state is None
-            or ((new := Solution(equation, state)).stiffness < found.stiffness / 3).any()
-        ):
-            step = (target - t) / 3
-        else:
-            slope = (state - found.state) / (target - t)
-            t, step, found = target, 1.5 * step, new
-    return found, t
+
+def _first_step(leg: str, fluid: Fluid, found: Solution) -> float:
+    if leg == "density":
+        return 0.5
+    if leg == "repulsion":
+        return 2 / max(fluid.at(fluid.core[:, None]).energy.max(), 2)
+    # To first order the attraction lowers 1/S(0) by ρ ∫ g f dV. The step should not halve that.
+    sites = fluid.weakened(0, 1).at(found.grid.r)
+    mayer = np.maximum(sites.times_exp(np.zeros(1)) - 1, 0) * found.grid_g
+    drop = fluid.pair_weights @ found.grid.integral(mayer) / (fluid.rho.sum() or 1)
+    modulus = routes.bulk_modulus(found) / (fluid.rho.sum() or 1)
+    return float(np.clip(0.6 * modulus / (drop + 1e-9), 0.3, 1))

@@ -26,32 +26,28 @@ _POINTS = np.r_[2:50:3, 54, 60, 68, 78]  # where D is found
 
 def _first_diagram(rho: Array, a: Array, h_tilde: Array, grid: Grid, points: Array) -> Array:
     """D [i, j, point] at those points of a grid of `_SIZE`, from a [i, k, r] and h̃ [j, k, q]."""
-    n, bessel = rho.size, _bessel()  # [order, q, r]
-    near = bessel[..., :_SOURCES]
+    n, count = rho.size, grid.q.size
     spectrum = (h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)).astype(np.float32)
-    sources = (4 * np.pi * grid.step * rho[:, None] * a * grid.r**2)[..., :_SOURCES].astype(
-        np.float32
-    )
-    at_points = bessel[..., points].swapaxes(1, 2)  # [order, point, q]
-    D = np.empty((n, n, points.size))
-    for j in range(n):
-        bonds = (spectrum[j][:, None, None] * at_points) @ near  # [k, order, point, r₃]
-        for i in range(n):
-            waves = (sources[i][:, None, None] * bonds) @ near.swapaxes(
-                1, 2
-            )  # [k, order, point, q]
-            closed = np.einsum("knpq,klq,lnpq->np", waves, spectrum, waves, optimize=n > 3)
-            D[i, j] = (np.arange(_ORDERS) + 0.5) @ closed
-    return D
+    sources = (4 * np.pi * grid.step * rho[:, None] * a * grid.r**2)[..., :_SOURCES]
+    sources = sources.T[..., None].astype(np.float32, order="C")  # [r₃, k, i, 1]
+    by_q, D = spectrum.T.copy(), np.zeros(n * n * points.size)
+    for order, bessel in enumerate(_bessel()):  # [q, r]
+        near = bessel[:, :_SOURCES]
+        bonds = near.T @ (by_q[..., None] * bessel[:, None, None, points]).reshape(count, -1)
+        weighted = sources * bonds.reshape(_SOURCES, n, 1, -1)  # [r₃, k, i, (j, point)]
+        waves = (near @ weighted.reshape(_SOURCES, -1)).reshape(count, n, -1)
+        D += (order + 0.5) * np.einsum("qkm,qkm->m", waves, by_q @ waves if n > 1 else by_q * waves)
+    return D.reshape(n, n, -1)
 
 
 @cache
 def _bessel() -> Array:
     """j_n(qr), which is the same on every grid of `_SIZE`."""
     k = np.arange(1, _SIZE)
-    return spherical_jn(np.arange(_ORDERS)[:, None, None], np.pi / _SIZE * np.outer(k, k)).astype(
-        np.float32
-    )
+    products, where = np.unique(np.outer(k, k), return_inverse=True)
+    values = spherical_jn(np.arange(_ORDERS)[:, None], np.pi / _SIZE * products)
+    values[abs(values) < 1e-9] = 0  # or their products would be subnormal, and slow
+    return values.astype(np.float32)[:, where.reshape(k.size, k.size)].copy()
 
 
 class Diagrams:
@@ -63,10 +59,13 @@ class Diagrams:
         self.h_tilde = h_tilde(self.q)
         self.to_origin = self.grid.inverse(self._smoothed(self.h_tilde))
 
-    def __call__(self, bonds: Array, r: Array) -> Array:
-        """D [pair, r] for the transforms `bonds` [j, k, q]."""
-        D = _first_diagram(self.rho, self.to_origin, self._smoothed(bonds), self.grid, _POINTS)
-        D = np.pad(symmetrise(D, 0)[upper_pairs(len(D))], ((0, 0), (0, 1)))
+    def beyond(self, bonds: Array, r: Array) -> Array:
+        """D [pair, r] with its own bonds, less that with the transforms `bonds` [j, k, q]."""
+        own, other = (
+            _first_diagram(self.rho, self.to_origin, self._smoothed(h), self.grid, _POINTS)
+            for h in (self.h_tilde, bonds)
+        )
+        D = np.pad(symmetrise(own - other, 0)[upper_pairs(len(own))], ((0, 0), (0, 1)))
         known = self.grid.r[np.r_[_POINTS, _SOURCES]]
         spline = CubicSpline(known, D, axis=1, bc_type="clamped")
         return spline(np.clip(r, known[0], known[-1]))

@@ -32,7 +32,8 @@ class Reference(Closure):
         correction = self.correction(grid.r)
 
         def bridge(h_tilde: Array, gamma: Array) -> Array:
-            B = symmetrise(functional.bridge(h_tilde), 0)[upper] + correction
+            B = functional.transform(h_tilde)
+            B = grid.inverse(B[0] if len(B) == 1 else symmetrise(B, 0)[upper]) + correction
             return self.weight * B + self.verlet * verlet_bridge(gamma)
 
         return bridge

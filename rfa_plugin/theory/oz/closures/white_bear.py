@@ -9,14 +9,14 @@ vectors v are radial, and are minus the gradients of n₃ and of its like with t
 import numpy as np
 
 from ... import Array
-from ...ball import ball_shape
+from ...ball import ball_shape, sinc_and_cosine
 from ..grid import Grid
 
 
 def weights(diameters: Array, q: Array) -> Array:
     """The transforms of w₀, w₁, w₂, w₃ and w₃/4πR, with axes [weight, species, q]."""
     R = diameters[:, None] / 2
-    sinc, cos = np.sinc(R * q / np.pi), np.cos(R * q)
+    sinc, cos = sinc_and_cosine(R * q)
     ball = R**2 / 3 * ball_shape(R * q, (sinc, cos))
     return np.array([sinc, R * sinc, 4 * np.pi * R**2 * sinc, 4 * np.pi * R * ball, ball])
 
@@ -25,24 +25,25 @@ def _coefficients(n3: Array) -> tuple[Array, Array, Array, Array, Array]:
     """1/(1 - n₃), A, dA/dn₃, C and dC/dn₃."""
     over = 1 / (1 - n3)
     x = np.where(n3.real < 1e-3, 1e-3, n3)  # below, the corrections cancel to rounding, and to 0
-    log = np.log(1 - x)
-    a = 1 + (2 - x + 2 * (1 - x) * log / x) / 3
-    da = -(1 + 2 / x + 2 * log / x**2) / 3
-    c = 1 - (2 / x - 3 + 2 * x + 2 * (1 - x) ** 2 * log / x**2) / 3
-    dc = -(2 - 2 / x**2 - 2 * (1 - x) / x**2 - 4 * (1 - x) * log / x**3) / 3
-    squared = over * over / (24 * np.pi)
-    return over, a * over, (da + a * over) * over, c * squared, (dc + 2 * c * over) * squared
+    void, u = 1 - x, 1 / x
+    log = np.log(void) * u  # ln(1 - x) / x
+    shared = 1 + void * (1 + 2 * log)
+    a, da = 1 + shared / 3, -1 / 3 - 2 / 3 * u * (1 + log)
+    c, dc = 2 - 2 / 3 * (x + u * (1 + void * void * log)), 2 / 3 * (u * u * shared - 1)
+    A, squared = a * over, over * over * (1 / (24 * np.pi))
+    return over, A, (da + A) * over, c * squared, (dc + 2 * c * over) * squared
 
 
 def gradient(n: Array) -> Array:
     """∂Φ/∂n."""
     n0, n1, n2, n3, v1, v2 = n
     over, A, dA, C, dC = _coefficients(n3)
+    n2_squared, v2_squared = n2 * n2, v2 * v2
     return np.array([
         np.log(over),
         n2 * A,
-        n1 * A + 3 * (n2 * n2 - v2 * v2) * C,
-        n0 * over + (n1 * n2 - v1 * v2) * dA + (n2 * n2 - 3 * v2 * v2) * n2 * dC,
+        n1 * A + 3 * (n2_squared - v2_squared) * C,
+        n0 * over + (n1 * n2 - v1 * v2) * dA + (n2_squared - 3 * v2_squared) * n2 * dC,
         -v2 * A,
         -v1 * A - 6 * n2 * v2 * C,
     ])  # fmt: skip
@@ -55,27 +56,28 @@ class BeyondSecondOrder:
     """
 
     def __init__(self, rho: Array, diameters: Array, grid: Grid) -> None:
-        self.grid, self.weights = grid, weights(diameters, grid.q)
+        self.grid, both = grid, weights(diameters, np.concatenate([[0], grid.q]))
+        self.weights = both[..., 1:].copy()
         self.sources = self.weights * rho[:, None]
-        self.bulk = np.r_[weights(diameters, np.zeros(1))[:4, :, 0] @ rho, 0, 0]
-        nudged = gradient(self.bulk[:, None] + 1e-20j * np.eye(6))  # differences without rounding
-        self.first, self.second = nudged.real[:, 0], nudged.imag * 1e20
+        self.bulk = np.zeros((6, 1))
+        self.bulk[:4, 0] = both[:4, :, 0] @ rho
+        nudged = gradient(self.bulk + 1e-20j * np.eye(6))  # differences without rounding
+        self.first, self.second = nudged.real[:, :1], nudged.imag * 1e20
 
-    def bridge(self, h_tilde: Array) -> Array:
-        """B_ij(r) = -δF/δρ_j around a particle i. It is not symmetric."""
-        grid, change = self.grid, self._change(h_tilde)
-        linear = self.first[:, None, None] + np.tensordot(self.second, change, 1)
-        rest = gradient(self.bulk[:, None, None] + change) - linear
-        fields = np.empty((5, *rest.shape[1:]))
-        fields[:4] = grid.transform(rest[:4])
-        fields[4], divergence = grid.transform_of_divergence(rest[4:])
-        fields[3] += divergence
-        return -grid.inverse(np.einsum("aiq,ajq->ijq", fields, self.weights))
+    def transform(self, h_tilde: Array) -> Array:
+        """That of B_ij(r) = -δF/δρ_j around a particle i: [i, j, q]. It is not symmetric."""
+        change = self._change(h_tilde)
+        rest = self.second @ change + self.first - gradient(self.bulk + change)
+        rest = rest.reshape(6, len(h_tilde), -1)
+        scalars = rest[:5].copy()
+        scalars[4] = 0
+        fields = self.grid.transform_with_divergence(scalars, rest[:3:-1])  # of v₂, and of v₁
+        return np.einsum("aiq,ajq->ijq", fields, self.weights)
 
     def _change(self, h_tilde: Array) -> Array:
-        """n less its value in the bulk: [6, i, r]."""
+        """n less its value in the bulk: [6, (i, r)]."""
         transforms = np.einsum("ikq,akq->aiq", h_tilde, self.sources)
         scalars = self.grid.inverse(transforms)
-        v2, v1 = -self.grid.slope(scalars[3:], transforms[3:])
-        scalars[3] = np.minimum(scalars[3], 0.995 - self.bulk[3])
-        return np.concatenate([scalars[:4], [v1, v2]])
+        vectors = -self.grid.slope(scalars[:2:-1], transforms[:2:-1])  # v₁ and v₂
+        np.minimum(scalars[3], 0.995 - self.bulk[3], out=scalars[3])
+        return np.concatenate([scalars[:4], vectors]).reshape(6, -1)

@@ -1,0 +1,97 @@
+"""Solve one equation after another, each with the help of the last of its kind.
+
+A closure solves several kinds, such as the fluid on each grid and its reference spheres. Each has a
+*track*, by name. The tracks may go on to a nearby state, as in a fit: they change the way to a
+solution, and not the solution.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import Array, Tick
+from .anderson import Anderson
+from .equation import Equation
+from .solution import Solution
+
+CLOSE, ROUGHLY = 1e-6, 1e-3  # tolerances, of a result and of a step on the way to one
+_LARGEST_KEPT = 100_000  # numbers in a state; the steps of a larger one would fill the memory
+_PATIENCE = 30  # iterations with the steps of other equations, before starting without them
+_LEAST_STIFFNESS = 0.4  # nearer to a spinodal, only continuation tells which branch is ours
+_SIMILAR = 1.5  # the factor by which S may differ from that of the last solution
+
+
+class Tracks:
+    """It keeps count over all its runs. `numbers` are for a closure's own memory."""
+
+    def __init__(self) -> None:
+        self.tick: Tick = lambda _: None
+        self.count, self.residual = 0, math.inf
+        self.last: dict[str, Solution] = {}
+        self.numbers: dict[str, tuple[float, ...]] = {}
+        self._steps: dict[tuple[str, int], Anderson] = {}
+
+    def solve(
+        self, name: str, equation: Equation, start: Array, tolerance: float, most: int
+    ) -> Solution | None:
+        """None if the iteration from `start` fails."""
+
+        def image(state: Array) -> Array:
+            self.count += 1
+            self.tick(1)
+            return equation.image(state)
+
+        iterate, state = self._steps.get((name, start.size)) or Anderson(start.size), None
+        if start.size <= _LARGEST_KEPT:
+            self._steps = {k: v for k, v in self._steps.items() if k[0] != name}
+            self._steps[name, start.size] = iterate
+        if iterate.steps:
+            state = iterate(image, start, tolerance, _PATIENCE)
+        if state is None:
+            state = iterate(image, start, tolerance, most)
+        self.residual = iterate.residual
+        return None if state is None else Solution(equation, state)
+
+    def resume(self, name: str, equation: Equation, tolerance: float = CLOSE) -> Solution | None:
+        """Straight from the last solution of this track, if the new one is plainly like it."""
+        if (old := self.last.get(name)) is None or old.stiffness[0] < _LEAST_STIFFNESS:
+            return None
+        new = self.solve(name, equation, old.state_on(equation.grid), tolerance, _PATIENCE)
+        if new is None or new.stiffness[0] < _LEAST_STIFFNESS:
+            return None
+        ratio = new.stiffness / np.interp(new.grid.q, old.grid.q, old.stiffness)
+        if not 1 / _SIMILAR < ratio.min() <= ratio.max() < _SIMILAR:
+            return None
+        self.last[name] = new
+        return new
+
+    def follow(
+        self,
+        name: str,
+        found: Solution,
+        equation_at: Callable[[float], Equation],
+        step: float = 1,
+        least: float = 1e-9,
+        tolerance: float = CLOSE,
+        between: float = CLOSE,
+    ) -> tuple[Solution, float]:
+        """Continuation from t = 0, where `found` holds, to t = 1 or as far as it goes, and that t.
+
+        A step may at most triple S, lest it change branches.
+        """
+        t, slope, limit = 0.0, 0.0, self.count + 10_000
+        while t < 1 and step > 1e-3 * t + least and self.count < limit:
+            target = min(t + step, 1)
+            start = found.state + slope * (target - t)
+            new = self.solve(
+                name, equation_at(target), start, tolerance if target == 1 else between, 120
+            )
+            if new is None or (new.stiffness < found.stiffness / 3).any():
+                step = (target - t) / 3
+            else:
+                slope = (new.state - found.state) / (target - t)
+                t, step, found = target, 1.5 * step, new
+        if t == 1:
+            self.last[name] = found
+        return found, t
