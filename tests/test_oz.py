@@ -9,12 +9,12 @@ from scipy.integrate import simpson
 
 import rfa_plugin as rfa
 from rfa_plugin.theory.oz import solver
-from rfa_plugin.theory.oz.anderson import Anderson
 from rfa_plugin.theory.oz.closures.local import PercusYevick
 from rfa_plugin.theory.oz.equation import Equation
 from rfa_plugin.theory.oz.fluid import Fluid
 from rfa_plugin.theory.oz.grid import Grid
 from rfa_plugin.theory.oz.solution import Solution
+from rfa_plugin.theory.oz.tracks import Tracks
 
 CLOSURES = ["reference", "modified-verlet", "py", "hnc", "msa"]
 GRIDS = {"r": np.r_[1, np.linspace(0, 12, 701), 500], "q": np.r_[0, np.geomspace(1e-3, 3e3, 300)]}
@@ -57,7 +57,7 @@ def test_jumps_between_points_converge_at_second_order(offset):
     fluid = Fluid.hard(np.array([mixture.number_density]), np.array([core]))
     for size in 256, 1024, 4096:
         equation = Equation(fluid, PercusYevick(), Grid(20 / size, size))
-        state = Anderson()(equation.image, np.zeros(equation.shape), 1e-11, 200)
+        state = Tracks().solve("", equation, np.zeros(equation.shape), 1e-11, 200).state
         errors.append(np.abs(Solution(equation, state).g(r) - exact).max())
     assert errors[0] > 10 * errors[1] > 100 * errors[2]
 

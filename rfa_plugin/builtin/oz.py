@@ -93,7 +93,7 @@ class _Numerical(ReducedSolution):
             self.found, report = CLOSURES[closure](fluid, tolerance, tracks)
         validity.judge_fluctuations(self, self.found.grid_h_tilde[None, ..., 0])
         if mixture.interactions:
-            validity.judge_order(self, 1 / self.found.stiffness[: self.found.grid.size // 4])
+            validity.judge_order(self, 1 / self.found.stiffness)
         self.diagnostics |= report.notes | {
             "iterations": report.iterations,
             "residual": report.residual,
@@ -120,6 +120,7 @@ class _Numerical(ReducedSolution):
             )
 
     def nearby(self, mixture: Mixture) -> Solution | None:
+        """It goes on along the same tracks."""
         if mixture.species != self.mixture.species or why_not(mixture):
             return None
         try:

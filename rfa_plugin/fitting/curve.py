@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, NoSolutionError
 from ..results.automatic import OneTheory
 from ..results.choice import check_mixture
 from ..scattering.scatterers import shape_of
@@ -94,6 +94,17 @@ class Curve:
             found = key, predict(self.data, mixture, self.theory, arguments, earlier)
             self._recent.append(found)
         return found[1]
+
+    def afresh(self, changes: Changes) -> Model:
+        """`model`, without the help of a nearby solution."""
+        if not (found := self.model(changes)).had_help:
+            return found
+        mixture, arguments = self.state(changes)
+        try:
+            return predict(self.data, mixture, self.theory, arguments)
+        except NoSolutionError:
+            found.solution.warn("The provider reaches this solution only from a nearby state.")
+            return found
 
     def together(self, many: Sequence[Changes]) -> list[tuple[Mixture, Array] | None]:
         """The mixture and the model's values for each, or None where it takes a call of `model`."""

@@ -1,6 +1,6 @@
 """What a measurement would show of a mixture: the theory at its points, as its instrument sees."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,6 +32,7 @@ class Model:
     method: Method
     solution: Solution
     values: Array  # in the shape and unit of the data
+    had_help: bool = False  # whether its solution started from a nearby one
 
 
 def predict(
@@ -39,11 +40,12 @@ def predict(
     mixture: Mixture,
     provider: str | Provider | OneTheory,
     arguments: Mapping[str, Any],
-    earlier: Iterable[Model] = (),
+    earlier: Sequence[Model] = (),
 ) -> Model:
     """`arguments` are those of the scatterers, and the provider's options.
 
-    The solution of an `earlier` model with the same mixture is used again.
+    The solution of an `earlier` model with the same mixture is used again, and otherwise the last
+    one may give the provider a start.
     """
     scattering, options = _split(data, arguments)
     check_mixture(mixture)
@@ -63,8 +65,11 @@ def predict(
     if not isinstance(provider, OneTheory):
         return Model(*single_call(mixture, provider, options, ask))
     method = provider.method(mixture, options)
-    same = (m.solution for m in earlier if m.solution.mixture == mixture)
-    solution = next(same, None) or method.solve(mixture)
+    if same := next((m for m in earlier if m.solution.mixture == mixture), None):
+        return replace(same, values=ask(same.solution))
+    if earlier and earlier[-1].method == method and (near := earlier[-1].solution.nearby(mixture)):
+        return Model(method, near, ask(near), had_help=True)
+    solution = method.solve(mixture)
     return Model(method, solution, ask(solution))
 
 

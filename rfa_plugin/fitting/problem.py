@@ -85,8 +85,9 @@ class Problem:
         values = self.values(u)
         return {name: {p: values[k] for p, k in keys.items()} for name, keys in self._keys.items()}
 
-    def models(self, u: Array) -> dict[str, Model]:
-        return {name: self._model(name, changes) for name, changes in self.changes(u).items()}
+    def models_afresh(self, u: Array) -> dict[str, Model]:
+        """As `compare` would give them, whatever way the search has come."""
+        return {name: self.curves[name].afresh(own) for name, own in self.changes(u).items()}
 
     def evaluate(self, points: Sequence[Array]) -> list[Point]:
         """At many points at once, which is quicker if the provider solves batches."""

@@ -37,7 +37,7 @@ def report(problem: Problem, end: End) -> Fit:
     variance = max(reduced, 1) if weighted else reduced
     jacobian = np.zeros((problem.size, u.size)) if end.jacobian is None else end.jacobian
     spread = Uncertainty(jacobian, variance)
-    models = problem.models(u)
+    models = problem.models_afresh(u)
     on_bound = np.minimum(u, 1 - u) < np.clip(0.02 * spread.spread, 1e-8, 1e-4)
     degenerate, at_bound = (
         tuple(np.compress(x, names).tolist()) for x in (spread.degenerate, on_bound)

@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..state.distributions import Distribution
 from ..theory import Array
+from ..theory.ball import sine_and_cosine
 
 Amplitude: TypeAlias = Callable[[Array, Array], Array]  # core diameters, q -> F [diameter, q]
 
@@ -61,8 +62,8 @@ def intensities(
 
 def _waves(sizes: Array, k: Array, spread: float) -> Array:
     powers = ((sizes - 1) / (3 * spread)) ** np.arange(_POWERS)[:, None]
-    phase = k[:, None, None] * (sizes - 1) / 2
-    return np.concatenate([np.cos(phase) * powers, np.sin(phase) * powers], axis=1)
+    sine, cosine = sine_and_cosine(k[:, None, None] * (sizes - 1) / 2)
+    return np.concatenate([cosine * powers, sine * powers], axis=1)
 
 
 def _blocks(

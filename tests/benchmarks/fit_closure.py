@@ -11,7 +11,7 @@ import numpy as np
 
 from rfa_plugin.builtin.oz import fluid_of
 from rfa_plugin.theory.oz import tuning
-from rfa_plugin.theory.oz.anderson import Anderson
+from rfa_plugin.theory.oz.tracks import Tracks
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from references import fluids
@@ -22,7 +22,7 @@ NUDGES = np.diag([0.02, 0.2, 0.1, 0.05, 0.1, 0.01, 0.1])
 def errors(fluid, coefficients):
     """Of ln g at contact and just beyond each shell, and whether the whole functional serves."""
     model, upper = fluid_of(fluid.mixture), np.triu_indices(len(fluid.g_contact))
-    found, report = tuning.solve(model, 0.1, Anderson(), tuning.Coefficients(*coefficients))
+    found, report = tuning.solve(model, 0.1, Tracks(), tuning.Coefficients(*coefficients))
     outer = found.g(model.edges[:, -1]).diagonal() / np.array(fluid.row["g_shell_outer"])[upper]
     ratios = np.r_[found.contact()[0] / fluid.g_contact[upper], outer[model.steps.any(1)] ** 0.7]
     return np.log(ratios), report.notes["functional_share"] == 1

@@ -1,73 +1,83 @@
-"""10,000 binary states at 200 q, in process and with dask: python tests/benchmarks/sweeps.py"""
+"""Many states at once: python tests/benchmarks/sweeps.py [memory]
 
+With `memory` it writes a million states, 13 GB, to the temporary folder. That needs Unix.
+"""
+
+import sys
 import tempfile
-import tracemalloc
 import warnings
 from functools import partial
-from itertools import product
 
-import dask
 import numpy as np
-from dask.distributed import Client, LocalCluster
-from timing import mixture, report, seconds
+from timing import compiled_hard_spheres, mixture, report, seconds, side_by_side
 
 import rfa_plugin as rfa
 
 Q = np.linspace(0.1, 30, 200)
-OVER = {
-    "packing_fraction": np.linspace(0.01, 0.4, 100),
-    "shell_widths": np.linspace(0.01, 0.2, 100),
-}
-BASE = mixture(2)
+BASE, HARD = mixture(2), mixture(2, hard=True)
+UNEQUAL = BASE.replace(shell_widths=[0.1, 0.15])
 
 
-def in_process():
-    """The seconds of sweeps and of single calls, which take turns over tenths of the states."""
-    times = np.zeros(2)
-    for densities in np.split(OVER["packing_fraction"], 10):
-        over = OVER | {"packing_fraction": densities}
-        times[0] += seconds(partial(rfa.sweep, BASE, over, q=Q, progress=False))
-        times[1] += seconds(partial(single_calls, over))
-    return times
+def states(densities, widths, varied="shell_widths"):
+    return {
+        "packing_fraction": np.linspace(0.01, 0.4, densities),
+        varied: np.linspace(0.01, 0.2, widths),
+    }
 
 
-def single_calls(over):
-    return [
-        rfa.structure(BASE.replace(packing_fraction=eta, shell_widths=width), q=Q)
-        for eta, width in product(*over.values())
-    ]
+def sweep(base, over, provider="auto", **arguments):
+    return partial(rfa.sweep, base, over, provider, progress=False, **arguments)
+
+
+OVER = states(30, 20)
+JOBS = [
+    ("`rfa` S", sweep(BASE, OVER, q=Q), 1),
+    ("The same with the shell correction", sweep(BASE, OVER, "rfa", q=Q), 1),
+    ("`rfa` S, unequal widths", sweep(UNEQUAL, states(30, 20, "shell_widths[2]"), q=Q), 1),
+    ("`py-shs` S", sweep(BASE, OVER, "py-shs", q=Q), np.inf),
+    ("`py-ahs` S", sweep(HARD, OVER, "py-ahs", q=Q), 0.3),
+    ("`rfa` thermodynamics", sweep(BASE, OVER, thermodynamics=True), 1.5),
+]
 
 
 def on_workers(count):
+    from dask.distributed import Client, LocalCluster
+
     cluster = LocalCluster(
         n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with cluster, Client(cluster):
-        lazy = rfa.sweep(BASE, OVER, q=Q, chunks=200)
-        lazy.isel(packing_fraction=slice(8)).compute()  # the workers import the package
+        lazy = sweep(BASE, states(400, 250), q=Q, chunks=2000)().S.max()
+        sweep(BASE, OVER, q=Q, chunks=50)().compute()  # the workers import the package
         return seconds(lazy.compute)
 
 
-def peak_when_writing(chunks):
-    """In MB, with the result's size."""
-    with tempfile.TemporaryDirectory() as folder, dask.config.set(scheduler="synchronous"):
-        tracemalloc.start()
-        lazy = rfa.sweep(BASE, OVER, q=Q, chunks=chunks)
-        lazy.to_netcdf(f"{folder}/sweep.nc", engine="h5netcdf")
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    return peak / 1e6, lazy.nbytes / 1e6
+def speed():
+    compiled = compiled_hard_spheres()
+    for name, job, goal in JOBS:
+        ours, peer = side_by_side(job, compiled)
+        report(name, ours / 600 / peer, goal, "B", f"{ours / 6e-4:.0f} / {1e6 * peer:.0f} µs")
+    few, many = side_by_side(
+        sweep(BASE, states(40, 25), q=Q), sweep(BASE, states(400, 250), q=Q), rounds=3
+    )
+    report("Power of the time, 10³ to 10⁵ states", np.log(many / few) / np.log(100), 1.05, "")
+    one, two = on_workers(1), on_workers(2)
+    detail = f"{one:.1f} / {two:.1f} s"
+    report("Gain from a second worker", one / two, 1.6, "", detail, at_least=True)
+
+
+def memory():
+    import resource
+
+    with tempfile.TemporaryDirectory() as folder:
+        lazy = sweep(BASE, states(1000, 1000), q=Q, chunks=2000)()
+        took = seconds(lambda: lazy.to_netcdf(f"{folder}/sweep.nc", engine="h5netcdf"))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    detail = f"{lazy.nbytes / 1e9:.0f} GB in {took:.0f} s"
+    report("Peak of the process, writing a million states", megabytes, 1000, "MB", detail)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
-    swept, single = in_process()
-    report("Sweep over single calls", swept / single, 1, "", f"{swept:.1f} / {single:.1f} s")
-    one, two = on_workers(1), on_workers(2)
-    report(
-        "Gain from a second worker", one / two, 1.6, "", f"{one:.1f} / {two:.1f} s", at_least=True
-    )
-    peak, size = peak_when_writing(200)
-    report(
-        "Memory when writing chunks of 200", peak, round(size / 4), "MB", f"result {size:.0f} MB"
-    )
+    memory() if sys.argv[1:] == ["memory"] else speed()

@@ -26,9 +26,12 @@ class Solution:
 
     @cached_property
     def stiffness(self) -> Array:
-        """The lowest eigenvalue of S⁻¹, which is positive in a stable fluid, at the grid's q."""
+        """The lowest eigenvalue of S⁻¹, which is positive in a stable fluid.
+
+        It is on the lowest quarter of the grid's q. Higher q hold only the echoes of the jumps.
+        """
         fluid = self.equation.fluid
-        c = pair_product(np.sqrt(fluid.rho)) * self._c_tilde[fluid.pairs].T
+        c = pair_product(np.sqrt(fluid.rho)) * self._c_tilde[fluid.pairs, : self.grid.size // 4].T
         return 1 - (c[:, 0, 0] if fluid.rho.size == 1 else np.linalg.eigvalsh(c)[:, -1])
 
     @cached_property

@@ -56,23 +56,30 @@ def solve(
     return refine(from_ideal_gas(fluid, closure, tracks), tolerance, tracks)
 
 
-def refine(found: Solution, tolerance: float, tracks: Tracks) -> tuple[Solution, Report]:
-    """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit."""
+def refine(
+    found: Solution, tolerance: float, tracks: Tracks, closeness: float = 1e-6
+) -> tuple[Solution, Report]:
+    """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit.
+
+    The iterations on a finer grid stop at `closeness` times that tolerance.
+    """
     fluid, closure = found.equation.fluid, found.equation.closure
     most, first_size = MOST_VALUES // fluid.rho.size**2, found.grid.size
 
-    def moved(step: float, size: int) -> Solution:
+    def moved(step: float, size: int, closeness: float) -> Solution:
         equation = Equation(fluid, closure, Grid(step, size))
         name = f"grid {size // first_size}"
-        new = tracks.solve(name, equation, found.state_on(equation.grid), 1e-6 * tolerance, 400)
+        new = tracks.solve(
+            name, equation, found.state_on(equation.grid), closeness * tolerance, 400
+        )
         if new is None or new.stiffness.min() <= 0:
             raise Unsolvable("its solution is lost on a finer or longer grid, as at a spinodal")
         return new
 
     while (tail := _tail(found)) > 0.03 * tolerance and 8 * found.grid.size <= most:
-        found = moved(found.grid.step, 2 * found.grid.size)
+        found = moved(found.grid.step, 2 * found.grid.size, 1e-2)
     while True:
-        coarse, found = found, moved(found.grid.step / 2, 2 * found.grid.size)
+        coarse, found = found, moved(found.grid.step / 2, 2 * found.grid.size, closeness)
         g_error, S_error = _difference(coarse, found)
         if max(g_error, S_error) <= tolerance or 2 * found.grid.size > most:
             return found, Report(tracks.count, tracks.residual, max(g_error, tail), S_error, {})
@@ -86,8 +93,7 @@ def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left."""
     change = fine.g(fine.grid.r) - coarse.g(fine.grid.r)
     contact = fine.contact()[0] - coarse.contact()[0]
-    low = coarse.grid.size // 4  # higher q hold the jumps, which `h_tilde` treats exactly
-    in_S = abs(coarse.stiffness[:low] / fine.stiffness[:low] - 1).max()
+    in_S = abs(coarse.stiffness / fine.stiffness[: coarse.stiffness.size] - 1).max()
     return float(max(np.abs(change).max(), np.abs(contact).max())), float(in_S)
 
 

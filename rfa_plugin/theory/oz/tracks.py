@@ -60,7 +60,8 @@ class Tracks:
         new = self.solve(name, equation, old.state_on(equation.grid), tolerance, _PATIENCE)
         if new is None or new.stiffness[0] < _LEAST_STIFFNESS:
             return None
-        ratio = new.stiffness / np.interp(new.grid.q, old.grid.q, old.stiffness)
+        q, old_q = (each.grid.q[: each.stiffness.size] for each in (new, old))
+        ratio = new.stiffness / np.interp(q, old_q, old.stiffness)
         if not 1 / _SIMILAR < ratio.min() <= ratio.max() < _SIMILAR:
             return None
         self.last[name] = new

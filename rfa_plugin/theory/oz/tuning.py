@@ -113,7 +113,7 @@ def _with_most_of_functional(
 ) -> tuple[Solution, solver.Report]:
     def attempt(share: float) -> tuple[Solution, solver.Report]:
         search = _Search(plan, share, tracks)
-        found, report = solver.refine(search.run(), tolerance, tracks)
+        found, report = solver.refine(search.run(), tolerance, tracks, 1e-4)
         return found, report._replace(notes=search.notes)
 
     for share in _safe_share(plan, tracks) * np.array([1, 0.75, 0.5, 0.25]):
@@ -144,7 +144,7 @@ class _Search:
         self.fluid, self.grid, self.rho = plan.fluid, plan.grid, plan.fluid.rho
         self.goal = plan.weighted(plan.closure, share)
         self.closure, self.found = plan.closure, cast(Solution | None, None)
-        self.tolerance = CLOSE
+        self.closeness = CLOSE
         self.notes = {
             "functional_share": share,
             "nonadditivity": plan.nonadditivity,
@@ -162,6 +162,11 @@ class _Search:
         found = self._move("corrected", scale, self._correction(scale))
         return self._recover(found) if self.share < 1 else found
 
+    @property
+    def _tolerance(self) -> float:
+        """It shrinks as B does, with the square of the density."""
+        return self.closeness * min(max(self.plan.packing / 0.3, 0.01), 1) ** 2
+
     def _recover(self, found: Solution) -> Solution:
         """With its correction the closure may bear more of the functional than it did without."""
         plan = self.plan
@@ -177,28 +182,29 @@ class _Search:
         fluid, grid, plan, previous = self.fluid, self.grid, self.plan, None
         cores = packing(self.rho, fluid.core[fluid.pairs].diagonal())
         least = 0.6 * (cores / plan.packing) ** (1 / 3)
-        # The slope is that of the spheres' own g, times a factor that secants find.
         scale, factor = self.tracks.numbers.pop("lado", (plan.first_scale, 1))
         scale = min(max(scale, least), plan.largest) if self.share == 1 else plan.first_scale
-        self.tolerance = ROUGHLY if factor == 1 else 10 * CLOSE
+        self.closeness = ROUGHLY if factor == 1 else 10 * CLOSE
         for _ in range(25):
             g, (spheres, larger) = self._move("fluid", scale).grid_g, self._spheres(scale)
             change = larger.state[1] - spheres.state[1]
-            miss = fluid.pair_weights @ grid.integral((g - spheres.grid_g) * change)
-            slope = fluid.pair_weights @ grid.integral((spheres.grid_g - larger.grid_g) * change)
-            slope = slope / (_LARGER * scale) or 1
-            if previous and (secant := (miss - previous[1]) / (scale - previous[0])) * slope > 0:
-                factor = secant / slope
-            step = np.clip(-miss / (factor * slope), -0.08 * scale, 0.08 * scale)
-            previous, scale = (scale, miss), min(max(scale + step, least), plan.largest)
-            moved, was_close = abs(scale / previous[0] - 1), self.tolerance <= 10 * CLOSE
+            miss, slope = (
+                grid.integral((np.array([g, larger.grid_g]) - spheres.grid_g) * change)
+                @ fluid.pair_weights
+            )
+            wanted = miss / (slope or 1) * _LARGER * scale  # the step, if g itself did not move
+            if previous and (secant := (previous[1] - wanted) / (scale - previous[0])) > 0:
+                factor = secant
+            step = np.clip(wanted / factor, -0.08 * scale, 0.08 * scale)
+            previous, scale = (scale, wanted), min(max(scale + step, least), plan.largest)
+            moved, was_close = abs(scale / previous[0] - 1), self.closeness <= 10 * CLOSE
             if moved < _LADO_TOLERANCE and (was_close or not moved):
                 self.tracks.numbers["lado"] = scale, factor
                 break
-            self.tolerance = min(
+            self.closeness = min(
                 max(CLOSE, moved * moved), ROUGHLY
             )  # no more than the next step needs
-        self.tolerance = CLOSE
+        self.closeness = CLOSE
         return scale
 
     def _correction(self, scale: float) -> Callable[[Array], Array]:
@@ -232,7 +238,7 @@ class _Search:
         """Follow the fluid's solution to the closure with these spheres and this correction."""
         goal = replace(self.goal, diameters=scale * self.plan.shape, correction=correction)
         way, self.closure = self.plan.way(self.closure, goal), goal
-        resumed = self.share == 1 and self.tracks.resume(track, way(1), self.tolerance)
+        resumed = self.share == 1 and self.tracks.resume(track, way(1), self._tolerance)
         self.found = resumed or self._follow(track, self.found or self.plan.start, way)
         return self.found
 
@@ -243,7 +249,7 @@ class _Search:
             return Equation(Fluid.hard(self.rho, d), replace(self.goal, diameters=d), self.grid)
 
         def solved(track: str, d: Array, start: Solution | None) -> Solution:
-            if resumed := self.tracks.resume(track, equation(d), self.tolerance):
+            if resumed := self.tracks.resume(track, equation(d), self._tolerance):
                 return resumed
             if start is None:
                 points = equation(0 * d)
@@ -255,7 +261,7 @@ class _Search:
         return spheres, solved("larger", (1 + _LARGER) * scale * self.plan.shape, spheres)
 
     def _follow(self, track: str, found: Solution, way: Callable[[float], Equation]) -> Solution:
-        found, reached = self.tracks.follow(track, found, way, 1, 0.02, self.tolerance)
+        found, reached = self.tracks.follow(track, found, way, 1, 0.02, self._tolerance)
         if reached < 1:
             raise Unsolvable("the reference functional has no solution")
         return found

@@ -19,7 +19,7 @@ from ...pairs import symmetrise, upper_pairs
 from ..grid import Grid
 
 _SIZE = 144  # of the grid
-_ORDERS = 32
+_ORDERS = 32  # with 24, S(0) near a phase boundary is off by 2%
 _SOURCES = 90  # the first points of the grid, beyond which the bonds to the origin have died out
 _POINTS = np.r_[2:50:3, 54, 60, 68, 78]  # where D is found
 
@@ -50,6 +50,14 @@ def _bessel() -> Array:
     return values.astype(np.float32)[:, where.reshape(k.size, k.size)].copy()
 
 
+@cache
+def _spline() -> CubicSpline:
+    """From the index in the grid to the weight of each of `_POINTS`. D is 0 at `_SOURCES`."""
+    return CubicSpline(
+        [*_POINTS, _SOURCES], np.eye(_POINTS.size + 1, _POINTS.size), bc_type="clamped"
+    )
+
+
 class Diagrams:
     """D of one solved fluid's bonds to the origin, with any other bonds."""
 
@@ -65,10 +73,9 @@ class Diagrams:
             _first_diagram(self.rho, self.to_origin, self._smoothed(h), self.grid, _POINTS)
             for h in (self.h_tilde, bonds)
         )
-        D = np.pad(symmetrise(own - other, 0)[upper_pairs(len(own))], ((0, 0), (0, 1)))
-        known = self.grid.r[np.r_[_POINTS, _SOURCES]]
-        spline = CubicSpline(known, D, axis=1, bc_type="clamped")
-        return spline(np.clip(r, known[0], known[-1]))
+        spline = _spline()
+        weights = spline(np.clip(r / self.grid.step - 1, *spline.x[[0, -1]]))  # [r, point]
+        return symmetrise(own - other, 0)[upper_pairs(len(own))] @ weights.T
 
     def _smoothed(self, h_tilde: Array) -> Array:
         """Without the detail that this coarse grid cannot hold."""
