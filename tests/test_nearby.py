@@ -9,7 +9,7 @@ import rfa_plugin as rfa
 from rfa_plugin.interactions import ScreenedCoulomb
 
 OZ = rfa.providers()["oz"]
-WELL = rfa.Mixture(diameters=1, packing_fraction=0.05, shell_widths=0.5, reduced_energies=-0.8)
+WELL = rfa.Mixture(diameters=1, packing_fraction=0.05, shell_widths=0.5, reduced_energies=-0.55)
 CHARGED = rfa.Mixture.polydisperse(
     mean_diameter="20 nm",
     polydispersity=0.12,
@@ -31,7 +31,7 @@ def test_a_start_nearby_changes_the_work_and_not_the_answer(mixture, closure):
         for name in "S", "g_contact":
             np.testing.assert_allclose(warm[name], cold[name], rtol=2e-5, atol=2e-5)
         if step == 3e-4:
-            assert last.diagnostics["iterations"] < 0.85 * alone.diagnostics["iterations"]
+            assert last.diagnostics["iterations"] < 0.6 * alone.diagnostics["iterations"]
 
 
 def test_a_start_nearby_finds_no_solution_beyond_the_spinodal():

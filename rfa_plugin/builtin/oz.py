@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -65,6 +65,7 @@ def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3)
     return _Numerical(mixture, closure.lower(), tolerance, Tracks())
 
 
+@lru_cache(maxsize=1)  # `why_not` and `solve` both ask
 def fluid_of(mixture: Mixture) -> Fluid:
     """In units of the smallest core."""
     u, upper = mixture.potential, upper_pairs(len(mixture.species))
@@ -129,7 +130,7 @@ class _Numerical(ReducedSolution):
             return None
 
     def contact(self) -> Variables:
-        g, y = self.found.contact()
+        g, y = self.found.contact
         return {"g_contact": g[self.pairs], "y_contact": y[self.pairs]}
 
     def reduced_g(self, r: Array) -> Array:

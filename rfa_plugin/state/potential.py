@@ -68,11 +68,11 @@ class PairPotential:
         r, _ = self.quadrature
         return np.maximum(self.jumps[..., -1], (r * (np.abs(self.energy(r)) > 1)).max(-1))
 
-    @property
+    @cached_property
     def jumps(self) -> Array:
         """The distances at which u may jump, in order from the core, with axes [i, j, jump]."""
         ends = [np.maximum(end, self.core) for end, _ in self.tail.steps] if self.tail else []
-        return np.sort(np.stack([self.core, self.shell_end, *ends], axis=-1))
+        return _read_only(np.sort(np.stack([self.core, self.shell_end, *ends], axis=-1)))
 
     @cached_property
     def finite_shell_energy(self) -> Array:

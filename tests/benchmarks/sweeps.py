@@ -3,6 +3,7 @@
 With `memory` it writes a million states, 13 GB, to the temporary folder. That needs Unix.
 """
 
+import logging
 import sys
 import tempfile
 import warnings
@@ -41,8 +42,11 @@ JOBS = [
 
 
 def on_workers(count):
+    import dask
     from dask.distributed import Client, LocalCluster
 
+    dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None})
+    logging.disable(logging.INFO)  # sasmodels has switched it on
     cluster = LocalCluster(
         n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
@@ -57,10 +61,9 @@ def speed():
     for name, job, goal in JOBS:
         ours, peer = side_by_side(job, compiled)
         report(name, ours / 600 / peer, goal, "B", f"{ours / 6e-4:.0f} / {1e6 * peer:.0f} µs")
-    few, many = side_by_side(
-        sweep(BASE, states(40, 25), q=Q), sweep(BASE, states(400, 250), q=Q), rounds=3
-    )
-    report("Power of the time, 10³ to 10⁵ states", np.log(many / few) / np.log(100), 1.05, "")
+    for side in 40, 400:
+        ours, peer = side_by_side(sweep(BASE, states(side, side * 5 // 8), q=Q), compiled, rounds=3)
+        report(f"`rfa` S, {(count := side * side * 5 // 8):,} states", ours / count / peer, 1, "B")
     one, two = on_workers(1), on_workers(2)
     detail = f"{one:.1f} / {two:.1f} s"
     report("Gain from a second worker", one / two, 1.6, "", detail, at_least=True)

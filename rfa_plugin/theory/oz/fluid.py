@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ class Fluid:
         """Near an edge, as if its inner side (0) or its outer side (1) went on through it."""
         r = self.edges[:, edge, None] + offsets
         beyond = np.arange(self.edges.shape[1]) < edge + side
-        return self._sites(r, np.broadcast_to(beyond[:, None], (*self.edges.shape, 1)) * 1.0, r)
+        return self._sites(r, beyond[:, None] + np.zeros((*self.edges.shape, 1)), r)
 
     def on_grid(self, r: Array, step: float) -> Sites:
         """At even points, with each jump spread over four of them: see `_step_weights`."""
@@ -81,11 +82,14 @@ class Fluid:
         """From how far each point is `beyond` each edge, [pair, edge, point]."""
         within = beyond.copy()
         within[:, :-1] -= beyond[:, 1:]
-        energy, boltzmann = (
-            np.einsum("pe,pek->pk", x, within) for x in (self.steps, np.exp(-self.steps))
-        )
+        energy, boltzmann = (self._levels @ within).swapaxes(0, 1)
         tail = 0.0 if self.tail is None else self.tail(for_tail)
         return Sites(r, beyond[:, 0], energy + beyond[:, 0] * tail, boltzmann, tail)
+
+    @cached_property
+    def _levels(self) -> Array:
+        """βu and e^{-βu} of the steps, with axes [pair, 2, edge]."""
+        return np.array([self.steps, np.exp(-self.steps)]).swapaxes(0, 1)
 
     def diluted(self, share: float) -> "Fluid":
         return replace(self, rho=share * self.rho)
@@ -112,8 +116,7 @@ def _step_weights(x: Array) -> Array:
     """
     weights = (x > 0) * 1.0
     near = np.abs(x) < 2
-    a = np.abs(x[near])
-    inner = a * (1 + a * (-1 / 4 + a * (-1 / 3 + a / 8)))
-    outer = 0.5 + (2 - a) ** 2 * (2 - (2 - a) ** 2) / 24
-    weights[near] = 0.5 + np.sign(x[near]) * np.where(a < 1, inner, outer)
+    a = np.abs(x := x[near])
+    inner, rest = a * (1 + a * (-1 / 4 + a * (-1 / 3 + a / 8))), (2 - a) ** 2
+    weights[near] = 0.5 + np.sign(x) * np.where(a < 1, inner, 0.5 + rest * (2 - rest) / 24)
     return weights

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ..linear import blocks, h_from_c
 from ..pairs import pair_product, symmetrise
 from ..quadrature import Curve
 from .equation import Equation
+from .fluid import Sites
 from .grid import Grid, interpolate
 
 
@@ -61,16 +61,22 @@ class Solution:
         """[pair, r]."""
         return self.equation.closure.g(self.equation.fluid.at(r), self.grid.at(self._exponent, r))
 
-    def beside(self, edge: int, side: int, offsets: Array) -> tuple[Any, Array]:
+    def beside(self, edge: int, side: int, offsets: Array) -> tuple[Sites, Array]:
         """The arguments of the closure near an edge: see `Fluid.beside`."""
         sites = self.equation.fluid.beside(edge, side, offsets)
-        pair, every = np.arange(len(sites.r)), self.grid.at(self._exponent, sites.r.ravel())
-        return sites, every.reshape(pair.size, pair.size, -1)[pair, pair]
+        return sites, self._exponent_at(sites.r)
 
+    def _exponent_at(self, r: Array) -> Array:
+        """At each pair's own distances, r [pair, point]."""
+        pair, every = np.arange(len(r)), self.grid.at(self._exponent, r.ravel())
+        return every.reshape(pair.size, pair.size, -1)[pair, pair]
+
+    @cached_property
     def contact(self) -> tuple[Array, Array]:
         """g and y of each pair, just outside its core."""
         fluid, closure = self.equation.fluid, self.equation.closure
-        sites, gamma = fluid.at(fluid.core[:, None]), self.beside(0, 1, np.zeros(1))[1]
+        sites = fluid.at(fluid.core[:, None])
+        gamma = self._exponent_at(sites.r)
         return closure.g(sites, gamma)[:, 0], closure.y(sites, gamma)[:, 0]
 
     def h_tilde(self, q: Array) -> Array:

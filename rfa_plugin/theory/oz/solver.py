@@ -91,8 +91,11 @@ def _tail(found: Solution) -> float:
 
 def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left."""
-    change = fine.g(fine.grid.r) - coarse.g(fine.grid.r)
-    contact = fine.contact()[0] - coarse.contact()[0]
+    sites, closure = fine.equation.fluid.at(fine.grid.r), fine.equation.closure
+    change = closure.g(sites, fine.state.sum(0)) - closure.g(
+        sites, coarse.state_on(fine.grid).sum(0)
+    )
+    contact = fine.contact[0] - coarse.contact[0]
     in_S = abs(coarse.stiffness / fine.stiffness[: coarse.stiffness.size] - 1).max()
     return float(max(np.abs(change).max(), np.abs(contact).max())), float(in_S)
 
@@ -147,7 +150,7 @@ def _compressed_at_once(
     """Additive cores can start from the analytic solution of Percus and Yevick."""
     rho, cores = bare.rho, bare.core[bare.pairs]
     sigma = cores.diagonal()
-    if packing(rho, sigma) > _DENSEST_AT_ONCE or not np.allclose(cores, pair_mean(sigma), 1e-9, 0):
+    if packing(rho, sigma) > _DENSEST_AT_ONCE or abs(cores - pair_mean(sigma)).max() > 1e-9:
         return None
     h = hard_spheres.h_tilde(rho[None], sigma[None], grid.q[None])[0]
     gamma = grid.inverse((h - h_from_c(-rho, h))[upper_pairs(rho.size)])
