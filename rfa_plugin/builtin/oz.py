@@ -130,7 +130,7 @@ class _Numerical(ReducedSolution):
             return None
 
     def contact(self) -> Variables:
-        g, y = self.found.contact
+        g, y = self.found.contact()
         return {"g_contact": g[self.pairs], "y_contact": y[self.pairs]}
 
     def reduced_g(self, r: Array) -> Array:

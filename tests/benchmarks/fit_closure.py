@@ -24,7 +24,7 @@ def errors(fluid, coefficients):
     model, upper = fluid_of(fluid.mixture), np.triu_indices(len(fluid.g_contact))
     found, report = tuning.solve(model, 0.1, Tracks(), tuning.Coefficients(*coefficients))
     outer = found.g(model.edges[:, -1]).diagonal() / np.array(fluid.row["g_shell_outer"])[upper]
-    ratios = np.r_[found.contact[0] / fluid.g_contact[upper], outer[model.steps.any(1)] ** 0.7]
+    ratios = np.r_[found.contact()[0] / fluid.g_contact[upper], outer[model.steps.any(1)] ** 0.7]
     return np.log(ratios), report.notes["functional_share"] == 1
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
 
 from .. import Array
 from ..ball import ball_shape, parabola_shape
@@ -52,14 +53,18 @@ class Solution:
         same = (grid.step, grid.size) == (self.grid.step, self.grid.size)
         return self.state if same else self.grid.at(self.state, grid.r)
 
+    def exponent(self, r: Array) -> Array:
+        """What the closure turns into g: [pair, r]. It has died out by the end of the grid."""
+        end = self.grid.r[-1]
+        return self._spline(np.minimum(r, end)) * (r <= end)
+
     @cached_property
-    def _exponent(self) -> Array:
-        """What the closure turns into g."""
-        return self.state.sum(0)
+    def _spline(self) -> BSpline:
+        return make_interp_spline(self.grid.r, self.state.sum(0), axis=-1, check_finite=False)
 
     def g(self, r: Array) -> Array:
         """[pair, r]."""
-        return self.equation.closure.g(self.equation.fluid.at(r), self.grid.at(self._exponent, r))
+        return self.equation.closure.g(self.equation.fluid.at(r), self.exponent(r))
 
     def beside(self, edge: int, side: int, offsets: Array) -> tuple[Sites, Array]:
         """The arguments of the closure near an edge: see `Fluid.beside`."""
@@ -68,10 +73,9 @@ class Solution:
 
     def _exponent_at(self, r: Array) -> Array:
         """At each pair's own distances, r [pair, point]."""
-        pair, every = np.arange(len(r)), self.grid.at(self._exponent, r.ravel())
+        pair, every = np.arange(len(r)), self.exponent(r.ravel())
         return every.reshape(pair.size, pair.size, -1)[pair, pair]
 
-    @cached_property
     def contact(self) -> tuple[Array, Array]:
         """g and y of each pair, just outside its core."""
         fluid, closure = self.equation.fluid, self.equation.closure
@@ -110,7 +114,7 @@ class Solution:
         R = fluid.edges.T[..., None]
         curvature = (above - below) / (4 * nudge * np.maximum(R, 1e-300)) * (R > 0)
         parabolas = ((value + curvature * (r * r - R * R)) * (r * (1 + 1e-12) < R)).sum(0)
-        rest = closure.g(fluid.at(r), self._exponent) - 1 - self.state[0] - parabolas
+        rest = closure.g(fluid.at(r), self.state.sum(0)) - 1 - self.state[0] - parabolas
         padded = Grid(grid.step, 4 * grid.size)
         smooth = padded.transform(np.hstack([rest, np.zeros((len(rest), 3 * grid.size))]))
         even = np.hstack([smooth[:, 1::-1], grid.integral(rest)[:, None], smooth])  # from -2 steps

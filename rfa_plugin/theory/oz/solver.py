@@ -91,13 +91,12 @@ def _tail(found: Solution) -> float:
 
 def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left."""
-    sites, closure = fine.equation.fluid.at(fine.grid.r), fine.equation.closure
-    change = closure.g(sites, fine.state.sum(0)) - closure.g(
-        sites, coarse.state_on(fine.grid).sum(0)
-    )
-    contact = fine.contact[0] - coarse.contact[0]
+    fluid, closure = fine.equation.fluid, fine.equation.closure
+    r = np.concatenate([fine.grid.r, fluid.core])
+    sites = fluid.at(r)
+    new, old = (closure.g(sites, each.grid.at(each.state.sum(0), r)) for each in (fine, coarse))
     in_S = abs(coarse.stiffness / fine.stiffness[: coarse.stiffness.size] - 1).max()
-    return float(max(np.abs(change).max(), np.abs(contact).max())), float(in_S)
+    return float(np.abs(new - old).max()), float(in_S)
 
 
 def from_ideal_gas(
