@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -76,24 +76,70 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def writable(path: Any, suffixes: tuple[str, ...]) -> Path:
-    """Check an output name before any long work."""
+    """Check an output name before any long work, by trying what `atomic` will do."""
     file = Path(path).expanduser()
     if file.suffix.lower() not in suffixes:
         raise InputError(f"{file} must end in {', '.join(suffixes)}.")
-    if file.is_dir() or not file.parent.is_dir():
-        raise InputError(f"{file} cannot be written: it is a folder, or its folder is not there.")
+    with _refusing(file):
+        target = _resolved(file)
+        if not target.parent.exists():
+            raise InputError(f"its folder {target.parent} is not there")
+        if target.exists() and not target.is_file():
+            raise InputError("it is a folder" if target.is_dir() else "it is not a plain file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("it is read-only")
+        _try_writing(target.parent)
     return file
+
+
+def writable_folder(path: Any) -> Path:
+    """The same for a folder of outputs, which need not exist yet."""
+    folder = Path(path).expanduser()
+    with _refusing(folder):
+        target = _resolved(folder)
+        _try_writing(next(each for each in (target, *target.parents) if each.exists()))
+    return folder
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """A scratch name, whose file takes the place of `path` only once it is complete."""
-    path = path.resolve()
-    scratch = path.with_name(f".{secrets.token_hex(6)}{path.suffix}")
+    target = path.resolve()
+    scratch = _scratch(target.parent, target.suffix)
     try:
         yield scratch
-        if path.exists():
-            shutil.copymode(path, scratch)
-        scratch.replace(path)
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from error  # and not the scratch name
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _scratch(folder: Path, suffix: str = "") -> Path:
+    return folder / f".{secrets.token_hex(6)}{suffix}"
+
+
+def _resolved(path: Path) -> Path:
+    """`stat` tells of a name that is too long, or a loop of links."""
+    with suppress(FileNotFoundError):
+        path.stat()
+    return path.resolve()
+
+
+def _try_writing(folder: Path) -> None:
+    (scratch := _scratch(folder)).touch()
+    scratch.unlink()
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise InputError(f"{path} cannot be written: {reason[0].lower()}{reason[1:]}.") from None

@@ -3,9 +3,11 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 _DELAY = 2.0  # seconds
+_HIDDEN = ContextVar("hidden", default=False)
 
 
 @contextmanager
@@ -20,7 +22,7 @@ def progress(
         done += amount
         if bar is not None:
             bar.update(amount)
-        elif shown and time.monotonic() - start > _DELAY:
+        elif shown and time.monotonic() - start > _DELAY and not _HIDDEN.get():
             from tqdm.auto import tqdm
 
             style: dict[str, Any] = {"desc": name, "unit": unit, "miniters": 0, "leave": False}
@@ -29,3 +31,13 @@ def progress(
 
     with ExitStack() as stack:
         yield advance
+
+
+@contextmanager
+def no_progress() -> Iterator[None]:
+    """For a host that has no console."""
+    token = _HIDDEN.set(True)
+    try:
+        yield
+    finally:
+        _HIDDEN.reset(token)

@@ -5,6 +5,7 @@ causes. tests/benchmarks/fit_trust.py fits them, and docs/accuracy.md tests them
 """
 
 import json
+import pkgutil
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -83,4 +84,6 @@ def traits(states: States, notes: Mapping[str, Any]) -> Traits:
 
 @cache
 def _coefficients() -> dict[str, list[list[float]]]:
-    return json.loads(FITTED.read_text())
+    return json.loads(
+        pkgutil.get_data(__package__, FITTED.name) or ""
+    )  # also from within a zip file

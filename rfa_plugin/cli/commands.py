@@ -92,11 +92,9 @@ def fit(arguments: Namespace) -> None:
 
 
 def install_sasview(arguments: Namespace) -> None:
-    from ..hosts.sasview.install import default_folder, install
+    from ..hosts.sasview.install import default_folders, install
 
-    for path in install(
-        Path(arguments.folder).expanduser() if arguments.folder else default_folder()
-    ):
+    for path in install(*([arguments.folder] if arguments.folder else default_folders())):
         print(f"wrote {path}")
 
 

@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from ..errors import InputError, unknown
 from ..theory import Array
 
-DISTRIBUTIONS = ("schulz", "lognormal", "gaussian")
+DISTRIBUTIONS = ("schulz", "lognormal", "gaussian", "truncated-gaussian")
 DEFAULT_CLASSES = 12
 FEW_CLASSES = 6  # with interactions, whose numerical solution costs the cube of this
 
@@ -43,12 +43,13 @@ class Distribution:
             return np.exp(np.sqrt(variance) * nodes - variance / 2), fractions
         sizes = 1 + spread * nodes
         real = sizes > 1e-3
-        if fractions[~real].sum() > 1e-3:
+        if self.shape == "gaussian" and fractions[~real].sum() > 1e-3:
             raise InputError(
                 f"polydispersity = {spread:g} gives {fractions[~real].sum():.1%} of a Gaussian's "
-                'spheres a negative diameter. Use distribution="schulz" or "lognormal".'
+                'spheres a negative diameter. Use distribution="schulz", "lognormal" or '
+                '"truncated-gaussian".'
             )
-        if self.classes is None:
+        if self.classes is None or self.shape != "gaussian":
             nodes, fractions = _truncated_normal(-1 / max(spread, 1 / 12), count)
             return 1 + spread * nodes, fractions
         # A class without a size stays, empty, so that a sweep keeps its number of species.

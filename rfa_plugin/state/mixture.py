@@ -214,7 +214,8 @@ class Mixture:
         polydispersity
             The standard deviation of the diameter over its mean.
         distribution
-            "schulz", "lognormal" or "gaussian".
+            "schulz", "lognormal", "gaussian" or "truncated-gaussian". The last may be so wide that
+            it ends at a diameter of 0. The mean and the deviation are then those before the cut.
         classes
             The number of species. Left out, there are 12, or 6 with `interactions`, and
             intensities are those of the continuous distribution at any q. Given, the mixture is

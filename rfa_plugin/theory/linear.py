@@ -117,12 +117,13 @@ def divide_filled(
         return _divide_with_pivots(q_first(P), q_first(M)).mT.swapaxes(-1, -3)
     inverse_pivots = np.empty((n, *states, 1, points), dtype)
     with np.errstate(all="ignore"):
-        np.setbufsize(256)  # or numpy copies the operands of each broadcast; errstate restores it
+        usual = np.setbufsize(256)  # or numpy copies the operands of each broadcast
         for k in range(n):
             row, below = work[..., k : k + 1, :, :], work[..., k + 1 :, :, :]
             column = below[..., k, :] * np.reciprocal(row[..., k, :], out=inverse_pivots[k])
             below -= np.multiply(column[..., None, :], row, out=spare[..., k + 1 :, :, :])
             below[..., k, :] = column
+        np.setbufsize(usual)
     size = np.abs(inverse_pivots)
     if not size.max() < 20:
         redo = ~(size.max((0, -2)) < 20)

@@ -9,11 +9,10 @@ from math import inf, pi
 
 import numpy as np
 
-from ...errors import InputError
 from ...scattering.scatterers import Scatterers
 from ...state.mixture import Mixture
 from ...theory import Array
-from .kernels import intensity, kernel
+from .kernels import analytic, intensity, kernel, need
 
 name = "rfa_binary"
 title = "Binary mixture of square-well, square-shoulder or nonadditive spheres"
@@ -35,14 +34,14 @@ parameters = [
 ]
 
 
-@kernel
+@kernel(name)
 def Iq(q: Array, *values: float) -> Array:
     radii, fractions, sld = np.reshape(values[:6], (3, 2))
     solvent, width, large, small, cross, nonadditivity = values[6:]
-    if not (radii.min() > 0 and fractions.min() >= 0) or (
-        nonadditivity and width and (large or small or cross)
-    ):
-        raise InputError
+    need(radii.min() > 0, "the radii must be positive")
+    need(fractions.min() >= 0, "a volume fraction is negative")
+    has_wells = width and (large or small or cross)
+    need(not (nonadditivity and has_wells), "nonadditivity cannot be combined with a well")
     if not fractions.any():
         return np.zeros_like(q)
     densities = fractions / (4 * pi / 3 * radii**3)
@@ -55,4 +54,4 @@ def Iq(q: Array, *values: float) -> Array:
         mixture = Mixture(
             diameters=2 * radii, shell_widths=width, reduced_energies=energies, **state
         )
-    return intensity(mixture, q, Scatterers(sld=sld, solvent_sld=solvent))
+    return intensity(name, analytic(mixture), q, Scatterers(sld=sld, solvent_sld=solvent))

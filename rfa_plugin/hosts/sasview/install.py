@@ -1,40 +1,82 @@
-"""Write the shims through which sasmodels and SasView find our models."""
+"""Write the plugin for sasmodels and SasView: a small file for each model, and the bundle."""
 
+import ast
+import zipfile
+from importlib.metadata import version
 from pathlib import Path
 
 import platformdirs
 
 from ...errors import InputError
-from ...files import atomic
+from ...files import atomic, writable_folder
+from . import MODELS
+from .bundle import MARK, bundle
 
+_ARCHIVE = "rfa_models.zip"  # one file and no folder, since SasView moves only files to a new home
 _MARK = (
     "# Written by `rfa install-sasview`, which replaces this file for as long as this line stays."
 )
-_SHIM = '''{mark}
-"""rfa_{model}, from the package rfa-plugin."""
+_MODEL = '''{mark}
+"""{help}
+From rfa-plugin {version}. Keep {archive} beside this file.
+"""
 
-from rfa_plugin.hosts.sasview.{model} import *
+
+def _find_bundle():
+    import importlib
+    import os
+    import sys
+
+    archive = os.path.join(os.path.dirname(os.path.abspath(__file__)), "{archive}")
+    if not os.path.isfile(archive):
+        raise ImportError(archive + " is missing. Copy it there, or run `rfa install-sasview`.")
+    if archive not in sys.path:
+        sys.path.append(archive)
+    importlib.invalidate_caches()  # it may have been upgraded meanwhile
+
+
+_find_bundle()
+from {package}.hosts.sasview.{model} import *
 '''
 
 
-def default_folder() -> Path:
-    """Where SasView 6 looks for plugin models on this platform."""
-    return platformdirs.user_data_path("SasView", "SasView") / "plugin_models"
+def default_folders() -> list[Path]:
+    """Where SasView looks for plugin models: from version 6.1 on, and in 6.0 if that has run."""
+    new, old = platformdirs.user_data_path("SasView", "sasview"), Path.home() / ".sasview"
+    homes = [home for home in (new, old) if home.is_dir()] or [new]
+    return [home / "plugin_models" for home in homes]
 
 
-def install(folder: Path) -> list[Path]:
-    """Write every shim, or none if another's file has the name of one."""
-    paths = {
-        model: folder / f"rfa_{model}.py" for model in ("squarewell", "binary", "polydisperse")
-    }
-    for path in paths.values():
-        taken = path.is_symlink() or path.is_dir()
-        if taken or (path.exists() and not path.read_bytes().startswith(_MARK.encode())):
+def install(*folders: Path) -> list[Path]:
+    """Write all the files into each folder, or none if another's file has the name of one."""
+    package, archive = bundle()
+    contents = {_ARCHIVE: archive} | {f"rfa_{name}.py": _model(name, package) for name in MODELS}
+    paths = [writable_folder(folder) / name for folder in folders for name in contents]
+    for path in paths:
+        if path.is_symlink() or path.is_dir() or (path.exists() and not _is_ours(path)):
             raise InputError(
                 f"{path} is not ours, so nothing was written. Move it, or name another folder."
             )
-    folder.mkdir(parents=True, exist_ok=True)
-    for model, path in paths.items():
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with atomic(path) as scratch:
-            scratch.write_text(_SHIM.format(mark=_MARK, model=model), encoding="utf-8")
-    return list(paths.values())
+            scratch.write_bytes(contents[path.name])
+    return paths
+
+
+def _model(name: str, package: str) -> bytes:
+    source = Path(__file__).with_name(f"{name}.py").read_bytes()
+    about = {"help": f"{ast.get_docstring(ast.parse(source))}\n", "version": version("rfa-plugin")}
+    return _MODEL.format(
+        mark=_MARK, archive=_ARCHIVE, package=package, model=name, **about
+    ).encode()
+
+
+def _is_ours(path: Path) -> bool:
+    if path.name != _ARCHIVE:
+        return path.read_bytes().startswith(_MARK.encode())
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == MARK
+    except zipfile.BadZipFile:
+        return False

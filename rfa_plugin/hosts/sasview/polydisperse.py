@@ -3,16 +3,18 @@
 *radius* is the number mean of the scattering radius, and *polydispersity* its relative standard
 deviation. The hard cores are *core_ratio* times larger than the scatterers, and fill *volfraction*.
 With *classes* at 0 the distribution is continuous. Otherwise it has just that many sizes.
+
+SasView's own lognormal takes the median m and the deviation p of the logarithm. That is a *radius*
+of m exp(p^2/2) and a *polydispersity* of sqrt(exp(p^2) - 1) here. A Gaussian ends at a radius of 0,
+and its two parameters are those before that cut.
 """
 
 from math import inf
 
-from ...errors import InputError
 from ...scattering.scatterers import Scatterers
-from ...state.distributions import DISTRIBUTIONS
-from ...state.mixture import Mixture
 from ...theory import Array
-from .kernels import intensity, kernel
+from . import sizes
+from .kernels import analytic, intensity, kernel
 
 name = "rfa_polydisperse"
 title = "Polydisperse square-well or square-shoulder spheres"
@@ -27,23 +29,23 @@ parameters = [
     ["welldepth", "kT", 0, [-inf, inf], "", "depth of the well; negative for a shoulder"],
     ["sld", "1e-6/Ang^2", 1, [-inf, inf], "", "scattering length density of the spheres"],
     ["sld_solvent", "1e-6/Ang^2", 6, [-inf, inf], "", "scattering length density of the solvent"],
-    ["distribution", "", 0, [list(DISTRIBUTIONS)], "", "0 Schulz, 1 lognormal, 2 Gaussian"],
+    ["distribution", "", 0, [list(sizes.SHAPES)], "", "0 Schulz, 1 lognormal, 2 Gaussian"],
     ["classes", "", 0, [0, 100], "", "number of size classes; 0 for the continuum"],
 ]
 
 
-@kernel
+@kernel(name)
 def Iq(q: Array, *values: float) -> Array:
     radius, polydispersity, volfraction, ratio, width, depth, sld, solvent, shape, classes = values
-    if shape not in (0, 1, 2) or not (ratio > 0 and 0 <= classes < inf):
-        raise InputError
-    mixture = Mixture.polydisperse(
-        mean_diameter=2 * radius * ratio,
-        polydispersity=polydispersity,
-        distribution=DISTRIBUTIONS[int(shape)],
-        classes=round(classes) or None,
+    mixture = sizes.mixture(
+        2 * radius,
+        ratio,
+        polydispersity,
+        shape,
+        classes,
         packing_fraction=volfraction,
         shell_widths=width,
         reduced_energies=-depth,
     )
-    return intensity(mixture, q, Scatterers(sld=sld, solvent_sld=solvent, size_ratio=1 / ratio))
+    scatterers = Scatterers(sld=sld, solvent_sld=solvent, size_ratio=1 / ratio)
+    return intensity(name, analytic(mixture), q, scatterers)

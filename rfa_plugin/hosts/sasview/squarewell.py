@@ -13,7 +13,7 @@ from ...builtin.validity import DENSEST, WIDEST_SHOULDER, WIDEST_WELL
 from ...theory import Array, Unsolvable
 from ...theory.laplace import reciprocal
 from ...theory.rfa import solver
-from .kernels import kernel, warn_once
+from .kernels import doubt, kernel, need
 
 name = "rfa_squarewell"
 title = "Square-well or square-shoulder structure factor (rational-function approximation)"
@@ -28,20 +28,24 @@ parameters = [
 ]
 
 
-@kernel
+@kernel(name)
 def Iq(
     q: Array, radius_effective: float, volfraction: float, welldepth: float, wellwidth: float
 ) -> Array:
     """Calls the theory directly, because a `Mixture` would take a third of the time."""
-    valid = 0 < radius_effective < inf and 0 <= volfraction < 1 and 1 <= wellwidth < inf
-    if not (valid and welldepth < 100):
-        raise Unsolvable
+    need(0 < radius_effective < inf, "radius_effective must be positive")
+    need(0 <= volfraction < 1, "volfraction must be from 0 to below 1")
+    need(1 <= wellwidth < inf, "wellwidth is the range over the diameter, and at least 1")
+    need(welldepth < 100, "welldepth must be below 100 kT")
     widest = WIDEST_WELL if welldepth > 0 else WIDEST_SHOULDER if welldepth else inf
-    if volfraction > DENSEST or wellwidth > 1 + widest:
-        warn_once()
+    if volfraction > DENSEST:
+        doubt(name, f"Above a volfraction of {DENSEST} the fluid may have frozen.")
+    if wellwidth > 1 + widest:
+        shell = "well" if welldepth > 0 else "shoulder"
+        doubt(name, f"Beyond a wellwidth of {1 + widest} it is only qualitative for a {shell}.")
     state = np.array([6 / pi * volfraction, 1, wellwidth - 1, exp(welldepth)])
     rho, sigma, delta, boltzmann = state[:, None, None]
     G, _, failures = solver.solve(rho, sigma, delta, boltzmann[None])
     if failures:
-        raise Unsolvable(failures[0])
+        raise Unsolvable(f"the RFA has no physical solution: {failures[0]}")
     return 1 + rho[0] * reciprocal.h_tilde(G, 2 * radius_effective * q[None])[0, 0, 0]

@@ -55,7 +55,7 @@ class ScreenedCoulomb(Interaction):
         if spheres.temperature is None:
             raise InputError("It needs the temperature of the mixture, for the Bjerrum length.")
         permittivity = checks.number("permittivity", self.given["permittivity"])
-        metres = _COULOMB / (permittivity * units.BOLTZMANN * spheres.temperature)
+        metres = bjerrum_length(permittivity, spheres.temperature)
         bjerrum = float(Measure(np.array(metres), "m").to(spheres.unit, "diameters"))
         Z = self._charges(spheres)
         if "debye_length" in self.given:
@@ -63,12 +63,9 @@ class ScreenedCoulomb(Interaction):
         else:
             name = "salt_concentration"
             salt = units.number_density(self.given[name], spheres.unit, name)
-            ions = 2 * checks.number(name, salt, zero=True) + spheres.rho @ np.abs(Z)
-            if not ions and Z.any():
-                raise InputError("Without salt or particles nothing screens the charges.")
-            length = (4 * np.pi * bjerrum * (ions or 1)) ** -0.5
-        dressed = Z / (1 + spheres.diameters / (2 * length))
-        return yukawa(bjerrum * np.outer(dressed, dressed) / spheres.sigma, spheres.sigma, length)
+            length = debye_length(bjerrum, checks.number(name, salt, zero=True), spheres.rho, Z)
+        contact = dressed_product(Z, spheres.diameters, length) * bjerrum / spheres.sigma
+        return yukawa(contact, spheres.sigma, length)
 
     def _charges(self, spheres: Spheres) -> np.ndarray:
         given = self.given["charges"]
@@ -78,3 +75,22 @@ class ScreenedCoulomb(Interaction):
             return Z
         exponent = checks.number("charge_exponent", self.given["charge_exponent"], zero=True)
         return Z * (spheres.diameters / spheres.mean_diameter) ** exponent
+
+
+def bjerrum_length(permittivity: float, kelvin: float) -> float:
+    """In metres."""
+    return _COULOMB / (permittivity * units.BOLTZMANN * kelvin)
+
+
+def debye_length(bjerrum: float, salt: float, rho: np.ndarray, Z: np.ndarray) -> float:
+    """Of a 1:1 salt and the counterions. `salt` is a number density, like `rho`."""
+    ions = 2 * salt + rho @ np.abs(Z)
+    if not ions and Z.any():
+        raise InputError("Without salt or particles nothing screens the charges.")
+    return (4 * np.pi * bjerrum * (ions or 1)) ** -0.5
+
+
+def dressed_product(Z: np.ndarray, diameters: np.ndarray, debye: float) -> np.ndarray:
+    """Z_i Z_j / [(1 + κσ_i/2) (1 + κσ_j/2)]."""
+    dressed = Z / (1 + diameters / (2 * debye))
+    return np.outer(dressed, dressed)

@@ -54,11 +54,11 @@ def _widths(excess: Array, pairs: Array, free: Array) -> Array:
     i, j = np.nonzero(np.triu(pairs))
     eye = np.eye(free.size)
     matrix = (eye[i] + eye[j]) / 2
-    w = np.linalg.lstsq(matrix * free, excess[i, j])[0]
+    w = np.linalg.lstsq(matrix * free, excess[i, j], None)[0]
     if w.min() < -_TOLERANCE:
         from scipy.optimize import nnls
 
         ridged = np.concatenate([matrix * free, 1e-5 * eye])
         free = nnls(ridged, np.concatenate([excess[i, j], 0 * w]))[0] > 1e-8
-        w = np.linalg.lstsq(matrix * free, excess[i, j])[0]
+        w = np.linalg.lstsq(matrix * free, excess[i, j], None)[0]
     return np.where(w > _TOLERANCE, w, 0)

@@ -27,11 +27,12 @@ _POINTS = np.r_[2:50:3, 54, 60, 68, 78]  # where D is found
 def _first_diagram(rho: Array, a: Array, h_tilde: Array, grid: Grid, points: Array) -> Array:
     """D [i, j, point] at those points of a grid of `_SIZE`, from a [i, k, r] and h̃ [j, k, q]."""
     n, count = rho.size, grid.q.size
-    spectrum = (h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)).astype(np.float32)
+    precision = np.float64 if n <= 3 else np.float32  # twice as quick, with a noise of 1e-8
+    spectrum = (h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)).astype(precision)
     sources = (4 * np.pi * grid.step * rho[:, None] * a * grid.r**2)[..., :_SOURCES]
-    sources = sources.T[..., None].astype(np.float32, order="C")  # [r₃, k, i, 1]
+    sources = sources.T[..., None].astype(precision, order="C")  # [r₃, k, i, 1]
     by_q, D = spectrum.T.copy(), np.zeros(n * n * points.size)
-    for order, bessel in enumerate(_bessel()):  # [q, r]
+    for order, bessel in enumerate(_bessel(precision)):  # [q, r]
         near = bessel[:, :_SOURCES]
         bonds = near.T @ (by_q[..., None] * bessel[:, None, None, points]).reshape(count, -1)
         weighted = sources * bonds.reshape(_SOURCES, n, 1, -1)  # [r₃, k, i, (j, point)]
@@ -41,13 +42,13 @@ def _first_diagram(rho: Array, a: Array, h_tilde: Array, grid: Grid, points: Arr
 
 
 @cache
-def _bessel() -> Array:
+def _bessel(precision: type) -> Array:
     """j_n(qr), which is the same on every grid of `_SIZE`."""
     k = np.arange(1, _SIZE)
     products, where = np.unique(np.outer(k, k), return_inverse=True)
     values = spherical_jn(np.arange(_ORDERS)[:, None], np.pi / _SIZE * products)
     values[abs(values) < 1e-9] = 0  # or their products would be subnormal, and slow
-    return values.astype(np.float32)[:, where.reshape(k.size, k.size)].copy()
+    return values.astype(precision)[:, where.reshape(k.size, k.size)].copy()
 
 
 @cache
