@@ -7,6 +7,7 @@ from scipy import stats
 
 import rfa_plugin as rfa
 from rfa_plugin.hosts.sasview import polydisperse as sasview
+from rfa_plugin.interactions import Yukawa
 
 WELL = {"shell_widths": 0.1, "reduced_energies": -1.2}
 SHOULDER = {"shell_widths": 0.1, "reduced_energies": 1.5}
@@ -113,3 +114,22 @@ def test_comparisons_and_the_sasview_model_inherit_the_continuum():
     defaults = {row[0]: row[2] for row in sasview.parameters}
     values = defaults | {"radius": 500, "sld": 3.5, "sld_solvent": 6.4}
     np.testing.assert_allclose(sasview.Iq(q, *values.values()), data.intensity, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("shape", "spread", "eta", "energy"),
+    [("schulz", 0.15, 0.35, -1.5), ("gaussian", 0.15, 0.45, -1), ("lognormal", 0.2, 0.4, 2)],
+)
+def test_six_classes_leave_no_spikes_between_the_points_of_a_usual_grid(shape, spread, eta, energy):
+    mixture = spheres(spread, eta, distribution=shape, interactions=[Yukawa(f"{energy} kT", 0.1)])
+    q = np.linspace(2, 12, 3000) / spread
+    logarithm = np.log(curve(mixture, q, tolerance=0.01))
+    assert abs(np.diff(logarithm, 2)).max() < 1e-4
+
+
+def test_a_truncated_gaussian_may_be_wide():
+    mixture = spheres(0.6, 0.3, distribution="truncated-gaussian")
+    law = stats.truncnorm(-1 / 0.6, np.inf, 1, 0.6)
+    assert mixture.mole_fractions @ mixture.diameters**3 == pytest.approx(law.moment(3))
+    np.testing.assert_allclose(curve(mixture), curve(evenly_spaced("gaussian", 0.6, 0.3)), 0.005)
+    assert rfa.Mixture.from_dataset(rfa.structure(mixture, q=1)) == mixture

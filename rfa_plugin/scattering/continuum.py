@@ -21,7 +21,9 @@ Amplitude: TypeAlias = Callable[[Array, Array], Array]  # core diameters, q -> F
 
 LARGEST_PHASE = 1e5  # q times the standard deviation of the diameters
 _POWERS = 3  # of d
-_RIDGE = 1e-7  # at low q the waves are nearly dependent
+# The waves are nearly dependent at low q, and on six classes at some higher q too, which would give
+# I(q) false spikes. This holds back the higher powers most, as they matter least.
+_RIDGE = np.diag([1e-7, 1e-5, 3e-2] * 2)
 _BLOCK = 200_000  # values of a fine grid at once
 
 
@@ -46,7 +48,7 @@ def intensities(
         missed_in_F = waves_fine @ (fractions * F_fine)[..., None] - waves @ (x * F)[..., None]
         missed_in_sums = (waves_fine * fractions) @ waves_fine.mT - (waves * x) @ waves.mT
         # Weighted least squares from values at the classes, times √x, to the waves' coefficients.
-        normal = (waves * np.sqrt(x)) @ waves.mT + _RIDGE * np.eye(2 * _POWERS)
+        normal = (waves * np.sqrt(x)) @ waves.mT + _RIDGE
         to_waves = np.linalg.solve(normal, waves)
         weights = (np.sqrt(x) * F)[..., None] + to_waves.mT @ missed_in_F  # [q, class, 1]
         h = S[..., block].transpose(2, 0, 1) - np.eye(x.size)  # ρ √(x_i x_j) h̃_ij

@@ -12,6 +12,7 @@ import numpy as np
 from ...state.mixture import Mixture
 from ...theory import Array
 from . import charges
+from .differences import smooth_over_tiny_steps
 from .kernels import kernel, structure
 
 name = "rfa_charged"
@@ -30,6 +31,7 @@ parameters = [
 
 
 @kernel(name)
+@smooth_over_tiny_steps
 def Iq(q: Array, radius: float, volfraction: float, charge: float, *solvent: float) -> Array:
     spheres = Mixture(diameters=2 * radius, packing_fraction=volfraction)
     mixture = charges.charged(spheres, np.array([charge]), *solvent)

@@ -33,7 +33,7 @@ def charged(spheres: Mixture, Z: Array, kelvin: float, salt: float, permittivity
 
 @lru_cache(maxsize=4)  # a change of the form factor or the scale needs no new solution
 def solved(mixture: Mixture, closure: str) -> Solution:
-    """Never from a nearby state: SasView's differences are far below the solver's tolerance."""
+    """Never from a nearby state: a model must not depend on the order of the calls."""
     for attempt in dict.fromkeys([closure, "hnc", "msa"]):  # the last serves beyond freezing
         try:
             solution = oz.solve(mixture, attempt)

@@ -10,6 +10,7 @@ from math import inf
 from ...scattering.scatterers import Scatterers
 from ...theory import Array
 from . import charges, sizes
+from .differences import smooth_over_tiny_steps
 from .kernels import intensity, kernel, need
 
 _CLOSURES = ["reference", "modified-verlet", "hnc"]
@@ -36,6 +37,7 @@ parameters = [
 
 
 @kernel(name)
+@smooth_over_tiny_steps
 def Iq(q: Array, *values: float) -> Array:
     radius, polydispersity, volfraction, ratio, charge, exponent = values[:6]
     kelvin, salt, permittivity, sld, solvent, shape, closure = values[6:]
