@@ -11,6 +11,6 @@ class Deferred:
         self._module = module
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):  # tools that inspect a module's globals ask for such names
+        if not name[0].isupper():  # no type: tools such as pluggy probe a module's globals
             raise AttributeError(name)
         return getattr(importlib.import_module(self._module), name)

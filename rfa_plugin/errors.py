@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from types import FrameType, ModuleType
 
 
@@ -63,7 +64,20 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        packages = " ".join(f'"{each}"' for each in _requirements(extra))
         raise ImportError(
-            f"This needs {module}, which did not import ({error}). "
-            f'In your clone of rfa-plugin run: pip install ".[{extra}]"'
+            f"This needs {module}, which did not import ({error}). Run: pip install {packages}"
         ) from error
+
+
+def _requirements(extra: str) -> list[str]:
+    """Those of an extra. Our own name would not do: pip finds it only in a clone."""
+    from importlib import metadata
+
+    found = []
+    with suppress(metadata.PackageNotFoundError):
+        for line in metadata.requires("rfa-plugin") or []:
+            requirement, _, marker = line.partition(";")
+            if re.fullmatch(rf"\s*extra == .{extra}.", marker):
+                found.append(requirement.strip())
+    return found or [extra]

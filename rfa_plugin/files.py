@@ -83,7 +83,7 @@ def writable(path: Any, suffixes: tuple[str, ...]) -> Path:
     with _refusing(file):
         target = _resolved(file)
         if not target.parent.exists():
-            raise InputError(f"its folder {target.parent} is not there")
+            raise InputError("its folder is not there")
         if target.exists() and not target.is_file():
             raise InputError("it is a folder" if target.is_dir() else "it is not a plain file")
         if target.exists() and not os.access(target, os.W_OK):
@@ -118,6 +118,11 @@ def atomic(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
 
 
 def _scratch(folder: Path, suffix: str = "") -> Path:

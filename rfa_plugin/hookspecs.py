@@ -73,7 +73,7 @@ class BatchProvider(SolvingProvider, Protocol):
     """A provider that also solves many states at once, for sweeps and fits."""
 
     def solve_batch(self, batch: batches.Batch, **options: object) -> solutions.Solution:
-        """One `rfa_plugin.Solution` of all the states, with the same `options` as `solve`.
+        """One `rfa_plugin.Solution` of the whole `batch`, with the same `options` as `solve`.
 
         `why_not` is not asked first. Flag the states that have no solution as `unsolvable`, and
         any that `why_not` and `solve` should see as `deferred`.

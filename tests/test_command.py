@@ -1,8 +1,11 @@
 """The command `rfa`."""
 
+import os
 import shutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ from helpers import DATA, assert_same, colloid, measured
 import rfa_plugin as rfa
 from rfa_plugin.cli import main
 from rfa_plugin.io import export
+from rfa_plugin.io.state import State, as_toml
 
 STATE = (DATA / "state-1.toml").read_text()
 PURE = """[mixture]
@@ -86,7 +90,11 @@ def test_fit_saves_a_state_that_runs_again(run, tmp_path):
 
 
 def test_examples_are_written_as_state_files(run):
-    assert len(run("examples").splitlines()) == len(run("examples -o all").splitlines()) == 20
+    listed = [line.split()[0] for line in run("examples").splitlines()]
+    run("examples -o all")
+    assert sorted(listed) == sorted(path.stem for path in Path("all").glob("*.toml"))
+    assert sum(name.startswith("fig-") for name in listed) == 20
+    assert "    [-0.9, -0.7, -0.6],\n" in Path("all/fig-s20.toml").read_text()
     ds = xr.open_dataset("all/fig-s18.toml", q=[0, 1])
     assert_same(ds, rfa.structure(rfa.example("fig-s18"), q=[0, 1]), 0, ["S"])
     assert "exists" in run("examples fig-1 -o all", 2)
@@ -103,6 +111,7 @@ def test_examples_are_written_as_state_files(run):
         ("fit state.toml state.toml --save-state state.toml", 2, "is an input"),
         ("compare state.toml state.toml", 2, "state.toml"),
         ("examples fig-3", 2, "Unknown example"),
+        ("reproduce out protein", 2, "Unknown example of the paper"),
     ],
 )
 def test_an_error_is_one_line(run, tmp_path, line, status, words):
@@ -111,6 +120,66 @@ def test_an_error_is_one_line(run, tmp_path, line, status, words):
     assert message.startswith("rfa: error: ")
     assert words in message
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("name", ["colloids", "protein", "fit"])
+def test_a_starter_runs_as_its_first_line_says(run, name):
+    run(f"examples {name}")
+    text = Path(f"{name}.toml").read_text()
+    printed = run(text.partition("\n")[0].removeprefix("# Run this with: rfa "))
+    assert Path(f"{name}.png").exists()
+    assert rfa.example(name).length_unit == "nm"
+    if name == "fit":
+        assert float(printed.splitlines()[1].split()[1]) == pytest.approx(25, abs=0.1)
+    if name == "protein":
+        Path("salts.toml").write_text(text.replace("# [sweep", "[sweep").replace('# "scr', '"scr'))
+        assert "3 states solved" in run("structure salts.toml")
+
+
+def test_rows_on_one_line_leave_any_name_as_it_was():
+    names = ["a, b", "[", '"],', "{x}\\", "é\u2028"]
+    mixture = {"species": names, "diameters": [1] * 5, "reduced_energies": np.eye(5).tolist()}
+    text = as_toml({"title": "[\n  1,\n]", "mixture": mixture})
+    assert tomllib.loads(text) == {"schema_version": 1, "title": "[\n  1,\n]", "mixture": mixture}
+
+
+def unwritable(kind):
+    """An output name ending in .nc."""
+    if kind == "in a file":
+        return "state.toml/a.nc"
+    if kind == "too long":
+        return "a" * 300 + ".nc"
+    if kind == "a folder":
+        os.mkdir("a.nc")
+    elif kind == "a loop":
+        os.symlink("a.nc", "a.nc")
+    elif kind == "a link to nowhere":
+        os.symlink("no/b.nc", "a.nc")
+    elif kind == "a pipe":
+        os.mkfifo("a.nc")
+    elif os.geteuid() == 0:
+        pytest.skip("root may write anywhere")
+    else:
+        os.mkdir("locked", 0o500)
+        return "locked/a.nc"
+    return "a.nc"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="these are the obstacles of Unix")
+@pytest.mark.parametrize(
+    "kind", ["in a file", "too long", "a folder", "a loop", "a link to nowhere", "a pipe", "locked"]
+)
+def test_an_unwritable_output_is_refused_by_name_before_the_work(run, monkeypatch, kind):
+    monkeypatch.setattr(State, "run", lambda *_, **__: pytest.fail("it computed"))
+    name = unwritable(kind)
+    assert run(f"structure state.toml -o {name}", 2).startswith(
+        f"rfa: error: {name} cannot be written: "
+    )
+
+
+@pytest.mark.parametrize("command", ["reproduce", "examples -o", "install-sasview"])
+def test_so_is_an_unwritable_folder(run, command):
+    assert "state.toml/out cannot be written" in run(f"{command} state.toml/out", 2)
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):

@@ -170,8 +170,8 @@ def public_callables():
     found = [getattr(rfa, name) for name in rfa.__all__ if name.islower() and name != "hookspecs"]
     ours = rfa.providers().values()
     found += [provider.solve for provider in ours] + [LiquidStructure]
-    classes = rfa.Mixture, rfa.Solution, type(binary().potential)
-    specs = rfa.hookspecs.SolvingProvider, type(next(iter(ours)))
+    classes = rfa.Mixture, rfa.Batch, rfa.Solution, type(binary().potential)
+    specs = rfa.hookspecs.BatchProvider, type(next(iter(ours)))
     for kind in *classes, *specs, Accessor:
         members = inspect.getmembers(kind, lambda m: inspect.isfunction(m) or inspect.ismethod(m))
         found += [member for name, member in members if not name.startswith("_")]

@@ -119,6 +119,9 @@ def test_the_package_runs_outside_the_checkout(source, tmp_path):
     code = """if True:
         import sys, rfa_plugin.cli, rfa_plugin.examples.simulations as simulations
         assert rfa_plugin.cli.main(["structure", sys.argv[1], "-o", "out.nc"]) == 0
+        assert rfa_plugin.cli.main(["examples", "fit"]) == 0
+        assert rfa_plugin.cli.main(["fit", "fit.toml", "fit.csv"]) == 0
+        assert rfa_plugin.cli.main(["install-sasview", "models"]) == 0
         assert simulations.load("fig-1").provider == "monte-carlo"
         print(rfa_plugin.__file__)
     """
@@ -129,7 +132,7 @@ def test_the_package_runs_outside_the_checkout(source, tmp_path):
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
-    with pytest.raises(ImportError, match=r'pip install "\.\[numba\]"'):
+    with pytest.raises(ImportError, match=r'Run: pip install "numba>=[\d.]+"$'):
         rfa.structure(colloid(), "monte-carlo")
 
 

@@ -71,7 +71,10 @@ def direct_correlation(ds: xr.Dataset) -> xr.DataArray:
 
     h, rho = get(ds, "h_tilde"), fractions(ds) * per_volume_of_h_tilde(ds)
     dims: dict[str, Any] = {"input_core_dims": [PAIR, PAIR[:1]], "output_core_dims": [PAIR]}
-    c = xr.apply_ufunc(invert, h, rho, dask="parallelized", output_dtypes=[float], **dims)
+    # Without `keep_attrs` an older xarray strips the units from the coordinates of `ds` itself.
+    c = xr.apply_ufunc(
+        invert, h, rho, dask="parallelized", output_dtypes=[float], keep_attrs=True, **dims
+    )
     return _named(c.transpose(*h.dims), "c_tilde", "direct correlation function", unit_of(h))
 
 
@@ -84,7 +87,7 @@ def potential_of_mean_force(ds: xr.Dataset) -> xr.DataArray:
 def pair_potential(ds: xr.Dataset) -> xr.DataArray:
     mixture, r = Mixture.from_dataset(ds), get(ds, "r")
     energy = mixture.potential.energy(np.atleast_1d(converted(r, mixture.length_unit).values))
-    names = np.array(mixture.species, object)
+    names = np.array(mixture.species)
     coords = {"species_i": names, "species_j": names, "r": r if r.ndim else r.expand_dims("r")}
     return _named(xr.DataArray(energy, coords), "u", "pair potential over kT")
 

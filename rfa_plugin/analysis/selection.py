@@ -40,6 +40,7 @@ def interpolate(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
             output_core_dims=[[name]],
             exclude_dims={name},
             vectorize=True,
+            keep_attrs=True,
         )
         return found.transpose(*variable.dims).assign_attrs(variable.attrs)
 

@@ -10,11 +10,12 @@ import numpy as np
 from .. import examples as catalogue
 from ..analysis import plots
 from ..errors import InputError
-from ..files import writable
+from ..examples import starters
+from ..files import writable, writable_folder, write_text
 from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..io import export
 from ..io.data import READING
-from ..io.state import State, read_state, write_state
+from ..io.state import State, as_toml, read_state, write_state
 from ..results import discovery
 
 _MOST_ROWS = 15
@@ -100,35 +101,34 @@ def install_sasview(arguments: Namespace) -> None:
 
 def examples(arguments: Namespace) -> None:
     if not arguments.names and not arguments.output:
-        for name in catalogue.NAMES:
+        for name in catalogue.ALL:
             print(f"{name:8}  {catalogue.document(name)['title']}")
         return
-    folder = Path(arguments.output or ".").expanduser()
-    documents = {
-        folder / f"{name}.toml": catalogue.document(name)
-        for name in arguments.names or catalogue.NAMES
-    }
-    for path in documents:
-        if path.exists():
+    texts: dict[str, str] = {}
+    for name in arguments.names or catalogue.ALL:
+        is_starter = name in starters.NAMES
+        texts |= (
+            starters.files(name)
+            if is_starter
+            else {f"{name}.toml": as_toml(catalogue.document(name))}
+        )
+    folder = writable_folder(arguments.output or ".")
+    for path in (folder / name for name in texts):
+        if path.exists() or path.is_symlink():
             raise InputError(
                 f"{path} exists, so nothing was written. Move it, or name another folder with -o."
             )
     folder.mkdir(parents=True, exist_ok=True)
-    for path, document in documents.items():
-        write_state(path, document)
-        print(f"wrote {path}")
+    for name, text in texts.items():
+        write_text(folder / name, text)
+        print(f"wrote {folder / name}")
 
 
 def reproduce(arguments: Namespace) -> None:
     from ..examples.reproduce import reproduce
 
-    print(
-        reproduce(
-            Path(arguments.folder).expanduser(),
-            arguments.names or catalogue.NAMES,
-            arguments.simulate,
-        )
-    )
+    names = arguments.names or catalogue.NAMES
+    print(reproduce(writable_folder(arguments.folder), names, arguments.simulate))
 
 
 class _Outputs:

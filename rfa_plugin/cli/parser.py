@@ -69,7 +69,7 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("--save-fit", metavar="FILE", help="write the whole fit to .nc")
     sasview = command("install-sasview", "Write our models into SasView's plugin folder.")
     sasview.add_argument("folder", nargs="?", help="another folder, such as that of SAS_MODELPATH")
-    examples = command("examples", "List the systems of the paper, or write their state files.")
+    examples = command("examples", "List the starter files and the paper's systems, or write them.")
     examples.add_argument(
         "names", nargs="*", metavar="NAME", help="the examples to write; all by default"
     )

@@ -1,10 +1,11 @@
-"""The 20 systems of the paper, each named after the first figure that shows it."""
+"""The starters, and the 20 systems of the paper, each named after the first figure to show it."""
 
 from copy import deepcopy
 from typing import Any
 
 from ..errors import unknown
 from ..state.mixture import Mixture, from_arguments
+from . import starters
 
 
 def _symmetric(like: float, unlike: float, width: float, density: float) -> dict[str, Any]:
@@ -64,22 +65,24 @@ _DOCUMENTS = {
         },
     },
 }
-NAMES = tuple(_DOCUMENTS)
+NAMES = tuple(_DOCUMENTS)  # of the paper's
+ALL = (*NAMES, *starters.NAMES)
 
 
 def document(name: str) -> dict[str, Any]:
     """The content of an example's state file."""
-    if name not in _DOCUMENTS:
-        raise unknown("example", name, NAMES)
-    return deepcopy(_DOCUMENTS[name])
+    if name not in ALL:
+        raise unknown("example", name, ALL)
+    return deepcopy(_DOCUMENTS[name]) if name in NAMES else starters.document(name)
 
 
 def example(name: str) -> Mixture:
-    """A system of the paper in reduced units, as a mixture.
+    """A system of the paper in reduced units, or the mixture of a starter file.
 
     Parameters
     ----------
     name
-        The first figure that shows it, such as "fig-2". The command `rfa examples` lists all 20.
+        The first figure that shows it, such as "fig-2", or a starter, such as "protein". The
+        command `rfa examples` lists them all.
     """
     return from_arguments(document(name)["mixture"])

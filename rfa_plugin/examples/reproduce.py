@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..files import atomic
+from ..errors import unknown
+from ..files import writable, write_text
 from ..io.export import write_figure
 from ..state.mixture import Mixture
-from . import document, example, simulations
+from . import NAMES, document, example, simulations
 
 _STYLES = {"rfa": ("C0", "-"), "rfa, no Q": ("C9", "-."), "py-shs": ("C1", ":"), "oz": ("C3", "--")}
 _COLUMNS = [
@@ -22,8 +23,13 @@ _COLUMNS = [
 
 def reproduce(folder: Path, names: Sequence[str], sweeps: int | None) -> str:
     """Write a plot for each example and errors.md, and return that table."""
+    for name in set(names) - set(NAMES):
+        raise unknown("example of the paper", name, NAMES)
     mixtures = {name: example(name) for name in names}
     folder.mkdir(parents=True, exist_ok=True)
+    suffixes = (".png",) if sweeps is None else (".png", ".nc")
+    for file in "errors.md", *(name + suffix for name in names for suffix in suffixes):
+        writable(folder / file, (".md", *suffixes))
     rows = [["system", *(f"{what}: {theory}" for what, theory, _ in _COLUMNS)]]
     rows.append(["---"] * len(rows[0]))
     for name, mixture in mixtures.items():
@@ -37,8 +43,7 @@ def reproduce(folder: Path, names: Sequence[str], sweeps: int | None) -> str:
         figure.suptitle(f"{name}: {document(name)['title']}", fontsize="medium")
         write_figure(folder / f"{name}.png", figure)
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    with atomic(folder / "errors.md") as scratch:
-        scratch.write_text(table + "\n", encoding="utf-8")
+    write_text(folder / "errors.md", table + "\n")
     return table
 
 

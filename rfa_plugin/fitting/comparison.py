@@ -103,6 +103,6 @@ def side_by_side(data: Measurement, model: Model) -> xr.Dataset:
             "-".join(map(str, p)) if isinstance(p, tuple | list) else str(p) for p in data.labels
         ]
         out = out.assign_coords(
-            model_pair=("pair", np.array(names, object)) if "pair" in dims else names[0]
+            model_pair=("pair", np.array(names)) if "pair" in dims else names[0]
         )
     return out.merge(state).assign_attrs(state.attrs, observable=data.kind)

@@ -38,7 +38,7 @@ def pack(
     parts = [
         xr.Dataset(
             {"value": ("parameter", numbers[0]), "error": ("parameter", numbers[1])},
-            {"parameter": np.array(list(found), object)},
+            {"parameter": np.array(list(found))},
         ),
         correlation.to_dataset(),
     ]

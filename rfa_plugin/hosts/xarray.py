@@ -60,7 +60,7 @@ class StateBackend(BackendEntrypoint):
 
 @xr.register_dataset_accessor("rfa")
 def _accessor(dataset: xr.Dataset) -> Any:
-    """Conventions, selection and plots for the results of rfa_plugin. See docs/analysis.md."""
+    """Conventions, selection and plots for the results of rfa_plugin."""
     from ..analysis.accessor import Accessor
 
     return Accessor(dataset)

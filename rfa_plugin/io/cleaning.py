@@ -44,7 +44,7 @@ def to_dataset(curve: Curve, kind: str, x_unit: str | None, value_unit: str | No
     }
     variables: dict[str, Any] = {kind: (axis, values[0], about(KINDS[kind], value_unit))}
     if list(curve.values) != [None]:
-        coords["pair"] = np.array(list(curve.values), dtype=object)
+        coords["pair"] = np.array(list(curve.values), str)
         variables[kind] = ("pair", axis), values, variables[kind][2]
     for name, column in _completed(beside, values[0], curve.notes).items():
         variables[name] = axis, column, about(BESIDE[name], unit_of[name])

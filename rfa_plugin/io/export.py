@@ -35,7 +35,7 @@ def one_after_another(curves: Mapping[str, xr.Dataset]) -> xr.Dataset:
         for k in columns.keys() & first.variables.keys() - {"residual"}:
             columns[k] = converted(columns[k], unit_of(first[k]))
         flat = {k: ("point", v.values.ravel(), v.attrs) for k, v in columns.items()}
-        names = np.full(ds["measured"].size, name, object)
+        names = np.full(ds["measured"].size, name)
         parts.append(xr.Dataset({"curve": ("point", names), **flat}))
     doubts = [
         f"{k}: {ds.attrs['accuracy_warning']}"

@@ -12,7 +12,7 @@ import numpy as np
 import tomli_w
 
 from ..errors import InputError, warn
-from ..files import atomic, existing, naming, read_text
+from ..files import existing, naming, read_text, write_text
 from ..results import schema
 from ..results.structure import structure
 from ..state import checks, stored
@@ -20,6 +20,8 @@ from ..state.mixture import Mixture, from_arguments
 from ..state.text import as_text
 from ..state.units import Measure, measure
 from . import authors
+
+_LONGEST_ROW = checks.MOST_SPECIES
 
 
 @dataclass(frozen=True)
@@ -142,9 +144,24 @@ def _axis(name: str, axis: Any) -> Measure:
 
 
 def write_state(path: Path, document: Mapping[str, Any]) -> None:
-    document = json.loads(json.dumps({"schema_version": stored.VERSION, **as_text(document)}))
-    schema.validate("state", document)
     is_json = path.suffix.lower() == ".json"
-    text = json.dumps(document, indent=2) + "\n" if is_json else tomli_w.dumps(document)
-    with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    write_text(
+        path, json.dumps(_plain(document), indent=2) + "\n" if is_json else as_toml(document)
+    )
+
+
+def as_toml(document: Mapping[str, Any]) -> str:
+    """With each short list on one line, and so with matrices as rows."""
+
+    def on_one_line(match: re.Match[str]) -> str:
+        items = [line.strip().removesuffix(",") for line in match[1].split("\n")[:-1]]
+        return f"[{', '.join(items)}]" if len(items) <= _LONGEST_ROW else match[0]
+
+    return re.sub(r"\[\n((?: +[^ \[\]{].*,\n)+) *\]", on_one_line, tomli_w.dumps(_plain(document)))
+
+
+def _plain(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Checked, with its version, and in the types of JSON."""
+    found = json.loads(json.dumps({"schema_version": stored.VERSION, **as_text(document)}))
+    schema.validate("state", found)
+    return found

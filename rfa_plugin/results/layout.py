@@ -82,6 +82,6 @@ def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
 
 
 def coordinates(species: tuple[str, ...], unit: Units, grids: Grids) -> dict[str, Any]:
-    names = np.array(species, dtype=object)
+    names = np.array(species)  # not of objects, which an older xarray cannot save beside pandas 3
     values = {"species_i": names, "species_j": names, **grids}
     return {k: (k, v, describe(k, unit)[1]) for k, v in values.items() if v is not None}

@@ -39,7 +39,7 @@ def smear_slit(
         _table(curve, highest[is_long].max(), length.max(), size) if is_long.any() else None
     )
     groups, member = np.unique([length, is_long], axis=1, return_inverse=True)
-    parts = []
+    member, parts = member.ravel(), []
     for number, (L, long) in enumerate(groups.T):
         points = member == number
         along: Curve = partial(_along_table, table, L) if long else partial(_along, curve, L)

@@ -7,17 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import Array, Unsolvable
-from ..pairs import pair_mean, upper_pairs
-from . import solver
-from .closures.diagram import Diagrams
+from . import correction, solver
 from .closures.local import verlet_bridge
 from .closures.reference import PartlyVerlet, Reference
-from .closures.white_bear import BeyondSecondOrder
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
@@ -39,7 +36,7 @@ class Coefficients(NamedTuple):
 
     verlet: float = 0.062  # its share of the bridge function of additive spheres
     nonadditive_verlet: float = 0.928  # how that share grows with nonadditivity
-    diagram: float = 1.514  # these are the factors of the five terms in `_correction`
+    diagram: float = 1.514  # these are the factors of the five `correction.terms`
     departure: float = 0.616
     both: float = 1.093
     larger: float = 0.036
@@ -137,13 +134,15 @@ def _safe_share(plan: _Plan, tracks: Tracks) -> float:
 
 
 class _Search:
-    """It holds the latest solution of the fluid, for one share of the functional."""
+    """It holds the latest solutions of the fluid and its spheres, at one share."""
 
     def __init__(self, plan: _Plan, share: float, tracks: Tracks) -> None:
         self.plan, self.share, self.tracks = plan, share, tracks
         self.fluid, self.grid, self.rho = plan.fluid, plan.grid, plan.fluid.rho
         self.goal = plan.weighted(plan.closure, share)
-        self.closure, self.found = plan.closure, cast(Solution | None, None)
+        self.closure = plan.closure
+        self.found: Solution | None = None
+        self.spheres: Solution | None = None
         self.closeness = CLOSE
         self.notes = {
             "functional_share": share,
@@ -208,35 +207,19 @@ class _Search:
         return scale
 
     def _correction(self, scale: float) -> Callable[[Array], Array]:
-        """What B lacks because the fluid's bonds are not those of its reference spheres."""
-        fluid, grid, rho, d = self.fluid, self.grid, self.rho, scale * self.plan.shape
         found, (spheres, larger) = self._move("fluid", scale), self._spheres(scale)
-        apart = grid.integral((found.grid_g - spheres.grid_g).clip(-1, 1) ** 2)[fluid.pairs] @ rho
-        mismatch, own = np.sqrt(rho @ apart / rho.sum()), np.sqrt(apart)  # of all, and each species
-        self.notes["reference_packing_fraction"] = packing(rho, d)
-        self.notes["reference_mismatch"] = float(own.max())
-        self.notes["mismatch_spread"] = float(np.ptp(own))
-        B = grid.inverse(BeyondSecondOrder(rho, d, grid).transform(found.grid_h_tilde))
-        skew = (B - B.swapaxes(0, 1)) / 2 * (own - own[:, None])[..., None]
-        size = np.maximum(d, fluid.core[fluid.pairs].diagonal())
-        diagram = Diagrams(rho, found.h_tilde, rho @ size**2 / (rho @ size))
-        D = diagram.beyond(spheres.h_tilde(diagram.q), grid.r)
-        departure, upper = found.state[1] - spheres.state[1], upper_pairs(rho.size)
-        terms = (
-            D,
-            mismatch * departure,
-            mismatch * D * np.tanh(-3 * departure),
-            mismatch * pair_mean(own)[upper][:, None] * (larger.state[1] - spheres.state[1]) * 10,
-            skew[upper],
-        )
+        terms, mismatches = correction.terms(found, spheres, larger)
+        self.notes["reference_packing_fraction"] = packing(self.rho, scale * self.plan.shape)
+        self.notes["reference_mismatch"] = float(mismatches.max())
+        self.notes["mismatch_spread"] = float(np.ptp(mismatches))
         values = self.plan.fading * np.tensordot(self.plan.fitted[2:], terms, 1)
-        return lambda r: grid.at(values, r)
+        return lambda r: self.grid.at(values, r)
 
     def _move(
-        self, track: str, scale: float, correction: Callable[[Array], Array] = np.zeros_like
+        self, track: str, scale: float, extra: Callable[[Array], Array] = np.zeros_like
     ) -> Solution:
-        """Follow the fluid's solution to the closure with these spheres and this correction."""
-        goal = replace(self.goal, diameters=scale * self.plan.shape, correction=correction)
+        """Follow the fluid's solution to the closure with these spheres, and `extra` in B."""
+        goal = replace(self.goal, diameters=scale * self.plan.shape, correction=extra)
         way, self.closure = self.plan.way(self.closure, goal), goal
         resumed = self.share == 1 and self.tracks.resume(track, way(1), self._tolerance)
         self.found = resumed or self._follow(track, self.found or self.plan.start, way)
@@ -257,8 +240,8 @@ class _Search:
             old = start.equation.fluid.core[self.fluid.pairs].diagonal() ** 3
             return self._follow(track, start, lambda t: equation(np.cbrt(old + t * (d**3 - old))))
 
-        spheres = solved("spheres", scale * self.plan.shape, None)
-        return spheres, solved("larger", (1 + _LARGER) * scale * self.plan.shape, spheres)
+        self.spheres = solved("spheres", scale * self.plan.shape, self.spheres)
+        return self.spheres, solved("larger", (1 + _LARGER) * scale * self.plan.shape, self.spheres)
 
     def _follow(self, track: str, found: Solution, way: Callable[[float], Equation]) -> Solution:
         found, reached = self.tracks.follow(track, found, way, 1, 0.02, self._tolerance)
