@@ -63,8 +63,9 @@ def sweep(
 
     Returns
     -------
-    A Dataset like that of `structure`. A state without a solution is NaN, and `status` says why.
-    `warned` marks the states with a warning.
+    xarray.Dataset
+        A Dataset like that of `structure`. A state without a solution is NaN, and `status` says
+        why. `warned` marks the states with a warning.
     """
     check_mixture(mixture)
     axes = _axes(mixture, over)

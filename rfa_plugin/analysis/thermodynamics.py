@@ -56,10 +56,12 @@ def thermodynamics(
 
     Returns
     -------
-    A Dataset with `compressibility_factor`, `reduced_compressibility`, `kirkwood_buff`,
-    `reduced_excess_energy`, `second_virial`, `coordination_number`, from some providers
-    `reduced_excess_chemical_potential` and `reduced_excess_free_energy`, and, given a temperature,
-    the like in pascal and kJ/mol. Each says in its attribute `route` how it was found.
+    xarray.Dataset
+        A Dataset with `compressibility_factor`, `reduced_compressibility`, `kirkwood_buff`,
+        `reduced_excess_energy`, `second_virial`, `coordination_number`, from some providers
+        `reduced_excess_chemical_potential` and `reduced_excess_free_energy`, and, given a
+        temperature, the like in pascal and kJ/mol. Each says in its attribute `route` how it was
+        found.
     """
     if isinstance(mixture, xr.Dataset):
         found = plain(mixture)

@@ -64,8 +64,9 @@ def compare(
 
     Returns
     -------
-    The data, as `measured`, with `model`, `residual`, `chi_squared`, `reduced_chi_squared`,
-    `rms_relative_residual` and the state. Of a series, a dict of those.
+    xarray.Dataset or dict
+        The data, as `measured`, with `model`, `residual`, `chi_squared`, `reduced_chi_squared`,
+        `rms_relative_residual` and the state. Of a series, a dict of those.
     """
     found = Comparisons()
     for name, own in by_curve(

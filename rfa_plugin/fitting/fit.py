@@ -68,8 +68,9 @@ def fit(
 
     Returns
     -------
-    A result with `values`, `errors`, `correlation`, the fitted `mixture` and its `comparison`.
-    Print it for a table. After Ctrl-C it is that of the best point so far.
+    Fit
+        A result with `values`, `errors`, `correlation`, the fitted `mixture` and its `comparison`.
+        Print it for a table. After Ctrl-C it is that of the best point so far.
     """
     curves = by_curve(mixture, data, arguments | {"provider": provider, "pairs": pairs})
     problem = Problem(curves, vary, ties)

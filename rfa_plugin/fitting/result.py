@@ -88,8 +88,9 @@ class Fit:
 
         Returns
         -------
-        A Dataset along `chain` and `draw`, which ArviZ opens, with the parameters and the reduced
-        B₂. `ds.rfa.intervals()` gives intervals, and `ds.rfa.plot()` a corner plot.
+        xarray.Dataset
+            A Dataset along `chain` and `draw`, which ArviZ opens, with the parameters and the
+            reduced B₂. `ds.rfa.intervals()` gives intervals, and `ds.rfa.plot()` a corner plot.
         """
         setup = self._setup
         curves = by_curve(self.mixture, self.comparison, self.arguments)

@@ -63,8 +63,9 @@ def read_data(
 
     Returns
     -------
-    A Dataset with one of `intensity`, `S` and `g`. Where the file has them it adds `uncertainty`,
-    `q_resolution`, `slit_length`, `slit_width`, `bin_start` and `bin_end`.
+    xarray.Dataset
+        A Dataset with one of `intensity`, `S` and `g`. Where the file has them it adds
+        `uncertainty`, `q_resolution`, `slit_length`, `slit_width`, `bin_start` and `bin_end`.
     """
     given = Given(unit, intensity_unit, bin_width, slit_length, slit_width)
     source = open_source(path, given, kind, columns, index)

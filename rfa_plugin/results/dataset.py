@@ -117,8 +117,8 @@ def _by_replace(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) ->
     variables = {
         name: xr.Variable(old.dims, np.asarray(data[str(name)]), old.attrs, fastpath=True)
         if name in data
-        else old._replace()
-        for name, old in template.variables.items()
+        else xr.IndexVariable(old.dims, old._data, old.attrs, fastpath=True)
+        for name, old in template._variables.items()
     }
     return template._replace(variables=variables, attrs=dict(attrs.items()))
 

@@ -44,9 +44,10 @@ def structure(
 
     Returns
     -------
-    A Dataset over `species_i`, `species_j`, `r` and `q`, in the unit of the diameters. It holds
-    `g`, the cavity function `y`, `h_tilde`, Ashcroft and Langreth's `S`, `g_contact`, `y_contact`
-    and the state. Any warnings are also in its attribute `accuracy_warning`.
+    xarray.Dataset
+        A Dataset over `species_i`, `species_j`, `r` and `q`, in the unit of the diameters. It holds
+        `g`, the cavity function `y`, `h_tilde`, Ashcroft and Langreth's `S`, `g_contact`,
+        `y_contact` and the state. Any warnings are also in its attribute `accuracy_warning`.
     """
     check_mixture(mixture)
     given = None if r is None and q is None else mixture.grids(r, q)

@@ -75,9 +75,10 @@ def intensity(
 
     Returns
     -------
-    A Dataset with `intensity`, the `dilute_intensity` of independent particles, and their ratio
-    without the background, the `measurable_structure_factor`. Those of a simulation are at its
-    wavenumbers `q_box`, and have standard errors such as `intensity_error`.
+    xarray.Dataset
+        A Dataset with `intensity`, the `dilute_intensity` of independent particles, and their ratio
+        without the background, the `measurable_structure_factor`. Those of a simulation are at its
+        wavenumbers `q_box`, and have standard errors such as `intensity_error`.
     """
     given = locals()
     scatterers = Scatterers(**{name: given[name] for name in SCATTERING})

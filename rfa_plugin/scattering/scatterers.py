@@ -131,7 +131,7 @@ class Scatterers:
         weighted = np.sqrt(x)[:, None] * F
         # Orientations are taken as independent of positions, so only ⟨F⟩ interferes.
         dilute = x @ squares
-        full = np.einsum("iq,ijq,jq->q", weighted, S, weighted)
+        full = np.einsum("iq,iq->q", weighted, np.einsum("ijq,jq->iq", S, weighted))
         if shape:
             full += dilute - x @ F**2
         if sizes:

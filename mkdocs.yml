@@ -1,0 +1,34 @@
+site_name: rfa-plugin
+site_description: The structure and scattering of mixtures of spheres
+theme:
+  name: readthedocs
+  highlightjs: false  # or every page would load a script from elsewhere
+extra_css: [tables.css]
+strict: true
+validation: { omitted_files: warn, unrecognized_links: warn, anchors: warn }
+
+nav:
+  - index.md
+  - Compute a structure: [structure.md, interactions.md, providers.md, analysis.md, sweeps.md]
+  - Fit an experiment: [scattering.md, data.md, fitting.md, series.md]
+  - Judge the results: [accuracy.md, theory.md, performance.md]
+  - Work from another tool: [command.md, hosts/sasview.md, hosts/xarray.md, hosts/mixscatter.md]
+  - Extend it: [plugins.md, api.md, development.md]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: { warn_unknown_params: true }
+            docstring_section_style: list
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            filters: ["!^_"]
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
