@@ -31,16 +31,13 @@ def _first_diagram(rho: Array, a: Array, h_tilde: Array, grid: Grid, points: Arr
     spectrum = (h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)).astype(precision)
     sources = (4 * np.pi * grid.step * rho[:, None] * a * grid.r**2)[..., :_SOURCES]
     sources = sources.T[..., None].astype(precision, order="C")  # [r₃, k, i, 1]
-    by_q, D = spectrum.T.copy(), np.zeros(n * n * points.size)  # [q, k, j], and [(i, j, point)]
-    size = _ORDERS if n == 1 else 1  # orders at once: work arrays must stay in the cache
-    for first in range(0, _ORDERS, size):
-        bessel = _bessel(precision)[first : first + size]  # [order, q, r]
-        near, at_points = bessel[..., :_SOURCES], bessel[:, :, None, None, points]
-        bonds = near.mT @ (by_q[..., None] * at_points).reshape(size, count, -1)
-        weighted = sources * bonds.reshape(size, _SOURCES, n, 1, -1)  # [., r₃, k, i, (j, point)]
-        waves = (near @ weighted.reshape(size, _SOURCES, -1)).reshape(size, count, n, -1)
-        closed = np.einsum("nqkm,nqkm->nm", waves, by_q @ waves if n > 1 else by_q * waves)
-        D += (first + np.arange(size) + 0.5) @ closed
+    by_q, D = spectrum.T.copy(), np.zeros(n * n * points.size)
+    for order, bessel in enumerate(_bessel(precision)):  # [q, r]
+        near = bessel[:, :_SOURCES]
+        bonds = near.T @ (by_q[..., None] * bessel[:, None, None, points]).reshape(count, -1)
+        weighted = sources * bonds.reshape(_SOURCES, n, 1, -1)  # [r₃, k, i, (j, point)]
+        waves = (near @ weighted.reshape(_SOURCES, -1)).reshape(count, n, -1)
+        D += (order + 0.5) * np.einsum("qkm,qkm->m", waves, by_q @ waves if n > 1 else by_q * waves)
     return D.reshape(n, n, -1)
 
 
