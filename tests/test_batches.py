@@ -185,7 +185,7 @@ def test_a_bad_state_amid_good_ones_gets_its_own_error(over):
 def test_a_sweep_uses_the_batches_of_any_provider_and_leaves_nothing_to_single_calls():
     provider = Counting("rfa")
     swept = rfa.sweep(binary(), {"reduced_energies": np.linspace(-4, -0.1, 600)}, provider, q=Q)
-    assert (provider.batches, provider.singles) == ([512, 88], 0)
+    assert (provider.batches, provider.singles) == ([300, 300], 0)
     assert 0 < swept.status.sum() < 600
 
 

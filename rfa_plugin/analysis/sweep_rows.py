@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import NoSolutionError, Overpacked
 from ..results.automatic import OneTheory
-from ..results.batches import solved_together, states_at_once
+from ..results.batches import portions, solved_together
 from ..results.evaluation import evaluate
 from ..results.tally import Tally
 from ..solution import Solution, Variables
@@ -59,10 +59,9 @@ class Job:
         """The rows of every combination of these indices, one array of them for each axis."""
         shape, outcome = tuple(map(len, indices)), outcome or Outcome()
         rows = np.empty((math.prod(shape), self.width))
-        size = states_at_once(len(self.mixture.species), 0 if self.q is None else self.q.size)
-        for start in range(0, len(rows), size):
-            some = rows[start : start + size]
-            local = np.unravel_index(np.arange(start, start + len(some)), shape)
+        points = 0 if self.q is None else self.q.size
+        for part in portions(len(rows), len(self.mixture.species), points):
+            some, local = rows[part], np.unravel_index(np.arange(part.start, part.stop), shape)
             settings = {
                 parameter: axis[index[k]]
                 for (parameter, axis), index, k in zip(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, NoSolutionError
 from ..results.automatic import OneTheory
+from ..results.batches import portions
 from ..results.choice import check_mixture
 from ..scattering.scatterers import shape_of
 from ..state import parameters
@@ -113,11 +114,12 @@ class Curve:
             for key, changes in dict(zip(keys, many, strict=True)).items():
                 with suppress(InputError):
                     states[key] = self.state(changes)
-        try:
-            values = predict_together(self.data, list(states.values()), self.theory)
-        except InputError:  # of one state, which will raise it again
-            values = {}
-        found = {key: (states[key][0], values[k]) for k, key in enumerate(states) if k in values}
+        found, valid = {}, list(states)
+        for part in portions(len(valid), len(self.mixture.species), self.data.measured.size):
+            with suppress(InputError):  # of one state, which will raise it again
+                some = [states[key] for key in valid[part]]
+                for k, values in predict_together(self.data, some, self.theory).items():
+                    found[valid[part][k]] = some[k][0], values
         return [found.get(key) for key in keys]
 
     def size_of_data(self) -> float:

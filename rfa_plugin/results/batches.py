@@ -1,5 +1,6 @@
 """Solve a batch in the groups that a provider can take at once."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -14,13 +15,15 @@ from .choice import Options
 
 T = TypeVar("T")
 
-_MOST_STATES = 512
+_MOST_STATES = 320
 _MOST_VALUES = 1_000_000  # of one variable
 
 
-def states_at_once(species: int, points: int) -> int:
-    """Enough to share the overhead of numpy's calls, and few enough to bound the memory."""
-    return max(1, min(_MOST_STATES, _MOST_VALUES // (species**2 * max(points, 200))))
+def portions(count: int, species: int, points: int) -> list[slice]:
+    """Of `count` states: enough to share numpy's overhead, and few enough to bound the memory."""
+    most = max(1, min(_MOST_STATES, _MOST_VALUES // (species**2 * max(points, 200))))
+    size = math.ceil(count / math.ceil(count / most)) if count else 1
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def solved_together(

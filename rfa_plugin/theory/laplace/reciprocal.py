@@ -35,7 +35,7 @@ def h_tilde(G: Transform, q: Array, extra: Extra | None = None) -> Array:
         return out
     (low,) = is_low.any(0).nonzero()
     for states, points in tiles(count, low.size, n):
-        at = np.maximum(q[states, low[points]], 1e-30)
+        at = np.maximum(q[states, low[points]], 1e-12)  # as good as 0, and its powers are floats
         half = _half_at_low_q(G[states], at, extra and extra(states, at))
         where, wanted = (states, ..., low[points]), is_low[states, None, None, low[points]]
         out[where] = np.where(wanted, half + half.swapaxes(1, 2), out[where])
