@@ -80,6 +80,18 @@ class BatchProvider(SolvingProvider, Protocol):
         """
 
 
+class IterativeProvider(SolvingProvider, Protocol):
+    """A provider that gains from a good start, as it has in a fit."""
+
+    def solve_near(
+        self, mixture: mixtures.Mixture, solution: solutions.Solution
+    ) -> solutions.Solution | None:
+        """The solution of `mixture`, from a similar `solution` and with its options.
+
+        It must be what `solve` gives, within its `noise`. After None the host calls `solve`.
+        """
+
+
 @pluggy.HookspecMarker(PROJECT)
 def structure_providers() -> Iterable[Provider]:
     """Return the providers of this plugin."""

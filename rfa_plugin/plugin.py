@@ -49,6 +49,11 @@ class Builtin:
         """The same for a `Batch`. Only the analytic theories have it."""
         return _module(self.name).solve_batch
 
+    @property
+    def solve_near(self) -> Callable[..., rfa_plugin.Solution | None]:
+        """The same from a similar state's solution. Only `oz` has it."""
+        return _module(self.name).solve_near
+
     def compute(
         self,
         mixture: rfa_plugin.Mixture,

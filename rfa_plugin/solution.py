@@ -135,13 +135,6 @@ class Solution:
         """`reduced_excess_chemical_potential`, and if known its error and the free energy."""
         raise NotSupplied("chemical potentials")
 
-    def nearby(self, mixture: Mixture) -> Solution | None:
-        """That of a similar `mixture` with the same options, if this one gives it a quick start.
-
-        A fit asks for it. It must be what `solve` would give, to within `noise`.
-        """
-        return None
-
     def warn(self, message: str) -> None:
         """Add `message` to `warnings`, unless it is there already with other numbers."""
         self.warned[:] = True

@@ -171,7 +171,7 @@ def public_callables():
     ours = rfa.providers().values()
     found += [provider.solve for provider in ours] + [LiquidStructure]
     classes = rfa.Mixture, rfa.Batch, rfa.Solution, type(binary().potential)
-    specs = rfa.hookspecs.BatchProvider, type(next(iter(ours)))
+    specs = rfa.hookspecs.BatchProvider, rfa.hookspecs.IterativeProvider, type(next(iter(ours)))
     for kind in *classes, *specs, Accessor:
         members = inspect.getmembers(kind, lambda m: inspect.isfunction(m) or inspect.ismethod(m))
         found += [member for name, member in members if not name.startswith("_")]

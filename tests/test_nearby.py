@@ -26,7 +26,7 @@ def test_a_start_nearby_changes_the_work_and_not_the_answer(mixture, closure):
     q, last = np.linspace(0, 20, 30) / mixture.diameters.max(), OZ.solve(mixture, closure=closure)
     for step in 3e-4, -0.05, 0.6:
         mixture = mixture.replace(packing_fraction=mixture.packing_fraction * (1 + step))
-        last, alone = last.nearby(mixture), OZ.solve(mixture, closure=closure)
+        last, alone = OZ.solve_near(mixture, last), OZ.solve(mixture, closure=closure)
         warm, cold = (each.structure(None, q) for each in (last, alone))
         for name in "S", "g_contact":
             np.testing.assert_allclose(warm[name], cold[name], rtol=2e-5, atol=2e-5)
@@ -37,8 +37,8 @@ def test_a_start_nearby_changes_the_work_and_not_the_answer(mixture, closure):
 def test_a_start_nearby_finds_no_solution_beyond_the_spinodal():
     fluid = WELL.replace(packing_fraction=0.15, reduced_energies=-0.5)
     last = OZ.solve(fluid, closure="hnc")
-    assert last.nearby(fluid.replace(reduced_energies=-1.2)) is None
-    assert last.nearby(binary()) is None
+    assert OZ.solve_near(fluid.replace(reduced_energies=-1.2), last) is None
+    assert OZ.solve_near(binary(), last) is None
 
 
 def test_a_fit_reports_exactly_what_a_single_call_gives():
@@ -48,3 +48,20 @@ def test_a_fit_reports_exactly_what_a_single_call_gives():
     found = rfa.fit(mixture, data, vary, **CONTRAST)
     assert float(found.values["screened_coulomb.charges"]) == pytest.approx(30, rel=0.05)
     xr.testing.assert_equal(found.comparison, rfa.compare(found.mixture, data, **CONTRAST))
+
+
+def test_a_provider_that_wraps_oz_sees_every_state_of_a_fit():
+    class Denser:
+        name, description = "denser", ""
+        why_not = OZ.why_not
+
+        def solve(self, mixture):
+            denser = mixture.replace(packing_fraction=2 * mixture.packing_fraction)
+            return OZ.solve(denser, closure="py")
+
+    true = rfa.Mixture(diameters="10 nm", packing_fraction=0.3)
+    data = measured(true, np.linspace(0.1, 1, 30), seed=0)
+    found = rfa.fit(
+        true, data, {"packing_fraction": (0.05, 0.1, 0.2)}, provider=Denser(), **CONTRAST
+    )
+    assert float(found.values["packing_fraction"]) == pytest.approx(0.15, abs=0.003)

@@ -65,6 +65,16 @@ def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3)
     return _Numerical(mixture, closure.lower(), tolerance, Tracks())
 
 
+def solve_near(mixture: Mixture, solution: Solution) -> Solution | None:
+    """`solve` with the options of another `solution`, and along its tracks. None if that fails."""
+    if not isinstance(solution, _Numerical) or mixture.species != solution.mixture.species:
+        return None
+    try:
+        return None if why_not(mixture) else _Numerical(mixture, *solution.settings)
+    except Unsolvable:
+        return None
+
+
 @lru_cache(maxsize=1)  # `why_not` and `solve` both ask
 def fluid_of(mixture: Mixture) -> Fluid:
     """In units of the smallest core."""
@@ -88,7 +98,7 @@ class _Numerical(ReducedSolution):
         validity.judge_density(self)
         fluid = fluid_of(mixture)
         self.pairs = fluid.pairs
-        self._settings = closure, tolerance, tracks
+        self.settings = closure, tolerance, tracks
         with progress("oz", "iteration") as advance:
             tracks.count, tracks.tick = 0, advance
             self.found, report = CLOSURES[closure](fluid, tolerance, tracks)
@@ -119,15 +129,6 @@ class _Numerical(ReducedSolution):
                 f"The largest grid leaves a numerical error of up to {report.g_error:.1g} in g and "
                 f"{report.S_error:.1%} in S."
             )
-
-    def nearby(self, mixture: Mixture) -> Solution | None:
-        """It goes on along the same tracks."""
-        if mixture.species != self.mixture.species or why_not(mixture):
-            return None
-        try:
-            return _Numerical(mixture, *self._settings)
-        except Unsolvable:
-            return None
 
     def contact(self) -> Variables:
         g, y = self.found.contact()

@@ -78,6 +78,11 @@ def _as_shoulders(contact_distances: bytes, n: int) -> tuple[Array, Array, Array
     return nonadditive.shoulders(np.frombuffer(contact_distances).reshape(n, n))
 
 
+def _hint(width: float) -> str:
+    too_wide = f'. A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
+    return too_wide if width > 1 else ""
+
+
 class _RationalFunction(LaplaceSolution):
     def __init__(self, states: States, correction: bool | str) -> None:
         sigma, delta, boltzmann = _shells(states)
@@ -86,13 +91,8 @@ class _RationalFunction(LaplaceSolution):
         self.G, root, failures = solver.solve(
             self.rho, sigma / self.length, delta / self.length, boltzmann
         )
-        if (
-            0 in failures
-            and (width := validity.relative_width(states, sigma, pair_mean(delta))[0]) > 1
-        ):
-            failures[0] += (
-                f'. A shell of {width:.3g} smallest diameters is too wide for it: use provider="oz"'
-            )
+        if 0 in failures:  # only a single state gives its reason
+            failures[0] += _hint(validity.relative_width(states, sigma, pair_mean(delta))[0])
         self.record_search(root, failures)
         self.first = Shell(self.G, boltzmann)
         is_wide = self.first.widest > 1  # `3.10` then fails within the shell, and `3.13` at its end

@@ -67,7 +67,8 @@ def predict(
     method = provider.method(mixture, options)
     if same := next((m for m in earlier if m.solution.mixture == mixture), None):
         return replace(same, values=ask(same.solution))
-    if earlier and earlier[-1].method == method and (near := earlier[-1].solution.nearby(mixture)):
+    is_alike = earlier and earlier[-1].method.provenance() == method.provenance()
+    if is_alike and (near := method.solve_near(mixture, earlier[-1].solution)):
         return Model(method, near, ask(near), had_help=True)
     solution = method.solve(mixture)
     return Model(method, solution, ask(solution))

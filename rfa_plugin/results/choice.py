@@ -74,6 +74,13 @@ class Method:
             raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
         return self._checked(self._door.solve(mixture, **self.options))
 
+    def solve_near(self, mixture: Mixture, solution: Solution) -> Solution | None:
+        """None if the provider has no use for a start, or fails from it."""
+        if not hasattr(self.provider, "solve_near") or self.provider.why_not(mixture):
+            return None
+        found = self.provider.solve_near(mixture, solution)
+        return None if found is None else self._checked(found)
+
     @property
     def solves_batches(self) -> bool:
         return self._door.solve_batch is not None
