@@ -2,8 +2,8 @@
 
 SasView needs a Python of its own, without rfa-plugin. With a scratch home, on Linux:
 
-    HOME=/tmp/home rfa install-sasview
-    HOME=/tmp/home xvfb-run -s "-screen 0 1500x950x24" PYTHON tests/benchmarks/sasview_app.py FOLDER
+    HOME=SCRATCH rfa install-sasview
+    HOME=SCRATCH xvfb-run -s "-screen 0 1500x950x24" PYTHON tests/benchmarks/sasview_app.py FOLDER
 """
 
 import importlib.util
@@ -88,7 +88,7 @@ def fit(window, data, choice, fixed, free):
     yield 4
 
 
-def session(window, folder):
+def fit_all(window, folder):
     manager = window.guiManager
     manager.WhatsNew.close()
     window.resize(1500, 950)
@@ -135,7 +135,7 @@ if __name__ == "__main__":
     def build_and_drive(window):
         build(window)
         sys.stdout = sys.__stdout__
-        QtCore.QTimer.singleShot(2000, lambda: advance(session(window, folder)))
+        QtCore.QTimer.singleShot(2000, lambda: advance(fit_all(window, folder)))
 
     MainWindow.MainSasViewWindow.__init__ = build_and_drive
     sas.cli.main()
