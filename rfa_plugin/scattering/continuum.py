@@ -8,14 +8,15 @@ in the amplitudes, and in the sums over third particles of the Ornstein-Zernike 
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..errors import InputError
 from ..state.distributions import Distribution
 from ..theory import Array
-from ..theory.ball import sine_and_cosine
+from ..theory.ball import sine_and_cosine, wave
+from ..theory.linear import identity
 
 Amplitude: TypeAlias = Callable[[Array, Array], Array]  # core diameters, q -> F [diameter, q]
 
@@ -24,6 +25,8 @@ _POWERS = 3  # of d
 # The waves are nearly dependent at low q, and on six classes at some higher q too, which would give
 # I(q) false spikes. This holds back the higher powers most, as they matter least.
 _RIDGE = np.diag([1e-7, 1e-5, 3e-2] * 2)
+_TRIALS = np.linspace(0, 2, 11)  # frequencies over sizes, times the spread
+_NOTHING = 1e-8
 _BLOCK = 200_000  # values of a fine grid at once
 
 
@@ -39,46 +42,84 @@ def intensities(
     sizes: Distribution, q: Array, S: Array, amplitude: Amplitude, extent: float
 ) -> tuple[Array, Array]:
     """I(q) of a particle, with interference and without, from S [i, j, q] of the classes."""
-    classes, x = sizes.size_classes()
-    full, alone = np.empty((2, q.size))
-    for block, (fine, fractions) in _blocks(sizes, q, extent):
-        k = q[block] * sizes.mean
-        F_fine, F = (amplitude(sizes.mean * d, q[block]).T for d in (fine, classes))  # [q, size]
-        waves_fine, waves = (_waves(d, k, sizes.spread) for d in (fine, classes))  # [q, wave, size]
-        missed_in_F = waves_fine @ (fractions * F_fine)[..., None] - waves @ (x * F)[..., None]
-        missed_in_sums = (waves_fine * fractions) @ waves_fine.mT - (waves * x) @ waves.mT
+    classes, x = sizes.size_classes
+    weighted = np.sqrt(x)[:, None] * amplitude(sizes.mean * classes, q)
+    alone = np.einsum("iq,iq->q", weighted, weighted)
+    full = np.einsum("iq,iq->q", weighted, np.einsum("ijq,jq->iq", S, weighted))
+    for block, (fine, fractions) in _blocks(sizes, q, extent, _exact_up_to(sizes)):
+        F = amplitude(sizes.mean * fine, q[block]).T  # [q, size]
+        own = weighted.T[block]  # √x F of the classes
+        waves = _Waves.at(np.concatenate([classes, fine]), q[block] * sizes.mean, sizes.spread)
+        missed_in_F = waves.sums(np.hstack([-np.sqrt(x) * own, fractions * F]))
+        missed_in_sums = waves.products(np.concatenate([-x, fractions]))
         # Weighted least squares from values at the classes, times √x, to the waves' coefficients.
-        normal = (waves * np.sqrt(x)) @ waves.mT + _RIDGE
-        to_waves = np.linalg.solve(normal, waves)
-        weights = (np.sqrt(x) * F)[..., None] + to_waves.mT @ missed_in_F  # [q, class, 1]
-        h = S[..., block].transpose(2, 0, 1) - np.eye(x.size)  # ρ √(x_i x_j) h̃_ij
+        at_classes = waves.values(slice(x.size))
+        to_waves = np.linalg.inv((at_classes * np.sqrt(x)) @ at_classes.mT + _RIDGE) @ at_classes
+        weights = own[..., None] + to_waves.mT @ missed_in_F  # [q, class, 1]
+        h = S.transpose(2, 0, 1)[block] - identity(x.size)  # ρ √(x_i x_j) h̃_ij
         h_weights, h_waves = h @ weights, to_waves @ h @ to_waves.mT
         ends = to_waves @ h_weights
         chains = np.linalg.solve(
-            np.eye(2 * _POWERS) - missed_in_sums @ h_waves, missed_in_sums @ ends
+            identity(2 * _POWERS) - missed_in_sums @ h_waves, missed_in_sums @ ends
         )
-        alone[block] = F_fine**2 @ fractions
+        alone[block] = F**2 @ fractions
         full[block] = alone[block] + (weights.mT @ h_weights + ends.mT @ chains).ravel()
     return full, alone
 
 
-def _waves(sizes: Array, k: Array, spread: float) -> Array:
-    powers = ((sizes - 1) / (3 * spread)) ** np.arange(_POWERS)[:, None]
-    sine, cosine = sine_and_cosine(k[:, None, None] * (sizes - 1) / 2)
-    return np.concatenate([cosine * powers, sine * powers], axis=1)
+def _exact_up_to(sizes: Distribution) -> float:
+    """The frequency up to which the classes miss nothing of ⟨d⁶ exp(i frequency d)⟩, or -1."""
+    trials = _TRIALS / sizes.spread
+    (classes, x), (fine, fractions) = sizes.size_classes, sizes.fine_grid(trials[-1])
+    both = np.concatenate([classes, fine])
+    missed = wave(trials[:, None] * (both - 1)) @ (both**6 * np.concatenate([-x, fractions]))
+    return trials[np.maximum.accumulate(abs(missed)) < _NOTHING].max(initial=-1)
+
+
+class _Waves(NamedTuple):
+    """The cosine times each power, and then the sine times each."""
+
+    cosine: Array  # [q, size]
+    sine: Array
+    powers: Array  # [size, power], as far as products need them
+
+    @classmethod
+    def at(cls, sizes: Array, k: Array, spread: float) -> "_Waves":
+        sine, cosine = sine_and_cosine(k[:, None] / 2 * (sizes - 1))
+        return cls(cosine, sine, np.vander((sizes - 1) / (3 * spread), 2 * _POWERS - 1, True))
+
+    def values(self, sizes: slice) -> Array:
+        """[q, wave, size]."""
+        powers = self.powers[sizes, :_POWERS].T
+        return np.hstack([each[:, None, sizes] * powers for each in (self.cosine, self.sine)])
+
+    def sums(self, weights: Array) -> Array:
+        """Σ weights × wave, [q, wave, 1], for weights [q, size]."""
+        powers = self.powers[:, :_POWERS]
+        return np.hstack([weights * each @ powers for each in (self.cosine, self.sine)])[..., None]
+
+    def products(self, weights: Array) -> Array:
+        """Σ weights × wave × wave, [q, wave, wave], for weights [size]."""
+        cosine, sine, weighted = self.cosine, self.sine, weights[:, None] * self.powers
+        moments = np.stack([cosine**2 @ weighted, cosine * sine @ weighted, sine**2 @ weighted], 1)
+        sines, power = np.divmod(np.arange(2 * _POWERS), _POWERS)
+        return moments[:, sines + sines[:, None], power + power[:, None]]
 
 
 def _blocks(
-    sizes: Distribution, q: Array, extent: float
+    sizes: Distribution, q: Array, extent: float, lowest: float = -1
 ) -> list[tuple[Array, tuple[Array, Array]]]:
-    """The indices of q in blocks, from the highest down, each with a grid that is fine enough."""
+    """The indices of q in blocks, from the highest down, each with a grid that is fine enough.
+
+    They end at the `lowest` frequency over sizes.
+    """
     frequency = q * sizes.mean * max(extent, 1)
     if frequency.max() * sizes.spread > LARGEST_PHASE:
         raise InputError(
             f"q times the standard deviation of the diameters reaches "
             f"{frequency.max() * sizes.spread:.3g}; the limit is {LARGEST_PHASE:g}."
         )
-    left, blocks = np.argsort(-q), []
+    left, blocks = np.argsort(-q)[: np.count_nonzero(frequency > lowest)], []
     while left.size:
         grid = sizes.fine_grid(frequency[left[0]])
         count = 1 + _BLOCK // grid[0].size

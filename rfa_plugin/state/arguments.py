@@ -112,7 +112,7 @@ def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distributio
             None if classes is None else checks.whole("classes", classes, 1, checks.MOST_SPECIES),
             FEW_CLASSES if "interactions" in given else DEFAULT_CLASSES,
         )
-        relative, x = distribution.size_classes()
+        relative, x = distribution.size_classes
         sigma = distribution.mean * relative
     else:
         if name == "contact_distances":

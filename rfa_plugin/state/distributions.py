@@ -1,7 +1,7 @@
 """Size distributions, and their Gauss quadrature: a few species that stand for a continuum."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -30,6 +30,7 @@ class Distribution:
         if self.shape not in DISTRIBUTIONS:
             raise unknown("distribution", self.shape, DISTRIBUTIONS)
 
+    @cached_property
     def size_classes(self) -> tuple[Array, Array]:
         """The sizes and the number fractions of the species."""
         spread, count = self.spread, self.classes or self.usual_classes

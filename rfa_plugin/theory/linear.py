@@ -84,8 +84,8 @@ def h_from_c(rho: Array, c: Array) -> Array:
 
 def add_identity(M: Array) -> Array:
     """In place."""
-    for i in range(M.shape[-2]):
-        M[..., i, i, :] += 1
+    diagonal = np.einsum("...iiq->...iq", M)  # a view
+    diagonal += 1
     return M
 
 

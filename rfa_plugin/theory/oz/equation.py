@@ -4,22 +4,32 @@ A state has axes [part, pair, point]. Its first part is γ = h - c, and the seco
 has one, is the bridge function. Their sum is what the closure turns into g.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from .. import Array
 from ..linear import h_from_c
 from ..pairs import upper_pairs
-from .closures.base import Closure
-from .fluid import Fluid
+from .closures.base import Bridge, Closure
+from .fluid import Fluid, Sites
 from .grid import Grid
 
 
+@dataclass(frozen=True, eq=False)
 class Equation:
-    def __init__(self, fluid: Fluid, closure: Closure, grid: Grid) -> None:
-        self.fluid, self.closure, self.grid = fluid, closure, grid
-        self.sites = fluid.on_grid(grid.r, grid.step)
-        self.bridge = closure.bridge(fluid, grid)
-        self.shape = (1 if self.bridge is None else 2, fluid.core.size, grid.size - 1)
+    fluid: Fluid
+    closure: Closure
+    grid: Grid
+
+    @cached_property
+    def sites(self) -> Sites:
+        return self.fluid.on_grid(self.grid.r, self.grid.step)
+
+    @cached_property
+    def bridge(self) -> Bridge | None:
+        return self.closure.bridge(self.fluid, self.grid)
 
     def g(self, state: Array) -> Array:
         return self.closure.g(self.sites, state[0] if len(state) == 1 else state[0] + state[1])

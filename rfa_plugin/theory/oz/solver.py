@@ -108,9 +108,7 @@ def from_ideal_gas(
     Repulsive tails come before attractive ones, since they may be what holds the particles apart.
     """
     grid, bare = Grid(*first_spacing(fluid)), fluid.weakened(0, 0)
-    if "start" in tracks.last and (
-        found := tracks.resume("start", Equation(fluid, closure, grid), tolerance)
-    ):
+    if found := tracks.resume("start", Equation(fluid, closure, grid), tolerance):
         return found
     legs: dict[str, Callable[[float], Fluid]] = {"density": bare.diluted}
     if fluid.tail is not None:
@@ -125,8 +123,8 @@ def from_ideal_gas(
     if found:
         del legs["density"]
     else:
-        empty = Equation(bare.diluted(0), closure, grid)
-        found = Solution(empty, np.zeros(empty.shape))
+        gamma = np.zeros((1, fluid.core.size, grid.r.size))
+        found = Solution(Equation(bare.diluted(0), closure, grid), gamma)
 
     def along(leg: Callable[[float], Fluid]) -> Callable[[float], Equation]:
         return lambda t: Equation(leg(t), closure, grid)

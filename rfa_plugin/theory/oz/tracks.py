@@ -1,8 +1,9 @@
 """Solve one equation after another, each with the help of the last of its kind.
 
 A closure solves several kinds, such as the fluid on each grid and its reference spheres. Each has a
-*track*, by name. The tracks may go on to a nearby state, as in a fit: they change the way to a
-solution, and not the solution.
+*track*, by name. Tracks of one kind, as "spheres" and "spheres, larger", respond alike to a change,
+and share Anderson's steps. The tracks may go on to a nearby state, as in a fit: they change the way
+to a solution, and not the solution.
 """
 
 import math
@@ -42,10 +43,11 @@ class Tracks:
             self.tick(1)
             return equation.image(state)
 
-        iterate, state = self._steps.get((name, start.size)) or Anderson(start.size), None
+        kind = name.partition(",")[0]
+        iterate, state = self._steps.get((kind, start.size)) or Anderson(start.size), None
         if start.size <= _LARGEST_KEPT:
-            self._steps = {k: v for k, v in self._steps.items() if k[0] != name}
-            self._steps[name, start.size] = iterate
+            self._steps = {k: v for k, v in self._steps.items() if k[0] != kind}
+            self._steps[kind, start.size] = iterate
         if iterate.steps:
             state = iterate(image, start, tolerance, _PATIENCE)
         if state is None:
@@ -53,11 +55,16 @@ class Tracks:
         self.residual = iterate.residual
         return None if state is None else Solution(equation, state)
 
-    def resume(self, name: str, equation: Equation, tolerance: float = CLOSE) -> Solution | None:
-        """Straight from the last solution of this track, if the new one is plainly like it."""
+    def resume(
+        self, name: str, equation: Equation, tolerance: float = CLOSE, shift: Array | float = 0
+    ) -> Solution | None:
+        """Straight from the last solution of this track, if the new one is plainly like it.
+
+        `shift` is how the state is expected to change.
+        """
         if (old := self.last.get(name)) is None or old.stiffness[0] < _LEAST_STIFFNESS:
             return None
-        new = self.solve(name, equation, old.state_on(equation.grid), tolerance, _PATIENCE)
+        new = self.solve(name, equation, old.state_on(equation.grid) + shift, tolerance, _PATIENCE)
         if new is None or new.stiffness[0] < _LEAST_STIFFNESS:
             return None
         q, old_q = (each.grid.q[: each.stiffness.size] for each in (new, old))

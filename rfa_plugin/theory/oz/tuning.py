@@ -6,7 +6,6 @@ docs/theory.md gives the method and the reason for each step.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,12 +74,8 @@ class _Plan:
     def __init__(
         self, start: Solution, verlet: float, repulsion: float, fitted: Coefficients
     ) -> None:
-        self.fluid, self.grid, self.verlet, self.fitted = (
-            start.equation.fluid,
-            start.grid,
-            verlet,
-            fitted,
-        )
+        self.fluid, self.grid = start.equation.fluid, start.grid
+        self.verlet, self.fitted = verlet, fitted
         self.shape, self.nonadditivity = nearest_spheres(self.fluid, self.grid)
         self.packing = packing(self.fluid.rho, self.shape)
         self.largest = (_DENSEST / (self.packing + 1e-100)) ** (1 / 3)  # scale of the diameters
@@ -90,11 +85,8 @@ class _Plan:
         self.whole = 1 - self.fading * (1 - blended)
         self.is_stiff = start.stiffness[0] >= _STIFF
         self.closure = Reference(self.shape, 0, verlet)
-        self.state = np.array([start.state[0], verlet * verlet_bridge(start.state[0])])
-
-    @cached_property
-    def start(self) -> Solution:
-        return Solution(Equation(self.fluid, self.closure, self.grid), self.state)
+        state = np.array([start.state[0], verlet * verlet_bridge(start.state[0])])
+        self.start = Solution(Equation(self.fluid, self.closure, self.grid), state)
 
     def weighted(self, closure: Reference, share: float) -> Reference:
         """With this share of the functional."""
@@ -143,6 +135,7 @@ class _Search:
         self.closure = plan.closure
         self.found: Solution | None = None
         self.spheres: Solution | None = None
+        self.scale = 1.0  # of those
         self.closeness = CLOSE
         self.notes = {
             "functional_share": share,
@@ -158,7 +151,7 @@ class _Search:
         if is_hard or not self.goal.weight or plan.packing < 1e-12:
             return self._move("fluid", 1)
         scale = self._lado()
-        found = self._move("corrected", scale, self._correction(scale))
+        found = self._move("fluid, corrected", scale, self._correction(scale))
         return self._recover(found) if self.share < 1 else found
 
     @property
@@ -200,9 +193,7 @@ class _Search:
             if moved < _LADO_TOLERANCE and (was_close or not moved):
                 self.tracks.numbers["lado"] = scale, factor
                 break
-            self.closeness = min(
-                max(CLOSE, moved * moved), ROUGHLY
-            )  # no more than the next step needs
+            self.closeness = min(max(CLOSE, moved * moved), ROUGHLY)  # all that a step needs
         self.closeness = CLOSE
         return scale
 
@@ -226,22 +217,30 @@ class _Search:
         return self.found
 
     def _spheres(self, scale: float) -> tuple[Solution, Solution]:
-        """The bare reference spheres in the same closure, and slightly larger ones."""
+        """The bare reference spheres in the same closure, and slightly larger ones.
 
-        def equation(d: Array) -> Equation:
-            return Equation(Fluid.hard(self.rho, d), replace(self.goal, diameters=d), self.grid)
+        The difference of the last such pair tells where to start both.
+        """
+        tracks, d, name = self.tracks, scale * self.plan.shape, "spheres, larger"
+        growth: Array | float = 0
+        if larger := tracks.last.get(name):
+            growth = larger.state_on(self.grid) - tracks.last["spheres"].state_on(self.grid)
+        shift = growth * (scale / self.scale - 1) / _LARGER if self.spheres else 0
+        resumed = tracks.resume("spheres", self._hard(d), self._tolerance, shift)
+        self.spheres, self.scale = resumed or self._grown("spheres", d), scale
+        d = (1 + _LARGER) * d
+        larger = tracks.solve(name, self._hard(d), self.spheres.state + growth, self._tolerance, 30)
+        tracks.last[name] = larger or self._grown(name, d)
+        return self.spheres, tracks.last[name]
 
-        def solved(track: str, d: Array, start: Solution | None) -> Solution:
-            if resumed := self.tracks.resume(track, equation(d), self._tolerance):
-                return resumed
-            if start is None:
-                points = equation(0 * d)
-                start = Solution(points, np.zeros(points.shape))
-            old = start.equation.fluid.core[self.fluid.pairs].diagonal() ** 3
-            return self._follow(track, start, lambda t: equation(np.cbrt(old + t * (d**3 - old))))
+    def _hard(self, d: Array) -> Equation:
+        return Equation(Fluid.hard(self.rho, d), replace(self.goal, diameters=d), self.grid)
 
-        self.spheres = solved("spheres", scale * self.plan.shape, self.spheres)
-        return self.spheres, solved("larger", (1 + _LARGER) * scale * self.plan.shape, self.spheres)
+    def _grown(self, track: str, d: Array) -> Solution:
+        """Hard spheres, by continuation from the last ones, or from points."""
+        start = self.spheres or Solution(self._hard(0 * d), np.zeros(self.plan.start.state.shape))
+        old = start.equation.fluid.core[self.fluid.pairs].diagonal() ** 3
+        return self._follow(track, start, lambda t: self._hard(np.cbrt(old + t * (d**3 - old))))
 
     def _follow(self, track: str, found: Solution, way: Callable[[float], Equation]) -> Solution:
         found, reached = self.tracks.follow(track, found, way, 1, 0.02, self._tolerance)

@@ -15,35 +15,65 @@ from scipy.interpolate import CubicSpline
 from scipy.special import spherical_jn
 
 from ... import Array
-from ...pairs import symmetrise, upper_pairs
+from ...linear import q_first
+from ...pairs import diagonal, pair_numbers, symmetrise, upper_pairs
 from ..grid import Grid
 
 _SIZE = 144  # of the grid
-_ORDERS = 32  # with 24, S(0) near a phase boundary is off by 2%
+_ORDERS = 32  # at most. With 24, S(0) near a phase boundary is off by 2%.
 _SOURCES = 90  # the first points of the grid, beyond which the bonds to the origin have died out
 _POINTS = np.r_[2:50:3, 54, 60, 68, 78]  # where D is found
+_NEGLECTED = 0.015  # see `_detail`. It moves contact values by 1e-5, and at worst by 0.3%.
+_ORDERS_PER_WAVE = 0.4
 
 
-def _first_diagram(rho: Array, a: Array, h_tilde: Array, grid: Grid, points: Array) -> Array:
-    """D [i, j, point] at those points of a grid of `_SIZE`, from a [i, k, r] and h̃ [j, k, q]."""
-    n, count = rho.size, grid.q.size
+def _first_diagrams(rho: Array, a: Array, h_tilde: Array, grid: Grid) -> Array:
+    """D [set, i, j, point] at `_POINTS`, from a [i, k, r] and sets of bonds h̃ [set, j, k, q]."""
+    sets, n = h_tilde.shape[:2]
     precision = np.float64 if n <= 3 else np.float32  # twice as quick, with a noise of 1e-8
-    spectrum = (h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)).astype(precision)
+    detail = _detail(rho, h_tilde, grid)
+    wave_weights = _fading(np.arange(1, _SIZE) / detail)
+    order_weights = _fading(np.arange(_ORDERS) / (_ORDERS_PER_WAVE * detail))
+    count = wave_weights.size
+
+    spectra = h_tilde * grid.q**2 * grid.q[0] / (2 * np.pi**2)
+    to_end = spectra[:, *upper_pairs(n), None, :].astype(precision)  # [set, pair, 1, q]
+    between = q_first(spectra[..., :count] * wave_weights).astype(precision)  # [set, q, k, l]
     sources = (4 * np.pi * grid.step * rho[:, None] * a * grid.r**2)[..., :_SOURCES]
-    sources = sources.T[..., None].astype(precision, order="C")  # [r₃, k, i, 1]
-    by_q, D = spectrum.T.copy(), np.zeros(n * n * points.size)
-    for order, bessel in enumerate(_bessel(precision)):  # [q, r]
-        near = bessel[:, :_SOURCES]
-        bonds = near.T @ (by_q[..., None] * bessel[:, None, None, points]).reshape(count, -1)
-        weighted = sources * bonds.reshape(_SOURCES, n, 1, -1)  # [r₃, k, i, (j, point)]
-        waves = (near @ weighted.reshape(_SOURCES, -1)).reshape(count, n, -1)
-        D += (order + 0.5) * np.einsum("qkm,qkm->m", waves, by_q @ waves if n > 1 else by_q * waves)
-    return D.reshape(n, n, -1)
+    sources = sources.swapaxes(0, 1)[:, None].astype(precision)  # [k, 1, i, r₃]
+    D = np.zeros((sets, n * n * _POINTS.size))
+    for order, (weight, bessel) in enumerate(zip(order_weights, _bessel(precision), strict=False)):
+        near = bessel[:, :_SOURCES]  # [q, r₃]
+        bonds = (to_end * bessel[_POINTS]).reshape(-1, grid.q.size) @ near
+        bonds = bonds.reshape(sets, -1, _POINTS.size, _SOURCES)[:, pair_numbers(n)]
+        weighted = (sources * near[:count, None]).reshape(n, -1, _SOURCES)  # [k, (q, i), r₃]
+        waves = weighted @ bonds.reshape(sets, n, -1, _SOURCES).mT
+        waves = waves.reshape(sets, n, count, -1).swapaxes(1, 2)  # [set, q, k, (i, j, point)]
+        linked = between @ waves if n > 1 else between * waves
+        D += weight * (order + 0.5) * np.einsum("sqkm,sqkm->sm", waves, linked)
+    return D.reshape(sets, n, n, -1)
+
+
+def _detail(rho: Array, h_tilde: Array, grid: Grid) -> float:
+    """How many of the grid's wavenumbers matter: fewer for soft bonds than for narrow wells.
+
+    The integrand over q falls off like a ring of three bonds. If Σ (q/Q)⁴ ring is `_NEGLECTED`,
+    the part beyond Q is far less. Unlike a threshold, this Q changes smoothly with the state.
+    """
+    bonds = q_first(np.linalg.norm(h_tilde, axis=0))
+    rings = diagonal(bonds * rho @ bonds * rho @ bonds)  # [q, i]
+    moments = (grid.q**2 * np.arange(1.0, _SIZE) ** 4) @ rings * grid.q[0] / (2 * np.pi**2)
+    return float(moments.max() / _NEGLECTED + 24**4) ** (1 / 4)
+
+
+def _fading(x: Array) -> Array:
+    """Weights that fall smoothly from 1 at x = 2/3 to 0 at x = 1, where they end."""
+    return np.sin(np.pi / 2 * np.minimum(3 * (1 - x[x < 1]), 1)) ** 2
 
 
 @cache
 def _bessel(precision: type) -> Array:
-    """j_n(qr), which is the same on every grid of `_SIZE`."""
+    """j_n(qr), which is symmetric, and the same on every grid of `_SIZE`."""
     k = np.arange(1, _SIZE)
     products, where = np.unique(np.outer(k, k), return_inverse=True)
     values = spherical_jn(np.arange(_ORDERS)[:, None], np.pi / _SIZE * products)
@@ -70,10 +100,8 @@ class Diagrams:
 
     def beyond(self, bonds: Array, r: Array) -> Array:
         """D [pair, r] with its own bonds, less that with the transforms `bonds` [j, k, q]."""
-        own, other = (
-            _first_diagram(self.rho, self.to_origin, self._smoothed(h), self.grid, _POINTS)
-            for h in (self.h_tilde, bonds)
-        )
+        both = self._smoothed(np.array([self.h_tilde, bonds]))
+        own, other = _first_diagrams(self.rho, self.to_origin, both, self.grid)
         spline = _spline()
         weights = spline(np.clip(r / self.grid.step - 1, *spline.x[[0, -1]]))  # [r, point]
         return symmetrise(own - other, 0)[upper_pairs(len(own))] @ weights.T
