@@ -57,7 +57,9 @@ def test_jumps_between_points_converge_at_second_order(offset):
     fluid = Fluid.hard(np.array([mixture.number_density]), np.array([core]))
     for size in 256, 1024, 4096:
         equation = Equation(fluid, PercusYevick(), Grid(20 / size, size))
-        state = Tracks().solve("", equation, np.zeros((1, fluid.core.size, size - 1)), 1e-11, 200).state
+        state = (
+            Tracks().solve("", equation, np.zeros((1, fluid.core.size, size - 1)), 1e-11, 200).state
+        )
         errors.append(np.abs(Solution(equation, state).g(r) - exact).max())
     assert errors[0] > 10 * errors[1] > 100 * errors[2]
 

@@ -60,6 +60,14 @@ def test_the_default_is_within_half_a_percent_of_converged(
     np.testing.assert_allclose(found, expected, 0.005)
 
 
+@pytest.mark.parametrize("shape", ["schulz", "lognormal", "gaussian"])
+@pytest.mark.parametrize("spread", [0.02, 0.1])
+def test_no_seam_shows_where_the_classes_alone_stop_being_enough(shape, spread):
+    q = np.linspace(0, 3 / spread, 150)
+    many = curve(spheres(spread, 0.3, distribution=shape, classes=40), q)
+    np.testing.assert_allclose(curve(spheres(spread, 0.3, distribution=shape), q), many, 1e-7)
+
+
 def test_the_continuum_of_a_numerical_provider_and_of_a_saved_result():
     mixture = spheres(0.2, 0.3)
     found = rfa.structure(mixture, "oz", closure="py", q=Q, tolerance=0.01)

@@ -13,6 +13,7 @@ from ..pairs import pair_mean, upper_pairs
 from ..percus_yevick import hard_spheres
 from . import routes
 from .closures.base import Closure
+from .closures.local import verlet_bridge
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
@@ -117,8 +118,8 @@ def from_ideal_gas(
     elif fluid.steps.any():
         legs["interaction"] = lambda t: fluid.weakened(t, t)
     last = list(legs)[-1]
-    found = _compressed_at_once(
-        bare, closure, grid, tracks, tolerance if last == "density" else ROUGHLY
+    found = compressed_at_once(
+        "start", Equation(bare, closure, grid), tracks, tolerance if last == "density" else ROUGHLY
     )
     if found:
         del legs["density"]
@@ -141,17 +142,18 @@ def from_ideal_gas(
     return found
 
 
-def _compressed_at_once(
-    bare: Fluid, closure: Closure, grid: Grid, tracks: Tracks, tolerance: float
+def compressed_at_once(
+    name: str, bare: Equation, tracks: Tracks, tolerance: float
 ) -> Solution | None:
-    """Additive cores can start from the analytic solution of Percus and Yevick."""
-    rho, cores = bare.rho, bare.core[bare.pairs]
+    """Additive hard cores can start from the analytic solution of Percus and Yevick."""
+    rho, cores, grid = bare.fluid.rho, bare.fluid.core[bare.fluid.pairs], bare.grid
     sigma = cores.diagonal()
     if packing(rho, sigma) > _DENSEST_AT_ONCE or abs(cores - pair_mean(sigma)).max() > 1e-9:
         return None
     h = hard_spheres.h_tilde(rho[None], sigma[None], grid.q[None])[0]
     gamma = grid.inverse((h - h_from_c(-rho, h))[upper_pairs(rho.size)])
-    found = tracks.solve("start", Equation(bare, closure, grid), gamma[None], tolerance, 30)
+    start = np.array([gamma] if bare.bridge is None else [gamma, verlet_bridge(gamma)])
+    found = tracks.solve(name, bare, start, tolerance, 30)
     return found if found and found.stiffness.min() > _STIFF_CORES else None
 
 

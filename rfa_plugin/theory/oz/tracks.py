@@ -92,8 +92,9 @@ class Tracks:
         while t < 1 and step > 1e-3 * t + least and self.count < limit:
             target = min(t + step, 1)
             start = found.state + slope * (target - t)
+            most = 40 if target - t > 0.2 else 120  # a long step is better shortened than awaited
             new = self.solve(
-                name, equation_at(target), start, tolerance if target == 1 else between, 120
+                name, equation_at(target), start, tolerance if target == 1 else between, most
             )
             if new is None or (new.stiffness < found.stiffness / 3).any():
                 step = (target - t) / 3

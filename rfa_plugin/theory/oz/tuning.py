@@ -174,9 +174,10 @@ class _Search:
         fluid, grid, plan, previous = self.fluid, self.grid, self.plan, None
         cores = packing(self.rho, fluid.core[fluid.pairs].diagonal())
         least = 0.6 * (cores / plan.packing) ** (1 / 3)
-        scale, factor = self.tracks.numbers.pop("lado", (plan.first_scale, 1))
+        self.closeness = 10 * CLOSE if "lado" in self.tracks.numbers else ROUGHLY
+        usual = 1 - 1.3 * min(plan.packing, _DENSEST) ** 2  # what the secant mostly turns out to be
+        scale, factor = self.tracks.numbers.pop("lado", (plan.first_scale, usual))
         scale = min(max(scale, least), plan.largest) if self.share == 1 else plan.first_scale
-        self.closeness = ROUGHLY if factor == 1 else 10 * CLOSE
         for _ in range(25):
             g, (spheres, larger) = self._move("fluid", scale).grid_g, self._spheres(scale)
             change = larger.state[1] - spheres.state[1]
@@ -237,7 +238,12 @@ class _Search:
         return Equation(Fluid.hard(self.rho, d), replace(self.goal, diameters=d), self.grid)
 
     def _grown(self, track: str, d: Array) -> Solution:
-        """Hard spheres, by continuation from the last ones, or from points."""
+        """Hard spheres: at once, or by continuation from the last ones, or from points."""
+        if not self.spheres and (
+            found := solver.compressed_at_once(track, self._hard(d), self.tracks, self._tolerance)
+        ):
+            self.tracks.last[track] = found
+            return found
         start = self.spheres or Solution(self._hard(0 * d), np.zeros(self.plan.start.state.shape))
         old = start.equation.fluid.core[self.fluid.pairs].diagonal() ** 3
         return self._follow(track, start, lambda t: self._hard(np.cbrt(old + t * (d**3 - old))))
