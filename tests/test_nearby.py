@@ -34,6 +34,18 @@ def test_a_start_nearby_changes_the_work_and_not_the_answer(mixture, closure):
             assert last.diagnostics["iterations"] < 0.6 * alone.diagnostics["iterations"]
 
 
+@pytest.mark.parametrize("charge", [2, 5])
+def test_the_search_for_the_spheres_of_a_charged_gas_settles(charge):
+    term = ScreenedCoulomb(charges=charge, debye_length="80 nm")
+    gas = rfa.Mixture(
+        diameters="4 nm", packing_fraction=1e-4, temperature="298 K", interactions=[term]
+    )
+    warm = OZ.solve_near(gas, OZ.solve(gas.replace(packing_fraction=1.1e-4))).diagnostics
+    cold, name = OZ.solve(gas).diagnostics, "reference_packing_fraction"
+    assert warm[name] == pytest.approx(cold[name], 0.02)
+    assert cold["iterations"] < 120
+
+
 def test_a_start_nearby_finds_no_solution_beyond_the_spinodal():
     fluid = WELL.replace(packing_fraction=0.15, reduced_energies=-0.5)
     last = OZ.solve(fluid, closure="hnc")

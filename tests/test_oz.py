@@ -127,6 +127,15 @@ def test_the_mean_spherical_closure_of_hard_spheres_is_percus_yevick():
     assert_same(found, rfa.structure(mixture, "py-ahs", **GRIDS), 1e-3)
 
 
+@pytest.mark.parametrize("eta", [0.7, 0.74])
+def test_order_that_reaches_beyond_the_first_grid_is_followed(eta):
+    spheres, q = rfa.Mixture(diameters=1, packing_fraction=eta), np.linspace(0, 20, 400)
+    with pytest.warns(rfa.AccuracyWarning, match="frozen"):
+        found = rfa.structure(spheres, "oz", closure="msa", q=q)
+        exact = rfa.structure(spheres, "py-ahs", q=q)
+    np.testing.assert_allclose(found.S, exact.S, 1e-3)
+
+
 def test_the_mean_spherical_c_is_minus_the_potential():
     """So 1/S is linear in a weak well, up to the change of c inside the core, which is O(η)."""
     eta, q = 1e-4, np.array([0.5, 3, 7])

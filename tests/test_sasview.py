@@ -212,6 +212,16 @@ def test_rfa_charged_solves_what_hayter_msa_often_cannot(seed):
     assert (Iq(charged, **state) > 0).all()
 
 
+@pytest.mark.parametrize("charge", [0, 2, 90])
+def test_rfa_charged_solves_up_to_the_densest_state_of_hayter_msa(charge):
+    from sasmodels.models import hayter_msa
+
+    densest = hayter_msa.parameters[1][3][1]
+    assert charged.parameters[1][3][1] == densest
+    with pytest.warns(rfa.AccuracyWarning):
+        assert (Iq(charged, volfraction=densest, charge=charge) > 0).all()
+
+
 def test_the_charged_models_equal_the_library():
     q, solvent = [f"{value} 1/A" for value in Q], {"concentration_salt": 0.01, "dielectconst": 70}
     term = ScreenedCoulomb(30, salt_concentration="10 mM", permittivity=70, charge_exponent=1)

@@ -22,7 +22,7 @@ category = "structure-factor"
 structure_factor = True
 parameters = [
     ["radius_effective", "Ang", 20.75, [0, inf], "", "effective radius of the hard core"],
-    ["volfraction", "", 0.0192, [0, 0.6], "", "volume fraction of the hard cores"],
+    ["volfraction", "", 0.0192, [0, 0.74], "", "volume fraction of the hard cores"],
     ["charge", "e", 19.0, [0, inf], "", "charge of a sphere"],
     ["temperature", "K", 318.16, [0, 450], "", "temperature"],
     ["concentration_salt", "M", 0.0, [0, inf], "", "concentration of a 1:1 salt"],

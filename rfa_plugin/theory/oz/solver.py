@@ -27,6 +27,7 @@ _HIDDEN = 8  # βu that no pair overcomes
 _FIRST_LENGTH = 8  # longest ranges
 _DENSEST_AT_ONCE = 0.45  # packing fraction
 _STIFF_CORES = 0.2  # 1/S; softer hard spheres may be near demixing, and are compressed in steps
+_SHARP_PEAK = 5  # of S
 
 
 class Report(NamedTuple):
@@ -53,8 +54,23 @@ def first_spacing(fluid: Fluid) -> tuple[float, int]:
 def solve(
     fluid: Fluid, tolerance: float, tracks: Tracks, closure: Closure
 ) -> tuple[Solution, Report]:
-    """For a closure with nothing to tune."""
-    return refine(from_ideal_gas(fluid, closure, tracks), tolerance, tracks)
+    """For a closure with nothing to tune.
+
+    A sharp peak of S means order that reaches far. A first grid that cuts it off may hold a
+    solution that larger ones lack, and then the search starts again on a larger one.
+    """
+    grid = Grid(*first_spacing(fluid))
+    most = min(64 * grid.size, MOST_VALUES // (2 * fluid.rho.size**2))
+    while True:
+        found = from_ideal_gas(fluid, closure, grid, tracks)
+        try:
+            return refine(found, tolerance, tracks)
+        except Unsolvable:
+            is_ordered = found.stiffness.argmin() > 0 and found.stiffness.min() < 1 / _SHARP_PEAK
+            if not is_ordered or 8 * grid.size > most:
+                raise
+        del tracks.last["start"]
+        grid = Grid(grid.step / 2, 8 * grid.size)
 
 
 def refine(
@@ -101,14 +117,18 @@ def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
 
 
 def from_ideal_gas(
-    fluid: Fluid, closure: Closure, tracks: Tracks, tolerance: float = CLOSE
+    fluid: Fluid,
+    closure: Closure,
+    grid: Grid,
+    tracks: Tracks,
+    tolerance: float = CLOSE,
 ) -> Solution:
     """Compress the hard cores, and then switch on their interactions.
 
     A liquid is thus cooled at its own density, and the path stays clear of the two-phase region.
     Repulsive tails come before attractive ones, since they may be what holds the particles apart.
     """
-    grid, bare = Grid(*first_spacing(fluid)), fluid.weakened(0, 0)
+    bare = fluid.weakened(0, 0)
     if found := tracks.resume("start", Equation(fluid, closure, grid), tolerance):
         return found
     legs: dict[str, Callable[[float], Fluid]] = {"density": bare.diluted}

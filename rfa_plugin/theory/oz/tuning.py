@@ -22,6 +22,7 @@ from .spheres import nearest_spheres, packing
 from .tracks import CLOSE, ROUGHLY, Tracks
 
 _DENSEST = 0.53  # packing fraction of the reference spheres
+_GAS = 0.003  # below this their B is too small to tell their size, or to matter
 _MARGIN = 1.3  # the functional keeps this factor away from the weight at which the solution ends
 _STIFF = 0.95  # 1/S(0), from which the solution cannot end
 _LARGER = 0.01  # relative step in the diameters, for derivatives
@@ -49,10 +50,11 @@ def solve(
     fluid: Fluid, tolerance: float, tracks: Tracks, fitted: Coefficients = FITTED
 ) -> tuple[Solution, solver.Report]:
     """With as much of the functional as has a solution. At the least that is Verlet's closure."""
-    repulsion = _repulsion(fluid)
+    grid = Grid(*solver.first_spacing(fluid))
+    repulsion = _repulsion(fluid, grid)
     for verlet in dict.fromkeys([1 / (1 + (repulsion / _STRONG_REPULSION) ** 2), 1]):  # 0 is HNC
         try:
-            start = solver.from_ideal_gas(fluid, PartlyVerlet(verlet), tracks, ROUGHLY)
+            start = solver.from_ideal_gas(fluid, PartlyVerlet(verlet), grid, tracks, ROUGHLY)
             return _with_most_of_functional(
                 _Plan(start, verlet, repulsion, fitted), tolerance, tracks
             )
@@ -61,9 +63,8 @@ def solve(
     raise failure
 
 
-def _repulsion(fluid: Fluid) -> float:
+def _repulsion(fluid: Fluid, grid: Grid) -> float:
     """ρ ∫ βu dV, over where u repels."""
-    grid = Grid(*solver.first_spacing(fluid))
     energy = fluid.weakened(1, 0).on_grid(grid.r, grid.step).energy
     return float(fluid.pair_weights @ grid.integral(energy) / (fluid.rho.sum() or 1))
 
@@ -155,9 +156,13 @@ class _Search:
         return self._recover(found) if self.share < 1 else found
 
     @property
+    def _crowding(self) -> float:
+        """Of the latest spheres, from 0.01 in a gas to 1 in a liquid. B grows as its square."""
+        return min(max(packing(self.rho, self.closure.diameters), _GAS) / 0.3, 1)
+
+    @property
     def _tolerance(self) -> float:
-        """It shrinks as B does, with the square of the density."""
-        return self.closeness * min(max(self.plan.packing / 0.3, 0.01), 1) ** 2
+        return self.closeness * self._crowding**2
 
     def _recover(self, found: Solution) -> Solution:
         """With its correction the closure may bear more of the functional than it did without."""
@@ -173,7 +178,7 @@ class _Search:
         """The scale of the diameters at which Σ ρ_i ρ_j ∫ (g - g_ref) ∂B_ref/∂scale dV = 0."""
         fluid, grid, plan, previous = self.fluid, self.grid, self.plan, None
         cores = packing(self.rho, fluid.core[fluid.pairs].diagonal())
-        least = 0.6 * (cores / plan.packing) ** (1 / 3)
+        least = min((max(0.6**3 * cores, _GAS) / plan.packing) ** (1 / 3), plan.first_scale)
         self.closeness = 10 * CLOSE if "lado" in self.tracks.numbers else ROUGHLY
         usual = 1 - 1.3 * min(plan.packing, _DENSEST) ** 2  # what the secant mostly turns out to be
         scale, factor = self.tracks.numbers.pop("lado", (plan.first_scale, usual))
@@ -188,10 +193,11 @@ class _Search:
             wanted = miss / (slope or 1) * _LARGER * scale  # the step, if g itself did not move
             if previous and (secant := (previous[1] - wanted) / (scale - previous[0])) > 0:
                 factor = secant
-            step = np.clip(wanted / factor, -0.08 * scale, 0.08 * scale)
+            longest = (0.2 - 0.12 * self._crowding) * scale
+            step = np.clip(wanted / factor, -longest, longest)
             previous, scale = (scale, wanted), min(max(scale + step, least), plan.largest)
             moved, was_close = abs(scale / previous[0] - 1), self.closeness <= 10 * CLOSE
-            if moved < _LADO_TOLERANCE and (was_close or not moved):
+            if moved * self._crowding < _LADO_TOLERANCE and (was_close or not moved):
                 self.tracks.numbers["lado"] = scale, factor
                 break
             self.closeness = min(max(CLOSE, moved * moved), ROUGHLY)  # all that a step needs
