@@ -1,5 +1,6 @@
 """What many tests share."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -64,6 +65,21 @@ def run_python(code, *arguments, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def assert_numbers_of_release(release, folder, tolerances):
+    """Run the program of a release in `folder`, and compare all that the release recorded.
+
+    `tolerances(name, expected)` gives the relative and the absolute one of a record.
+    """
+    run_python((release / "program.py").read_text("utf-8"), cwd=folder)
+    then, now = (json.loads((f / "numbers.json").read_text()) for f in (release, folder))
+    for name, expected in then.items():
+        if np.asarray(expected).dtype.kind == "f":
+            allowed = tolerances(name, expected)
+            np.testing.assert_allclose(now[name], expected, *allowed, err_msg=name)
+        else:
+            assert now[name] == expected, name
 
 
 def need_compiler():

@@ -1,11 +1,8 @@
 """Programs and files of the release cbdceae keep working."""
 
-import json
-
-import numpy as np
 import pytest
 import xarray as xr
-from helpers import CONTRAST, ROOT, assert_same, run_python
+from helpers import CONTRAST, ROOT, assert_numbers_of_release, assert_same
 
 import rfa_plugin as rfa
 from rfa_plugin.cli import main
@@ -14,14 +11,10 @@ RELEASE = ROOT / "tests" / "release"
 
 
 def test_the_program_gives_the_numbers_of_the_release(tmp_path):
-    run_python((RELEASE / "program.py").read_text("utf-8"), cwd=tmp_path)
-    then, now = (json.loads((f / "numbers.json").read_text()) for f in (RELEASE, tmp_path))
-    for name, expected in then.items():
-        if np.asarray(expected).dtype.kind == "f":
-            tolerance = 1e-4 if name.startswith("fitted") else 1e-7  # where an optimiser stops
-            np.testing.assert_allclose(now[name], expected, tolerance, 1e-12, err_msg=name)
-        else:
-            assert now[name] == expected, name
+    def tolerances(name, expected):
+        return 1e-4 if name.startswith("fitted") else 1e-7, 1e-12  # An optimiser stops early.
+
+    assert_numbers_of_release(RELEASE, tmp_path, tolerances)
 
 
 def stored(name):
