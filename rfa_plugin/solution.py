@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -18,6 +18,9 @@ from .theory.pairs import structure_factor
 from .theory.quadrature import at_own_points, bin_average
 
 Variables: TypeAlias = dict[str, Array]  # named as in the Dataset
+
+NAN, CONTACT = "NaN", "contact"  # topics of warnings
+ESTIMATES = ("contact_error_estimate",)  # the diagnostics that a sweep keeps for each state
 
 
 class Solution:
@@ -43,6 +46,8 @@ class Solution:
     warned, unsolvable, deferred
         Flags over the states of a batch: those with a warning, those without a solution, and those
         that are left to `solve`. The values of the last two kinds are not used.
+    topics
+        What some of the `warnings` are about, so that no code depends on their wording.
     impossible
         The first thing that the host has found impossible in its answers, such as a negative g.
     noise
@@ -57,8 +62,9 @@ class Solution:
     def __init__(self, mixture: States, potential: PairPotential | None = None) -> None:
         self.states = mixture
         self.potential = potential or mixture.potential
-        self.diagnostics: dict[str, float | str] = {}
+        self.diagnostics: dict[str, Any] = {}
         self.warnings: list[str] = []
+        self.topics: dict[str, str] = {}
         self.impossible = ""
         flags = np.zeros((3, mixture.diameters.size // len(mixture.species)), bool)
         self.warned, self.unsolvable, self.deferred = flags
@@ -127,6 +133,21 @@ class Solution:
         g = at_own_points(self.g, np.concatenate([r, end], axis=-1))
         return g[..., -1], (2 * np.pi * (end - core) * r**2 * g[..., :-1]) @ weights
 
+    def rises(self) -> Array:
+        """g(R⁺) - g(R⁻) at each of the potential's `jumps` beyond the core: [i, j, jump].
+
+        It is read from g on both sides. If a solution knows its `shell` better, y is continuous.
+        """
+        u = self.potential
+        if u.tail is None and self._knows_shell():
+            return (-np.expm1(-u.contact_energy) * self.shell()[0])[..., None]
+        inner = np.maximum(u.jumps[..., 1:] * (1 - 1e-10), u.jumps[..., :-1])
+        g = at_own_points(self.whole_g(), np.concatenate([u.jumps[..., 1:], inner], axis=-1))
+        return np.subtract(*np.split(g, 2, axis=-1))
+
+    def _knows_shell(self) -> bool:
+        return type(self).shell is not Solution.shell
+
     def whole_g(self) -> Callable[[Array], Array]:
         """g as a function for integrals over a tail, at any distances out to its reach."""
         return self.g
@@ -135,29 +156,36 @@ class Solution:
         """`reduced_excess_chemical_potential`, and if known its error and the free energy."""
         raise NotSupplied("chemical potentials")
 
-    def warn(self, message: str) -> None:
-        """Add `message` to `warnings`, unless it is there already with other numbers."""
+    def warn(self, message: str, topic: str = "") -> None:
+        """Add `message` to `warnings`, unless it is there already with other numbers.
+
+        With the `topic` "NaN" it explains values that are not numbers. A message without a topic
+        does so if it has that word.
+        """
         self.warned[:] = True
-        self._note(message)
+        self._note(message, topic)
 
     def warn_where(
-        self, where: Array | np.bool_ | bool, message: str, *values: Array | float
+        self, where: Array | np.bool_ | bool, message: str, *values: Array | float, topic: str = ""
     ) -> bool:
         """`warn` of the states for which `where` holds, and say whether there are any.
 
         The `values` of the first of them fill the fields of `message`, as in "{:.3g} is too dense".
+        The `topic` is that of `warn`.
         """
         if not np.count_nonzero(where):
             return False
         where = np.ravel(where) & ~(self.unsolvable | self.deferred)
         if found := bool(where.any()):
             self.warned |= where
-            self._note(message.format(*(np.ravel(value)[where.argmax()] for value in values)))
+            self._note(message.format(*(np.ravel(x)[where.argmax()] for x in values)), topic)
         return found
 
-    def _note(self, message: str) -> None:
+    def _note(self, message: str, topic: str) -> None:
         if all(gist(message) != gist(earlier) for earlier in self.warnings):
             self.warnings.append(message)
+            if topic := topic or NAN * (NAN in message):
+                self.topics[message] = topic
 
     def _real_space(self, r: Array) -> Variables:
         g = self.g(r)

@@ -104,7 +104,7 @@ def test_the_osmotic_coefficient_of_a_mixture_gives_its_pressure():
         ({"molar_masses": "-1 kDa"}, "molar_masses must be finite and positive"),
         ({"concentrations": 5}, "concentrations .* bare number"),
         ({"concentrations": "5 nm"}, "wrong dimension"),
-        ({"concentrations": ["1 mM", "2 mM"]}, "one per species"),
+        ({"concentrations": ["1 mM", "2 mM"], "diameters": ["3 nm"]}, "one per species"),
         ({"concentrations": "5 g/mL"}, "must be below 1"),
         ({"concentrations": "1 mM", "packing_fraction": 0.1}, "not both"),
     ],

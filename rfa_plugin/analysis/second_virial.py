@@ -2,16 +2,35 @@
 
 import numpy as np
 
+from ..errors import InputError
 from ..solution import Variables
 from ..state import units
 from ..state.batch import States
+from ..state.mixture import Mixture, at_density
+from ..theory import Array
 from ..theory.pairs import pair_product, pair_sum
 
 
 def second_virials(states: States) -> Variables:
-    """For each pair and for the mixture: B₂, that over the hard cores', and in mol·mL/g²."""
-    u, x, masses = states.potential, states.mole_fractions, states.molar_masses
-    B, hard = u.second_virial(), 2 * np.pi / 3 * u.core**3
+    """For each pair and for the mixture: B₂, that over the hard cores', and in mol·mL/g².
+
+    Terms may depend on the density, as where counterions screen. So a mixture with terms also has
+    each form in the limit of no particles, with "dilute_" in front. That limit is NaN for charges
+    without any salt, whose B₂ diverges.
+    """
+    B = states.potential.second_virial()
+    if not (isinstance(states, Mixture) and states.interactions):
+        return _forms(states, B)
+    try:
+        limit = at_density(states, 0, holds_potential=False).potential.second_virial()
+    except InputError:
+        limit = np.nan * B
+    return _forms(states, B) | {f"dilute_{k}": v for k, v in _forms(states, limit).items()}
+
+
+def _forms(states: States, B: Array) -> Variables:
+    x, masses = states.mole_fractions, states.molar_masses
+    hard = 2 * np.pi / 3 * states.potential.core**3
     mean, hard_mean = pair_sum(x, np.array([B, hard]))
     found = {
         "second_virial": B,

@@ -1,40 +1,26 @@
-"""Compute the states of a sweep, each into a flat row of numbers."""
+"""Compute the states of a sweep: together where the provider can, and otherwise one by one."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+import xarray as xr
 
 from ..errors import NoSolutionError, Overpacked
 from ..results.automatic import OneTheory
 from ..results.batches import portions, solved_together
 from ..results.evaluation import evaluate
-from ..results.tally import Tally
-from ..solution import Solution, Variables
-from ..state import parameters
-from ..state.batch import state_variables
-from ..state.mixture import Mixture
+from ..results.table import NO_SOLUTION, OVERPACKED, SOLVED, Table
+from ..solution import ESTIMATES, Solution, Variables
+from ..state.batch import state_variables, varied
+from ..state.mixture import Mixture, with_values
 from ..state.parameters import Parameter
 from ..state.units import Measure
-from ..state.variation import varied
-from ..theory import Array, Tick
+from ..theory import Array
 from . import thermodynamics as thermo
 
-Places: TypeAlias = dict[str, tuple[slice, tuple[int, ...]]]  # the place in a row, and the shape
 Settings: TypeAlias = Mapping[Parameter, Measure]
-
-SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
-
-
-@dataclass
-class Outcome:
-    """What is to be said of the states so far."""
-
-    advance: Tick = lambda _: None
-    tally: Tally = field(default_factory=Tally)
-    theory_failed: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,81 +34,58 @@ class Job:
     r: Array | None
     q: Array | None
     thermodynamics: bool
-    places: Places
-    in_batches: bool
 
-    @property
-    def width(self) -> int:
-        return max(place.stop for place, _ in self.places.values())
-
-    def block(self, *indices: Array, outcome: Outcome | None = None) -> Array:
-        """The rows of every combination of these indices, one array of them for each axis."""
-        shape, outcome = tuple(map(len, indices)), outcome or Outcome()
-        rows = np.empty((math.prod(shape), self.width))
+    def fill(self, states: xr.Dataset, table: Table) -> None:
+        """The coordinates of `states` are indices into the axes."""
+        shape, indices = states["state"].shape, [states[dim].values for dim in states["state"].dims]
+        axes = {p: axis[index] for (p, axis), index in zip(self.axes.items(), indices, strict=True)}
+        in_batches = self.theory.solves_batches and self.r is None and not self.mixture.interactions
         points = 0 if self.q is None else self.q.size
-        for part in portions(len(rows), len(self.mixture.species), points):
-            some, local = rows[part], np.unravel_index(np.arange(part.start, part.stop), shape)
+        for part in portions(states["state"].size, len(self.mixture.species), points):
+            at = np.arange(part.start, part.stop)
             settings = {
-                parameter: axis[index[k]]
-                for (parameter, axis), index, k in zip(
-                    self.axes.items(), indices, local, strict=True
-                )
+                p: axes[p][k] for p, k in zip(axes, np.unravel_index(at, shape), strict=True)
             }
-            left = np.ones(len(some), bool)
-            if self.in_batches:
-                self._together(settings, some, left, outcome)
-            for k in np.flatnonzero(left):
-                self._alone({p: values[k] for p, values in settings.items()}, some[k], outcome)
-        return rows.reshape(*shape, self.width)
+            for k in self._together(settings, at, table) if in_batches else range(at.size):
+                self._alone({p: values[k] for p, values in settings.items()}, at.item(k), table)
 
-    def _together(self, settings: Settings, rows: Array, left: Array, outcome: Outcome) -> None:
-        """Fill what rows a batch can, and strike them from `left`."""
-        valid, batch = varied(self.mixture, settings)
-        if batch is None:
-            return
+    def _together(self, settings: Settings, at: Array, table: Table) -> Array:
+        """Fill what states a batch can, and return the positions of the others."""
+        left, (valid, batch) = np.ones(at.size, bool), varied(self.mixture, settings)
         for positions, solution, found in solved_together(
             batch, self.theory, self.options, lambda _, solution: self._ask(solution)
         ):
-            at, failed = np.flatnonzero(valid)[positions], solution.unsolvable
-            settled, state = ~solution.deferred, state_variables(solution.states)
-            warned = solution.warned & settled & ~failed
-            flags = {"status": np.where(failed, NO_SOLUTION, SOLVED), "warned": warned}
-            self._write(rows, at, state | found | flags)
-            if failed.any():
-                self._write(rows, at[failed], {k: v[failed] for k, v in (state | flags).items()})
-            left[at[settled]] = False
-            done, fails, warns = (int(flag.sum()) for flag in (settled, failed & settled, warned))
-            outcome.tally.add_many(done, fails, warns, solution.warnings if warns else [])
-            outcome.theory_failed |= bool(solution.impossible) or bool(failed.any())
-            outcome.advance(done)
+            rows, done, failed = at[valid[positions]], ~solution.deferred, solution.unsolvable
+            solved = ... if (done & ~failed).all() else done & ~failed
+            table.write(rows, state_variables(solution.states))
+            table.write(rows[solved], found, solved)
+            status, warned = np.where(failed, NO_SOLUTION, SOLVED), solution.warned & ~failed
+            table.finish(rows[done], status[done], warned[done], solution.warnings)
+            left[valid[positions][done]] = False
+            if solution.impossible or failed.any():
+                table.advice = self.theory.advice(self.mixture)
+        return np.flatnonzero(left)
 
-    def _alone(self, settings: Settings, row: Array, outcome: Outcome) -> None:
-        found: dict[str, Any] = {"status": SOLVED}
-        messages = list[str]()
+    def _alone(self, settings: Settings, at: int, table: Table) -> None:
+        status, messages, is_impossible = SOLVED, list[str](), False
         try:
-            mixture = parameters.apply(self.mixture, settings)
-            found |= state_variables(mixture)
+            mixture = with_values(self.mixture, settings)
+            table.write(at, state_variables(mixture))
             solution = self.theory.method(mixture, self.options).solve(mixture)
-            found |= self._ask(solution)
-            messages = solution.warnings
-            outcome.theory_failed |= bool(solution.impossible)
+            table.write(at, self._ask(solution))
+            messages, is_impossible = solution.warnings, bool(solution.impossible)
         except NoSolutionError:
-            found["status"], outcome.theory_failed = NO_SOLUTION, True
+            status = NO_SOLUTION
         except Overpacked:
-            found["status"] = OVERPACKED
-        self._write(row[None], np.zeros(1, int), found | {"warned": bool(messages)})
-        outcome.tally.add(messages, failed=found["status"] != SOLVED)
-        outcome.advance(1)
+            status = OVERPACKED
+        table.finish(at, status, bool(messages), messages)
+        if is_impossible or status == NO_SOLUTION:
+            table.advice = self.theory.advice(self.mixture)
 
     def _ask(self, solution: Solution) -> Variables:
-        found = evaluate(solution, self.r, self.q)
+        found, each = (
+            evaluate(solution, self.r, self.q),
+            np.zeros_like(solution.states.number_density),
+        )
+        found |= {k: each + solution.diagnostics[k] for k in ESTIMATES if k in solution.diagnostics}
         return found | thermo.of_solution(solution, self.options) if self.thermodynamics else found
-
-    def _write(self, rows: Array, at: Array, found: Mapping[str, Any]) -> None:
-        """What was not found is NaN."""
-        which = slice(None) if len(at) == len(rows) else at
-        for name, (place, _) in self.places.items():
-            values = found.get(name)
-            rows[which, place] = (
-                np.nan if values is None else np.asarray(values).reshape(len(at), -1)
-            )

@@ -10,21 +10,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, Overpacked, require
+from ..errors import InputError, require
 from ..hookspecs import Provider
-from ..progress import progress
 from ..results import dataset, layout
 from ..results.automatic import OneTheory
-from ..results.choice import check_mixture
-from ..state import checks, parameters
-from ..state.arguments import ALTERNATIVES
+from ..results.choice import as_fitted, check_mixture
+from ..results.table import tabulate
+from ..solution import ESTIMATES
+from ..state import checks
 from ..state.batch import state_variables
-from ..state.mixture import Mixture, arguments_of
-from ..state.parameters import Parameter
+from ..state.mixture import Mixture, from_arguments
+from ..state.parameters import Parameter, changed
 from ..state.units import THERMAL, Measure, Values, about, measure
-from ..theory import Array
 from . import thermodynamics as thermo
-from .sweep_rows import Job, Outcome, Places
+from .sweep_rows import Job
 
 MOST_STATES = 10_000_000
 
@@ -68,6 +67,7 @@ def sweep(
         why. `warned` marks the states with a warning.
     """
     check_mixture(mixture)
+    provider, options = as_fitted(provider, options)
     axes = _axes(mixture, over)
     shape = tuple(len(values.values) for values in axes.values())
     if math.prod(shape) > MOST_STATES:
@@ -76,15 +76,25 @@ def sweep(
     example, theory = extremes[-1], OneTheory.covering(extremes, provider)
     method = theory.method(example, options)
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
-    places = _places(example, method.provider, *grids, thermodynamics)
-    in_batches = theory.solves_batches and grids[0] is None and not example.interactions
-    job = Job(mixture, axes, theory, options, *grids, thermodynamics, places, in_batches)
-    attrs = dataset.provenance(example, method) | theory.provenance(method)
-    if chunks is None:
-        packed = _at_once(job, shape, progress, attrs)
+    job, coords = Job(mixture, axes, theory, options, *grids, thermodynamics), _coordinates(axes)
+    shapes = {k: v for k, v in _shapes(job, example, method.provider).items() if k not in coords}
+    if chunks is not None:
+        states = _lazy(shape, checks.whole("chunks", chunks, 1, MOST_STATES))
+    elif (size := math.prod(shape) * sum(map(math.prod, shapes.values()))) > 2 * checks.MOST_VALUES:
+        raise InputError(
+            f"over makes a result of {size * 8e-9:.1f} GB. Pass chunks= and write it to disk, or "
+            "use smaller grids."
+        )
     else:
-        packed = _lazily(job, shape, checks.whole("chunks", chunks, 1, MOST_STATES))
-    return _label(job, example, packed, attrs)
+        states = np.broadcast_to(0, shape)
+    indices = {dim: np.arange(size) for dim, size in zip(coords, shape, strict=True)}
+    frame, unit = xr.Dataset({"state": (list(coords), states)}, indices), layout.units_of(example)
+    found = tabulate(frame, list(coords), shapes, unit, job.fill, "sweep" if progress else None)
+    attrs = dataset.provenance(example, method) | theory.provenance(method)
+    found.attrs = attrs | {"accuracy_warning": found.attrs["accuracy_warning"]}
+    return found.assign_coords(
+        layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords
+    )
 
 
 def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]:
@@ -110,77 +120,47 @@ def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]
 
 def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
     """The mixtures with the least and with the greatest values. Bad ones fail here, at once."""
-    found = []
-    for pick in np.argmin, np.argmax:
-        values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
-        try:
-            found.append(parameters.apply(mixture, values))
-        except Overpacked:
-            dilute = {p: v for p, v in values.items() if p.argument not in ALTERNATIVES[0]}
-            density = next((p.argument for p in values.keys() - dilute.keys()), None)
-            held = density or next(k for k in ALTERNATIVES[0] if k in arguments_of(mixture))
-            found.append(parameters.apply(mixture.replace(**{held: 0}), dilute))
-    return found
+    ends = (
+        {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
+        for pick in (np.argmin, np.argmax)
+    )
+    return [from_arguments(changed(mixture, values), may_overpack=True) for values in ends]
 
 
-def _places(
-    mixture: Mixture, provider: Provider, r: Array | None, q: Array | None, thermodynamics: bool
-) -> Places:
+def _shapes(job: Job, mixture: Mixture, provider: Provider) -> dict[str, tuple[int, ...]]:
+    """Those of the variables of one state."""
     names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact"]
     names += ["delta_weight"] * mixture.potential.is_sticky
     names += getattr(provider, "extra_variables", ())
-    if thermodynamics:
-        names += thermo.names(mixture, getattr(provider, "gives_free_energy", False))
-        names += [thermo.MU_ERROR] * ("g_contact_error" in names)
-    sizes = layout.sizes(mixture, {"r": r, "q": q})
-    places, start = {}, 0
-    for name in dict.fromkeys([*names, *state_variables(mixture), "status", "warned"]):
-        shape = tuple(sizes[dim] for dim in layout.dims_of(name))
-        if size := math.prod(shape):
-            places[name], start = (slice(start, start + size), shape), start + size
-    return places
+    state, is_simulated = state_variables(mixture), "g_contact_error" in names
+    if job.thermodynamics:
+        free_energy = getattr(provider, "gives_free_energy", False)
+        names += thermo.names(state, layout.units_of(mixture), free_energy)
+        names += [thermo.MU_ERROR] * is_simulated
+    if mixture.potential.is_sticky:  # an infinitely deep well has no finite energy
+        names = [name for name in names if not name.endswith("excess_energy")]
+    names += ESTIMATES * (not is_simulated)
+    sizes = layout.sizes(mixture, {"r": job.r, "q": job.q})
+    shapes = {name: tuple(sizes[dim] for dim in layout.dims_of(name)) for name in [*names, *state]}
+    return {name: shape for name, shape in shapes.items() if math.prod(shape)}
 
 
-def _at_once(job: Job, shape: tuple[int, ...], shown: bool, attrs: dict[str, Any]) -> Array:
-    count = math.prod(shape)
-    if count * job.width > 2 * checks.MOST_VALUES:
-        raise InputError(
-            f"over makes a result of {count * job.width * 8e-9:.1f} GB. Pass chunks= and write it "
-            "to disk, or use smaller grids."
-        )
-    with progress("sweep", "state", count, shown) as advance:
-        packed = job.block(*map(np.arange, shape), outcome=(outcome := Outcome(advance)))
-    advice = job.theory.advice(job.mixture) if outcome.theory_failed else ""
-    attrs["accuracy_warning"] = "\n".join(outcome.tally.report(advice))
-    return packed
+def _lazy(shape: tuple[int, ...], states: int) -> Any:
+    """An array of this shape, in chunks of so many `states` at most."""
+    chunks: list[int] = []
+    for size in reversed(shape):
+        chunks.insert(0, max(1, min(states, size)))
+        states //= chunks[0]
+    return require("dask.array", "dask").zeros(shape, chunks=chunks, dtype=bool)
 
 
-def _lazily(job: Job, shape: tuple[int, ...], states: int) -> Any:
-    array = require("dask.array", "dask")
-    arguments: list[Any] = []
-    for axis in reversed(range(len(shape))):
-        size = max(1, min(states, shape[axis]))
-        states //= size
-        arguments[:0] = array.arange(shape[axis], chunks=size), (axis,)
-    return array.blockwise(
-        job.block,
-        tuple(range(len(shape) + 1)),
-        *arguments,
-        new_axes={len(shape): job.width},
-        meta=np.empty((0,) * (len(shape) + 1)),
-    )
-
-
-def _label(job: Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr.Dataset:
-    unit = layout.units_of(mixture)
-    coords = layout.coordinates(mixture.species, unit, {"r": job.r, "q": job.q})
-    dims: list[str] = []
-    for parameter, axis in job.axes.items():
+def _coordinates(axes: dict[Parameter, Measure]) -> dict[str, Any]:
+    coords: dict[str, Any] = {}
+    for parameter, axis in axes.items():
         # netCDF allows few characters in a name, so "energies[a,b]" becomes energies_a_b.
         dim = re.sub(r"[^A-Za-z0-9]+", "_", parameter.name).strip("_")
-        if dim in dims or dim == "stickiness" or dim == parameter.argument != parameter.name:
-            dim += f"_{len(dims) + 1}"
-        dims.append(dim)
+        if dim in coords or dim == "stickiness" or dim == parameter.argument != parameter.name:
+            dim += f"_{len(coords) + 1}"
         title = parameter.name.replace("$", r"\$")
         # pint would read a unit kT as kilotesla, so it goes into the name.
         label = about(f"{title} / kT") if axis.unit == THERMAL else about(title, axis.unit)
@@ -189,15 +169,4 @@ def _label(job: Job, mixture: Mixture, packed: Any, attrs: dict[str, Any]) -> xr
             if axis.values.ndim == 1
             else (dim, np.arange(len(axis.values)))
         )
-    variables = {}
-    for name, (place, shape) in job.places.items():
-        own_dims, own_attrs = layout.describe(name, unit)
-        values = packed[..., place].reshape(packed.shape[:-1] + shape)
-        if name not in coords:
-            is_flag = name in ("status", "warned")
-            variables[name] = (
-                (*dims, *own_dims),
-                values.astype("int8") if is_flag else values,
-                own_attrs,
-            )
-    return xr.Dataset(variables, coords, attrs)
+    return coords

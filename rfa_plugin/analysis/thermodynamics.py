@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Container
 from contextlib import suppress
 from typing import Any
 
@@ -14,19 +15,19 @@ from ..errors import NotSupplied
 from ..hookspecs import Provider
 from ..results import dataset
 from ..results.automatic import OneTheory, single_call
-from ..results.choice import Method, Options
+from ..results.choice import Method, Options, as_fitted, as_json, named
 from ..results.evaluation import judge
-from ..results.layout import known_variables
-from ..results.stored import for_each_state, plain
-from ..solution import Solution, Variables
+from ..results.layout import Units
+from ..results.stored import for_each_state, plain, units_in
+from ..solution import ESTIMATES, Solution, Variables
 from ..state import units
 from ..state.batch import Batch, States, densities
-from ..state.mixture import Mixture
+from ..state.mixture import Mixture, at_density
 from ..state.stored import state_dims
 from ..theory import Array
 from ..theory.pairs import pair_sum, structure_factor_at
 from .second_virial import second_virials
-from .virial import integrals_with_tail, sticky_virial
+from .virial import pair_integrals
 
 _MU, _FREE = "reduced_excess_chemical_potential", "reduced_excess_free_energy"
 MU_ERROR = f"{_MU}_error"
@@ -61,11 +62,12 @@ def thermodynamics(
         `reduced_excess_energy`, `second_virial`, `coordination_number`, from some providers
         `reduced_excess_chemical_potential` and `reduced_excess_free_energy`, and, given a
         temperature, the like in pascal and kJ/mol. Each says in its attribute `route` how it was
-        found.
+        found. With `interactions`, `dilute_second_virial` is the limit of no particles.
     """
     if isinstance(mixture, xr.Dataset):
         found = plain(mixture)
         is_sweep = bool(state_dims(found))
+        provider, options = as_fitted(provider, options)
         if provider == "auto":
             provider, stored = found.attrs["provider"], json.loads(found.attrs["provider_options"])
             options = {k: v for k, v in stored.items() if k != "shell_correction"} | options
@@ -83,36 +85,30 @@ def thermodynamics(
 def _of_sweep(
     swept: xr.Dataset, theory: OneTheory, options: Options, integrate: bool
 ) -> xr.Dataset:
-    attrs: dict[str, Any] = {}
-
-    def compute(mixture: Mixture, _: tuple[int, ...]) -> tuple[Variables, list[str]]:
+    def compute(mixture: Mixture, _: Variables) -> tuple[Variables, list[str]]:
         method = theory.method(mixture, options)
-        attrs.update(theory.provenance(method))
         solution = method.solve(mixture)
-        found = of_solution(solution, options)
+        found = of_solution(solution, options) | solution.diagnostics
         return found | (_integrated(method, mixture) if integrate else {}), solution.warnings
 
-    every = [name for name, entry in known_variables().items() if "x-route" in entry]
-    return for_each_state(swept, every, compute, "thermodynamics").assign_attrs(attrs)
+    wanted = [*names(swept, units_in(swept), True), MU_ERROR, *ESTIMATES]
+    found = for_each_state(swept, [], wanted, compute, "thermodynamics")
+    if theory.provider == "auto":
+        return found.assign_attrs(provider_options=as_json(options))
+    return found.assign_attrs(named(theory.provider, options).provenance())
 
 
-def names(mixture: States, free_energy: bool) -> list[str]:
-    """The variables that this mixture can have: some need a temperature with a matching unit."""
+def names(state: Container[Any], unit: Units, free_energy: bool) -> list[str]:
+    """The variables that a mixture with these `state` variables and these units can have."""
     found = ["kirkwood_buff", "reduced_compressibility", "compressibility_factor"]
-    found += ["reduced_pressure", "second_virial", "second_virial_mixture", "coordination_number"]
-    forms = ["reduced"] + ["osmotic"] * bool(
-        mixture.molar_masses is not None and mixture.length_unit
-    )
-    found += [f"{form}_second_virial{end}" for form in forms for end in ("", "_mixture")]
-    energies = [_MU, _FREE] * free_energy + ["reduced_excess_energy"] * (
-        not mixture.potential.is_sticky
-    )
-    found += energies
-    if mixture.temperature is not None:
+    forms = ["", "reduced_"] + ["osmotic_"] * bool("molar_mass" in state and unit[0])
+    forms += [f"dilute_{form}" for form in forms if "interaction_parameters" in state]
+    found += [f"{form}second_virial{end}" for form in forms for end in ("", "_mixture")]
+    energies = [_MU, _FREE] * free_energy + ["reduced_excess_energy"]
+    if "temperature" in state:
         found += [name.removeprefix("reduced_") for name in energies]
-    return found + ["pressure", "isothermal_compressibility"] * (
-        _pressure_unit(mixture) is not None
-    )
+        found += ["pressure", "isothermal_compressibility"] * bool(unit[0] or not unit[1])
+    return [*found, *energies, "reduced_pressure", "coordination_number"]
 
 
 def of_solution(solution: Solution, given: Options) -> Variables:
@@ -133,20 +129,16 @@ def of_solution(solution: Solution, given: Options) -> Variables:
             raise
     if {_MU, "compressibility_factor"} <= found.keys() and _FREE not in found:
         found[_FREE] = np.vecdot(x, found[_MU]) - found["compressibility_factor"] + 1
-    found |= _with_units(mixture, found)
-    return {
-        name: np.asarray(found[name]) for name in [*names(mixture, True), MU_ERROR] if name in found
-    }
+    return {name: np.asarray(x) for name, x in (found | _with_units(mixture, found)).items()}
 
 
 def _integrated(method: Method, mixture: Mixture) -> Variables:
-    """dβμ_i = -Σ_j c̃_ij(0) dρ_j, from the ideal gas at this composition."""
+    """dβμ_i = -Σ_j c̃_ij(0) dρ_j, from the ideal gas of this composition and pair potential."""
     nodes, weights = legendre.leggauss(8)
     x, rho = mixture.mole_fractions, mixture.number_density
     mu, free = np.zeros(x.size), 0.0
     for share, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
-        density = units.Measure(np.array(share * rho), units.power(mixture.length_unit, -3))
-        h_tilde = method.solve(mixture.replace(number_density=density)).kirkwood_buff()
+        h_tilde = method.solve(at_density(mixture, share, holds_potential=True)).kirkwood_buff()
         c = np.linalg.solve(np.eye(x.size) + h_tilde * share * rho * x, h_tilde)
         mu -= weight * rho * c @ x
         free -= weight * rho * (1 - share) * x @ c @ x
@@ -166,23 +158,10 @@ def _from_g(solution: Solution) -> Variables:
     """The virial and energy routes, for the potential that the provider really treated."""
     contact = solution.contact()
     judge(solution, contact)
-    u, x, rho = solution.potential, solution.states.mole_fractions, solution.states.number_density
-    if u.tail:
-        virial, energy, volume = integrals_with_tail(solution, contact["g_contact"])
-    else:
-        virial, volume = u.core**3 * contact["g_contact"], np.zeros_like(u.core)
-        if (u.shell_end > u.core).any():
-            outer, volume = solution.shell()
-            judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
-            virial = virial - np.expm1(-u.contact_energy) * u.shell_end**3 * outer
-        energy = u.contact_energy * volume
-    found = {"reduced_excess_energy": rho / 2 * pair_sum(x, energy)}
-    delta = contact.get("delta_weight")
-    if delta is not None and delta.any():
-        virial = virial - sticky_virial(solution, contact["g_contact"], delta)
-        volume = volume + 4 * np.pi * u.core**2 * delta
-        found = {}  # an infinitely deep well has no finite energy
-    Z = 1 + 2 * np.pi / 3 * rho * pair_sum(x, virial)
+    x, rho = solution.states.mole_fractions, solution.states.number_density
+    W, energy, volume = pair_integrals(solution, contact)
+    Z = 1 + 2 * np.pi / 3 * rho * pair_sum(x, W)
+    found = {} if energy is None else {"reduced_excess_energy": rho / 2 * pair_sum(x, energy)}
     return found | {
         "compressibility_factor": Z,
         "reduced_pressure": rho * Z,

@@ -1,36 +1,41 @@
-"""The virial of potentials that are more than a core and a shell."""
+"""What the virial and the energy routes need of g, for the potential that was really treated."""
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..results.evaluation import judge
-from ..solution import Solution
-from ..theory import Array
+from ..solution import Solution, Variables
+from ..theory import Array, virial
 from ..theory.quadrature import at_own_points
 
 
-def integrals_with_tail(solution: Solution, g_contact: Array) -> tuple[Array, Array, Array]:
-    """For each pair ∫ r³ y d(e^{-βu}), ∫ βu g dV, and ∫ g dV out to the last jump."""
-    u, curve = solution.potential, solution.whole_g()
-    assert u.tail is not None
-    r, volume = u.quadrature
-    g = curve(r) * ~u.inside_core(r)
-    judge(solution, {"g": g})
-    at = np.maximum(r, u.core[..., None])
-    force = (u.tail.smooth(at * (1 - 1e-5)) - u.tail.smooth(at * (1 + 1e-5))) / 2e-5  # -r dβu/dr
-    beyond, levels = u.jumps[..., 1:], u.stepped(u.jumps)
-    # g has a factor e^{-βu}, so its higher side gives the size of a jump without overflow.
-    rise = np.diff(levels)
-    higher = at_own_points(curve, beyond * np.where(rise > 0, 1 - 1e-9, 1))
-    jumps = (np.sign(rise) * np.expm1(-np.abs(rise)) * higher * beyond**3).sum(-1)
-    return (
-        u.core**3 * g_contact + jumps + (g * force) @ volume / (4 * np.pi),
-        (g * u.energy(at)) @ volume,
-        (g * (r < u.jumps[..., -1:])) @ volume,
-    )
+def pair_integrals(solution: Solution, contact: Variables) -> tuple[Array, Array | None, Array]:
+    """For each pair the W of `theory/virial.py`, ∫ βu g dV, and ∫ g dV out to the last jump.
+
+    Sticky spheres have no finite energy.
+    """
+    u, g_contact = solution.potential, contact["g_contact"]
+    W = virial.of_jumps(u.core[..., None], g_contact[..., None])
+    energy = volume = np.zeros_like(W)
+    if u.tail:
+        r, volumes = u.quadrature
+        g, outside = solution.whole_g()(r) * ~u.inside_core(r), np.maximum(r, u.core[..., None])
+        judge(solution, {"g": g})
+        W += virial.of_tail(u.tail.smooth, outside, g, volumes)
+        energy, volume = (g * u.energy(outside)) @ volumes, (g * (r < u.jumps[..., -1:])) @ volumes
+    elif (u.shell_end > u.core).any():
+        outer, volume = solution.shell()
+        judge(solution, {"g_shell_outer": outer, "shell_integral": volume})
+        energy = u.contact_energy * volume
+    if (u.jumps[..., -1] > u.core).any():
+        W += virial.of_jumps(u.jumps[..., 1:], solution.rises())
+    if (delta := contact.get("delta_weight")) is None or not delta.any():
+        return W, energy, volume
+    W -= _sticky_virial(solution, g_contact, delta)
+    return W, None, volume + 4 * np.pi * u.core**2 * delta
 
 
-def sticky_virial(solution: Solution, y: Array, delta: Array) -> Array:
+def _sticky_virial(solution: Solution, y: Array, delta: Array) -> Array:
     """α d(r³y)/dr at contact, in the limit of a narrow well.
 
     In that limit y has a kink at σ, made by chains of three bonds, and the well sees the mean of

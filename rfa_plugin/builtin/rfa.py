@@ -1,7 +1,7 @@
 """Provider "rfa": the rational-function approximation."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -137,8 +137,9 @@ class _RationalFunction(LaplaceSolution):
     def shell(self) -> tuple[Array, Array]:
         if not self.corrects_g:
             rfa_validity.judge_pressure(self, self.first)
-        return super().shell() if self.needs_g else self._exact_shell()
+        return super().shell() if self.needs_g else self._exact_shell
 
+    @cached_property
     def _exact_shell(self) -> tuple[Array, Array]:
         volume = symmetrise(self.first.integral(self.corrects_g)) * self.volume
         is_core = (self.first.boltzmann == 0) | (not self.potential.is_additive)
@@ -148,7 +149,7 @@ class _RationalFunction(LaplaceSolution):
     def structure(self, r: Array | None, q: Array | None) -> Variables:
         found = super().structure(r, q)
         if r is not None and not self.needs_g:
-            found["g_shell_outer"], found["shell_integral"] = self._exact_shell()
+            found["g_shell_outer"], found["shell_integral"] = map(np.copy, self._exact_shell)
         return found
 
     def _at_true_core(self, inner: Array) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, NotSupplied
-from ..solution import Solution, Variables
+from ..solution import NAN, Solution, Variables
 from ..state.mixture import Mixture
 from ..theory import Array, Unsolvable
 from ..theory.monte_carlo.box import nearest_shells
@@ -119,7 +119,8 @@ class Simulation(Solution):
         if not (relative < _ROUGHEST_INSERTION).all():
             self.warn(
                 "Too few test particles fit in: the chemical potentials are too high, or NaN. "
-                "The rest is not affected."
+                "The rest is not affected.",
+                NAN,
             )
         return {
             "reduced_excess_chemical_potential": energy_left_out(self.mixture, self.box, self.side)
@@ -190,7 +191,8 @@ class Simulation(Solution):
             )
         if self._too_low(q).any():
             self.warn(
-                f"S is NaN below the box's lowest q, {self.lowest_q:.4g}. Use more particles."
+                f"S is NaN below the box's lowest q, {self.lowest_q:.4g}. Use more particles.",
+                NAN,
             )
         return nearest_shells(q / self.lowest_q)
 
@@ -222,7 +224,8 @@ class Simulation(Solution):
             self.warn(
                 "The box has too few particles of species "
                 f"{', '.join(np.compress(rough, self.mixture.species))} to match the mole "
-                "fractions. Pairs that it lacks are NaN. Use more particles."
+                "fractions. Pairs that it lacks are NaN. Use more particles.",
+                NAN,
             )
 
     def _judge_equilibrium(self, blocks: Variables, diagnostics: dict[str, float]) -> None:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..solution import Solution
+from ..solution import CONTACT, Solution
 from ..state.batch import States, densities, packing_of_cores
 from ..theory import Array
 from ..theory.pairs import diagonal, pair_mean, pair_sum
@@ -40,13 +40,13 @@ def record(solution: Solution, theory: str) -> None:
     error = estimate(_coefficients()[theory], traits(solution.states, notes))
     error += _WEAKENED * (1 - notes.get("functional_share", 1))
     error += _CORELESS * solution.states.potential.has_points
-    if isinstance(error, float):
-        solution.diagnostics["contact_error_estimate"] = float(error)
+    solution.diagnostics["contact_error_estimate"] = error if np.ndim(error) else float(error)
     advice = '"monte-carlo"' if theory == "reference" else '"oz" with its default closure'
     solution.warn_where(
         error > LARGEST_ERROR,
         f"Contact values of this theory may be off by {{:.0%}} here. Use provider={advice}.",
         error,
+        topic=CONTACT,
     )
 
 

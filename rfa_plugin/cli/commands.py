@@ -17,6 +17,7 @@ from ..io import export
 from ..io.data import READING
 from ..io.state import State, as_toml, read_state, write_state
 from ..results import discovery
+from ..state.mixture import Mixture
 
 _MOST_ROWS = 15
 
@@ -24,8 +25,9 @@ _MOST_ROWS = 15
 def structure(arguments: Namespace) -> None:
     state = read_state(arguments.state)
     outputs = _Outputs(arguments, state)
-    result = state.run(**_settings(state, arguments))
-    print("\n".join(_summary(state, result)))
+    mixture = state.mixture_of(arguments.curve)
+    result = state.run(mixture, **_settings(state, arguments))
+    print("\n".join(_summary(state, mixture, result)))
     outputs.write(result)
 
 
@@ -202,8 +204,7 @@ def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
     return given | _settings(state, arguments) | scattering
 
 
-def _summary(state: State, result: Any) -> Iterator[str]:
-    mixture = state.mixture
+def _summary(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
     if title := state.document.get("title"):
         yield title
     count = len(mixture.species)

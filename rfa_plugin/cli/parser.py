@@ -57,7 +57,10 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--max", metavar="VALUE", help="the greatest q or r to use")
         return sub
 
-    with_state("structure", "Compute the structure, or the sweep, of a state file.")
+    structure = with_state("structure", "Compute the structure, or the sweep, of a state file.")
+    structure.add_argument(
+        "--curve", metavar="NAME", help="of a series: the curve whose mixture to take"
+    )
     command("providers", "List the installed providers.")
     inspect = reading(command("inspect", "Say how a file of measured data is understood."))
     inspect.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")

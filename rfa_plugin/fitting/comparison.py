@@ -14,7 +14,7 @@ from ..state.mixture import Mixture
 from ..state.units import about
 from ..theory import Array
 from .measurement import Measurement, Pairs
-from .model import Model, predict
+from .model import Model, posed, predict
 from .series import alone_or_all, by_curve, naming_curve
 
 
@@ -73,9 +73,8 @@ def compare(
         mixture, data, arguments | {"provider": provider, "pairs": pairs}
     ).items():
         with naming_curve(name):
-            measurement = Measurement(own.pop("data"), own.pop("pairs", None))
-            state, theory = own.pop("mixture"), own.pop("provider", "auto")
-            found[name] = side_by_side(measurement, predict(measurement, state, theory, own))
+            state, measurement, theory, _, rest = posed(own)
+            found[name] = side_by_side(measurement, predict(measurement, state, theory, rest))
     return alone_or_all(found)
 
 

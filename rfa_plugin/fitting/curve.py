@@ -10,15 +10,13 @@ import numpy as np
 from ..errors import InputError, NoSolutionError
 from ..results.automatic import OneTheory
 from ..results.batches import portions
-from ..results.choice import check_mixture
 from ..scattering.scatterers import shape_of
 from ..state import parameters
-from ..state.mixture import Mixture
+from ..state.mixture import Mixture, with_values
 from ..state.parameters import Parameter
 from ..state.units import Measure, measure
 from ..theory import Array
-from .measurement import Measurement
-from .model import Model, predict, predict_together
+from .model import Model, posed, predict, predict_together
 
 Changes: TypeAlias = Mapping[Parameter, Measure]
 
@@ -33,12 +31,7 @@ class Curve:
     """It remembers its latest models, so that only what has changed is computed again."""
 
     def __init__(self, given: Mapping[str, Any], remembered: int) -> None:
-        self.arguments = dict(given)
-        self.mixture: Mixture = self.arguments.pop("mixture")
-        self.provider = self.arguments.pop("provider", "auto")
-        self.pairs = self.arguments.pop("pairs", None)
-        self.data = Measurement(self.arguments.pop("data"), self.pairs)
-        check_mixture(self.mixture)
+        self.mixture, self.data, self.provider, self.pairs, self.arguments = posed(given)
         self.theory = OneTheory(self.provider)
         self.shape = shape_of(self.arguments.get("shape"))
         of_shape = {f"shape.{name}": 1 for name in (self.shape.given if self.shape else ())}
@@ -46,7 +39,7 @@ class Curve:
         self._recent: deque[tuple[object, Model]] = deque(maxlen=remembered)
 
     def parameter(self, name: str) -> Parameter:
-        return Parameter.parse(name, self.mixture, parameters.RANKS | self.ranks)
+        return Parameter.parse(name, self.mixture, self.ranks)
 
     def present(self, parameter: Parameter, unit: str | None) -> float | None:
         """The value that the user gave, if any."""
@@ -76,15 +69,15 @@ class Curve:
             if parameter.index:
                 if (old := scattering.get(name) or self._given(name)) is None:
                     raise InputError(f"{parameter.name} needs {name} for the other species.")
-                whole = parameter.spread(old.to(value.unit, name), len(self.mixture.species))
-                value = Measure(parameter.set(whole, value.values), value.unit)
+                whole, n = old.to(value.unit, name), len(self.mixture.species)
+                value = Measure(parameter.set(whole, value.values, n), value.unit)
             scattering[name] = value
         arguments = self.arguments | {k: v for k, v in scattering.items() if "." not in k}
         if self.shape:
             of_shape = {k.removeprefix("shape."): v for k, v in scattering.items() if "." in k}
             arguments["shape"] = self.shape.replace(**of_shape)
         of_mixture = {p: value for p, value in changes.items() if p.argument not in self.ranks}
-        return parameters.apply(self.mixture, of_mixture), arguments
+        return with_values(self.mixture, of_mixture), arguments
 
     def model(self, changes: Changes) -> Model:
         key = _key(changes)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..results.stored import plain, unit_of
 from ..state import checks, units
 from ..state.mixture import Mixture
@@ -84,6 +84,11 @@ class Measurement:
             for pair in (_pair(label, mixture.species) for label in self.labels)
         ])  # fmt: skip
 
+    def names_pairs(self, mixture: Mixture) -> bool:
+        """Whether the data are partial functions, and not one curve of the whole mixture."""
+        is_whole = len(mixture.species) == 1 or self.labels[0] in (None, "total")
+        return len(self.labels) > 1 or not is_whole
+
     def _check_layout(self) -> None:
         data, kind, axis = self.data, self.kind, self.axis
         if set(data[kind].dims) - {"pair"} != {axis} or not data[kind].size:
@@ -117,10 +122,13 @@ class Measurement:
 
     def _labels(self, pairs: Pairs | None) -> Sequence[object]:
         data = self.data
+        if pairs is not None and self.kind == "intensity":
+            warn("pairs has no meaning for intensities, which hold all pairs.", UserWarning)
+            pairs = None
         own = np.atleast_1d(data["pair"].values).tolist() if "pair" in data.coords else [None]
-        labels = (
-            own if pairs is None else [pairs] if isinstance(pairs, str | tuple) else list(pairs)
-        )
+        labels = own if pairs is None else [pairs] if isinstance(pairs, str) else list(pairs)
+        if len(own) == 1 and len(labels) == 2 and isinstance(labels[0], str):
+            labels = [tuple(labels)]  # the two species of the one column
         if len(labels) != len(own):
             raise InputError(f"pairs must name each of the {len(own)} columns of the data.")
         return labels

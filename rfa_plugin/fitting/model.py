@@ -10,13 +10,13 @@ from ..errors import InputError
 from ..hookspecs import Provider
 from ..results.automatic import OneTheory, single_call
 from ..results.batches import solved_together
-from ..results.choice import Method, Options, check_mixture, for_S_alone
+from ..results.choice import FITTED_WITH, Method, Options, as_fitted, check_mixture, for_S_alone
 from ..results.evaluation import evaluate, judge, need
 from ..scattering.resolution import smear
 from ..scattering.scatterers import SCATTERING, Scatterers
 from ..scattering.slit import smear_slit
 from ..solution import Solution, Variables
-from ..state import checks
+from ..state import checks, units
 from ..state.batch import Batch, can_stack
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
@@ -35,6 +35,17 @@ class Model:
     had_help: bool = False  # whether its solution started from a nearby one
 
 
+def posed(curve: Mapping[str, Any]) -> tuple[Mixture, Measurement, Any, Any, dict[str, Any]]:
+    """The mixture, the data, the provider, the pairs and the further arguments of a curve."""
+    pairs = curve.get("pairs")
+    if pairs is None:
+        pairs = (curve.get(FITTED_WITH) or {}).get("pairs")
+    provider, rest = as_fitted(curve.get("provider", "auto"), curve)
+    arguments = {k: v for k, v in rest.items() if k not in ("mixture", "data", "provider", "pairs")}
+    check_mixture(curve["mixture"])
+    return curve["mixture"], Measurement(curve["data"], pairs), provider, pairs, arguments
+
+
 def predict(
     data: Measurement,
     mixture: Mixture,
@@ -48,19 +59,15 @@ def predict(
     one may give the provider a start.
     """
     scattering, options = _split(data, arguments)
-    check_mixture(mixture)
     points = data.points(mixture)
 
     def ask(solution: Solution) -> Array:
         if data.kind == "g":
             return data.spread_out(data.columns(mixture, _g(solution, points)))
-        scatterers = Scatterers(**scattering)
-        seen = _as_seen(data, mixture, scatterers, solution.warn)
-
-        def curve(q: Array) -> Array:
-            return seen(q, evaluate(solution, None, q))
-
-        return data.spread_out(_smeared(curve, points, lambda: _size(mixture, scatterers)))
+        view = _View(data, mixture, scattering, solution.warn)
+        return data.spread_out(
+            _smeared(lambda q: view(q, evaluate(solution, None, q)), points, view.size)
+        )
 
     if not isinstance(provider, OneTheory):
         return Model(*single_call(mixture, provider, options, ask))
@@ -98,15 +105,16 @@ def predict_together(
                 continue
             found[k] = nothing
             if not solution.unsolvable[row]:
-                wanted[k] = row, mixture, Scatterers(**splits[k][0])
-        seen = [(row, _as_seen(data, m, own, lambda _: None)) for row, m, own in wanted.values()]
+                wanted[k] = row, _View(data, mixture, splits[k][0], lambda _: None)
 
         def curves(q: Array) -> Array:
             S = need(evaluate(solution, None, q), "S")
-            return np.array([of(q, {"S": S[row]}) for row, of in seen])
+            return np.array([view(q, {"S": S[row]}) for row, view in wanted.values()])
 
         if wanted:
-            values = _smeared(curves, points, lambda: max(_size(*w[1:]) for w in wanted.values()))
+            values = _smeared(
+                curves, points, lambda: max(view.size() for _, view in wanted.values())
+            )
             found |= dict(zip(wanted, map(data.spread_out, values), strict=True))
         return found
 
@@ -116,7 +124,7 @@ def predict_together(
 
 def _split(data: Measurement, arguments: Mapping[str, Any]) -> tuple[Options, Options]:
     """Those of the scatterers, and the provider's options."""
-    scattering = {k: v for k, v in arguments.items() if k in SCATTERING}
+    scattering = {k: v for k, v in arguments.items() if k in SCATTERING and v is not None}
     options = {k: v for k, v in arguments.items() if k not in SCATTERING}
     if data.kind == "g" and scattering:
         raise InputError(f"{', '.join(sorted(scattering))} has no meaning for g(r) data.")
@@ -145,31 +153,54 @@ def _smeared(curve: Curve, points: dict[str, Array], size: Callable[[], float]) 
     return smear(curve, q, sigma, size()) if sigma.any() else curve(q)
 
 
-def _size(mixture: Mixture, scatterers: Scatterers) -> float:
-    """That of the particles which scatter most. It sets the length of the fringes."""
-    sizes = np.maximum(mixture.potential.size.diagonal(), scatterers.diameters(mixture))
-    weights = mixture.mole_fractions * sizes**6
-    return weights @ sizes / weights.sum()
+class _View:
+    """From q and the structure there to the sharp curve: scale × (I, or S) + background.
 
+    S is the measurable structure factor if the scatterers are described. So it is for a size
+    distribution, then of uniform spheres, unless the data name pairs.
+    """
 
-def _as_seen(
-    data: Measurement, mixture: Mixture, scatterers: Scatterers, warn: Callable[[str], None]
-) -> Callable[[Array, Variables], Array]:
-    """From q and the structure there to the sharp curve, in the data's unit."""
-    if data.kind == "S":
-        if scatterers.sld is None and scatterers.amplitudes is None:
-            return lambda _, found: data.columns(mixture, need(found, "S"))
-        name = "measurable_structure_factor"
-        return lambda q, found: scatterers.curves(mixture, q, found, warn)[name]
-    if data.unit is None and mixture.length_unit and scatterers.scale is None:
-        raise InputError(
-            "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
-            "to say how many of their units make 1/cm."
+    def __init__(
+        self, data: Measurement, mixture: Mixture, arguments: Options, warn: Callable[[str], None]
+    ) -> None:
+        self.data, self.mixture, self.warn = data, mixture, warn
+        own, length = dict(arguments), mixture.length_unit
+        scale, background = own.pop("scale", None), own.pop("background", 0)
+        if data.kind == "intensity" and data.unit is None and length and scale is None:
+            raise InputError(
+                "The intensities have no unit. Pass intensity_unit= to read_data, or pass scale= "
+                "to say how many of their units make 1/cm."
+            )
+        unit = length and data.unit and "1/cm" if data.kind == "intensity" else None
+        self.factor = Measure(np.ones(()), unit).to(data.unit, data.kind)
+        self.factor = self.factor * (
+            1 if scale is None else checks.number("scale", scale, zero=True)
         )
-    background = measure(
-        "background", 0 if scatterers.background is None else scatterers.background
-    )
-    offset = checks.scalar("background", background.to(data.unit, "background"))
-    one = Measure(np.ones(()), mixture.length_unit and data.unit and "1/cm")
-    per_cm, bare = one.to(data.unit, "intensity"), replace(scatterers, background=None)
-    return lambda q, found: per_cm * bare.curves(mixture, q, found, warn)["intensity"] + offset
+        self.offset = checks.scalar(
+            "background", measure("background", background).to(data.unit, "background")
+        )
+        is_unnamed = data.labels == [None] and mixture.mean_diameter is not None
+        self.has_scatterers = data.kind == "intensity" or bool(own) or is_unnamed
+        if data.kind == "S" and own.keys() <= {"size_ratio", "scattering_diameters"}:
+            own["sld"] = Measure(np.ones(()), units.power(length, -2))  # any contrast will do
+        if self.has_scatterers and data.names_pairs(mixture):
+            raise InputError(
+                "The data name pairs of species, but scatterers give one curve for all. Leave out "
+                f"pairs, or {', '.join(sorted(arguments.keys() - {'scale', 'background'}))}."
+            )
+        self.scatterers = Scatterers(**own)
+
+    def __call__(self, q: Array, structure: Variables) -> Array:
+        if not self.has_scatterers:
+            return self.factor * self.data.columns(self.mixture, need(structure, "S")) + self.offset
+        name = "measurable_structure_factor" if self.data.kind == "S" else "intensity"
+        curves = self.scatterers.curves(self.mixture, q, structure, self.warn)
+        return self.factor * curves[name] + self.offset
+
+    def size(self) -> float:
+        """That of the particles which scatter most. It sets the length of the fringes."""
+        mixture = self.mixture
+        outer = self.scatterers.particles(mixture).diameters(mixture.diameters)
+        sizes = np.maximum(mixture.potential.size.diagonal(), outer)
+        weights = mixture.mole_fractions * sizes**6
+        return weights @ sizes / weights.sum()

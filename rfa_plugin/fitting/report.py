@@ -9,12 +9,15 @@ import xarray as xr
 from ..analysis.second_virial import second_virials
 from ..errors import warn
 from ..results import layout
+from ..results.automatic import choose
 from ..state.units import Measure
 from ..theory import Array
 from .comparison import Comparisons, side_by_side
+from .curve import Curve
+from .model import Model
 from .problem import Problem
 from .result import Fit, Setup, values_and_errors
-from .series import ALONE, alone_or_all, by_argument
+from .series import ALONE, alone_or_all, fitted_arguments
 from .uncertainty import Uncertainty
 
 INTERRUPTED = "The fit was interrupted: this is its best point so far, and its errors are rough."
@@ -60,7 +63,10 @@ def report(problem: Problem, end: End) -> Fit:
         {name: side_by_side(problem.curves[name].data, model) for name, model in models.items()}
     )
     virials = {name: _second_virial(problem, name, u, spread) for name in problem.curves}
-    arguments = {name: state[1] for name, state in states.items()}
+    settings = {name: _settings(problem.curves[name], model) for name, model in models.items()}
+    for name, comparison in comparisons.items():  # which has raised its warnings itself
+        lines = comparison.attrs["accuracy_warning"].splitlines()
+        messages += [line if name == ALONE else f"Curve {name!r}: {line}" for line in lines]
     return Fit(
         **values_and_errors(found),
         correlation=xr.DataArray(
@@ -73,15 +79,24 @@ def report(problem: Problem, end: End) -> Fit:
         comparison=alone_or_all(comparisons),
         warnings=tuple(messages),
         _found=found,
-        arguments=arguments.get(ALONE, by_argument(arguments)),
+        arguments=fitted_arguments({k: state[1] for k, state in states.items()}, settings),
         second_virial=alone_or_all(virials),
         _setup=Setup(
             {free.name: free.bounds for free in problem.free},
             problem.ties,
-            {k: {"provider": c.provider, "pairs": c.pairs} for k, c in problem.curves.items()},
+            settings,
             float(variance),
         ),
     )
+
+
+def _settings(curve: Curve, model: Model) -> dict[str, Any]:
+    """The provider and the pairs that give this model. "auto" alone might take another theory."""
+    provider, name = curve.provider, model.method.provider.name
+    if provider == "auto":
+        alone = choose(model.solution.mixture, provider, {}).provider.name
+        provider = name if alone != name or model.solution.impossible else provider
+    return {"provider": provider, "pairs": curve.pairs}
 
 
 def _about_parameters(

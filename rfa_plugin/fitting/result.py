@@ -47,9 +47,10 @@ class Fit:
     reduced_chi_squared
         χ² over the degrees of freedom.
     warnings
-        What was doubtful about the fit itself.
+        What was doubtful about the fit, and about the fitted state.
     mixture, arguments
         The fitted mixture, and the further arguments with which `compare` gives the fitted curve.
+        Any provider and pairs are among them, under the name "fitted_with".
     comparison
         The result of that comparison.
     second_virial
@@ -98,10 +99,8 @@ class Fit:
             name: [b[0], Measure(self._found[name][0].values.clip(*b.values), b.unit), b[1]]
             for name, b in setup.bounds.items()
         }
-        storage.check_whole([setup.ties, setup.settings, curves])
-        problem = Problem(
-            {k: {**own, **setup.settings[k]} for k, own in curves.items()}, vary, setup.ties
-        )
+        storage.check_whole([setup.ties, curves])
+        problem = Problem(curves, vary, setup.ties)
         errors = [self._found[name][1] for name in vary]
         start = [float(self._found[name][0].values) for name in vary]
         run = posterior.Run.checked(steps, walkers, seed, progress, len(vary))

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError, NoSolutionError
+from ..results.choice import FITTED_WITH
 
 ALONE = ""  # the name of the one curve of a fit that is no series
 
@@ -36,6 +37,20 @@ def by_argument(curves: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, 
     """The inverse of `by_curve`: each argument by curve, with None where a curve lacks it."""
     names = {name: None for own in curves.values() for name in own}
     return {name: {curve: own.get(name) for curve, own in curves.items()} for name in names}
+
+
+def fitted_arguments(
+    arguments: Mapping[str, dict[str, Any]], settings: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Any]:
+    """The `arguments` of a fit's result, from those of each curve and its provider and pairs.
+
+    Those two stand under a name of their own, so that a call may name them beside `**arguments`.
+    """
+    curves = {}
+    for name, own in arguments.items():
+        is_plain = settings[name]["provider"] == "auto" and settings[name]["pairs"] is None
+        curves[name] = own if is_plain else own | {FITTED_WITH: dict(settings[name])}
+    return curves.get(ALONE, by_argument(curves))
 
 
 def alone_or_all(curves: Mapping[str, Any]) -> Any:

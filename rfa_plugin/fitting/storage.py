@@ -13,13 +13,14 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, warn
-from ..results.choice import jsonable
+from ..results.choice import FITTED_WITH, jsonable
 from ..scattering.scatterers import shape_of
-from ..state.mixture import Mixture
+from ..state.mixture import arguments_of, from_arguments
+from ..state.stored import stored_arguments
 from ..state.text import HasTable, as_text
 from ..state.units import Measure, measure
 from .comparison import Comparisons
-from .series import ALONE, alone_or_all, by_argument
+from .series import alone_or_all, fitted_arguments
 
 VERSION = 1
 NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared")
@@ -45,8 +46,11 @@ def pack(
     listed = []
     for k, (name, own) in enumerate(curves.items()):
         parts += [_prefixed(own["data"], f"curve{k}_"), _prefixed(virials[name], f"virial{k}_")]
-        arguments = {key: value for key, value in own.items() if key not in ("mixture", "data")}
+        arguments = {
+            key: value for key, value in own.items() if key not in ("mixture", "data", FITTED_WITH)
+        }
         listed.append({"name": name, "arguments": _text(arguments), "attrs": own["data"].attrs})
+        listed[-1]["mixture"] = as_text(arguments_of(own["mixture"]))
     units = [value.unit for value, _ in found.values()]
     header = {"version": VERSION, "units": units, "curves": listed, "setup": _text(setup), **notes}
     whole = xr.merge(parts, compat="override", join="exact", combine_attrs="drop_conflicts")
@@ -62,17 +66,19 @@ def unpack(file: Path) -> dict[str, Any]:
         raise InputError("It is not a whole fit, as the method save of a fit writes one.") from None
     if header["version"] > VERSION:
         raise InputError(f"It is a fit of version {header['version']}. Upgrade rfa-plugin.")
-    comparisons, virials = Comparisons(), {}
+    comparisons, virials, mixtures = Comparisons(), {}, {}
     arguments: dict[str, dict[str, Any]] = {}
     names = [curve["name"] for curve in header["curves"]]
     for k, curve in enumerate(header["curves"]):
         comparisons[names[k]] = _without_prefix(whole, f"curve{k}_").assign_attrs(curve["attrs"])
         virials[names[k]] = _without_prefix(whole, f"virial{k}_")
+        # The first files of this version hold the mixture in the comparison alone.
+        given = curve.get("mixture") or stored_arguments(comparisons[names[k]])
+        mixtures[names[k]] = from_arguments(given)
         arguments[names[k]] = {
             key: shape_of(value) if key == "shape" else value
             for key, value in curve["arguments"].items()
         }
-    mixtures = {name: Mixture.from_dataset(ds) for name, ds in comparisons.items()}
     setup = header["setup"]
     rows = zip(
         *(whole[k].values.tolist() for k in ("parameter", "value", "error")),
@@ -86,7 +92,7 @@ def unpack(file: Path) -> dict[str, Any]:
         "mixture": alone_or_all(mixtures),
         "comparison": alone_or_all(comparisons),
         "second_virial": alone_or_all(virials),
-        "arguments": arguments.get(ALONE, by_argument(arguments)),
+        "arguments": fitted_arguments(arguments, setup["settings"]),
     } | {k: tuple(header[k]) if isinstance(header[k], list) else header[k] for k in NOTES}
 
 

@@ -24,6 +24,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.UAdd: operator.pos,
 }
 _FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}
+_DEGREES = ("degree_Celsius", "degree_Fahrenheit")
 _LONGEST = 500  # characters
 _SYNTAX = 'Write arithmetic on names and quantities in braces, as in "2 * {a:diameters} + {1 nm}".'
 
@@ -34,17 +35,22 @@ class BadTie(InputError):
 
 def public(number: float, unit: str | None) -> Any:
     """A quantity, but for kT, which pint lacks, and degrees, in which it would misread an error."""
-    is_plain = unit in ("degree_Celsius", "degree_Fahrenheit", units.THERMAL)
-    return number if is_plain else units.quantity(number, unit)
+    return number if unit in (*_DEGREES, units.THERMAL) else units.quantity(number, unit)
 
 
 class Values(Mapping[str, Any]):
-    """The free parameters, and the tied ones as they are asked for."""
+    """The free parameters, and the tied ones as they are asked for.
+
+    A tie sees kT and degrees as plain numbers. If it makes an energy or a temperature of those, the
+    result has that unit again. Degrees that meet other units are turned into kelvin.
+    """
 
     def __init__(self, free: Mapping[str, Measure], ties: Mapping[str, Tie]) -> None:
         self.known, self.ties = dict(free), ties
         self.asked: set[str] = set()
         self._under_way: list[str] = []
+        self._plain_units: dict[str, set[str | None]] = {}  # those that each tie has seen
+        self._in_kelvin: set[str] = set()  # the ties that get temperatures as quantities
 
     def measure(self, name: str) -> Measure:
         if name in self._under_way:
@@ -64,6 +70,14 @@ class Values(Mapping[str, Any]):
             name = self._under_way[-1].partition(":")[0] + name[1:]
         self.asked.add(name)
         value = self.measure(name)
+        if value.unit in _DEGREES and self._in_kelvin.intersection(self._under_way[-1:]):
+            value = Measure(units.kelvin(value), "K")
+        return self.seen(value, *self._plain_units.get(name, ()) if value.unit is None else ())
+
+    def seen(self, value: Measure, *inherited: str | None) -> Any:
+        """A value as the tie that is under way gets it."""
+        for name in self._under_way[-1:]:
+            self._plain_units.setdefault(name, set()).update([value.unit, *inherited])
         return public(np.float64(value.values), value.unit)
 
     def __iter__(self) -> Iterator[str]:
@@ -80,13 +94,19 @@ class Values(Mapping[str, Any]):
             with np.errstate(all="ignore"):
                 result: Any = _formula(tie, self) if isinstance(tie, str) else tie(self)
         except (SyntaxError, TypeError) as error:  # pint's error for unlike units is a TypeError
+            if name not in self._in_kelvin and self._plain_units.get(name, set()) & set(_DEGREES):
+                self._in_kelvin.add(name)
+                return self._evaluated(name)
             raise BadTie(f"ties[{name!r}]: {error}. {_SYNTAX}") from None
         if hasattr(result, "to_reduced_units") and len(result.unit_items()) > 1:
             result = result.to_reduced_units()
         found = measure(f"ties[{name!r}]", result)
         if found.values.ndim:
             raise BadTie(f"ties[{name!r}] must give one value, not {found}.")
-        return found
+        argument = re.split(r"[:.]", name.partition("[")[0])[-1]
+        natural = {"temperature": _DEGREES, "energies": [units.THERMAL]}.get(argument, ())
+        lost = self._plain_units.get(name, set()).intersection(natural)
+        return Measure(found.values, lost.pop()) if len(lost) == 1 and not found.unit else found
 
 
 def _formula(text: str, values: Values) -> Any:
@@ -95,8 +115,7 @@ def _formula(text: str, values: Values) -> Any:
     def stand_in(match: re.Match[str]) -> str:
         inside, key = match[1].strip(), f"_{len(names)}"
         if ":" not in inside and re.match(r"[-+]?\.?\d", inside):
-            constant = measure("a tie", inside)
-            names[key] = public(float(constant.values), constant.unit)
+            names[key] = values.seen(measure("a tie", inside))
         else:
             names[key] = values[inside]
         return key

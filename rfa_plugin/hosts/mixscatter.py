@@ -10,8 +10,8 @@ import numpy as np
 from ..errors import InputError, require
 from ..hookspecs import Provider
 from ..results.choice import for_S_alone
-from ..results.schema import load
 from ..results.structure import structure
+from ..state.arguments import NAMES
 from ..state.mixture import Mixture, from_arguments
 from ..state.units import Measure, Values, parse_unit, power
 from ..theory import Array
@@ -55,8 +55,7 @@ class LiquidStructure(mixscatter.LiquidStructure):
         length_unit: str | None = None,
         **arguments: object,
     ) -> None:
-        known = load("state")["properties"]["mixture"]["properties"]
-        physics = {name: arguments.pop(name) for name in list(arguments) if name in known}
+        physics = {name: arguments.pop(name) for name in list(arguments) if name in NAMES}
         if isinstance(mixture, Mixture):
             if physics or volume_fraction_total is not None or length_unit:
                 raise InputError(

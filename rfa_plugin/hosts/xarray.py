@@ -31,12 +31,14 @@ class StateBackend(BackendEntrypoint):
         filename_or_obj: object,
         *,
         drop_variables: str | Iterable[str] | None = None,
+        curve: str | None = None,
         **overrides: object,
     ) -> xr.Dataset:
         from ..io.state import read_state
 
         overrides = {name: value for name, value in overrides.items() if name not in _DECODERS}
-        dataset = read_state(filename_or_obj).run(**overrides)
+        state = read_state(filename_or_obj)
+        dataset = state.run(state.mixture_of(curve), **overrides)
         return dataset.drop_vars(drop_variables or [], errors="ignore")
 
     def guess_can_open(self, filename_or_obj: object) -> bool:

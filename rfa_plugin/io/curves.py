@@ -12,10 +12,7 @@ from ..errors import InputError
 from ..fitting.result import Fit
 from ..fitting.series import ALONE, by_argument, by_curve, naming_curve
 from ..scattering.scatterers import SCATTERING
-from ..state import parameters
-from ..state.mixture import Mixture, arguments_of
-from ..state.parameters import Parameter
-from ..state.units import measure
+from ..state.mixture import arguments_of
 from .data import READING, read_data
 from .state import State
 
@@ -36,7 +33,7 @@ def read_series(state: State, folder: Path, settings: Mapping[str, Any]) -> dict
             data = read_range(path, table)
             shared = {} if "g" in data else state.document.get("scattering", {})
             curves[name] = {
-                "mixture": _changed(state.mixture, table.get("mixture", {})),
+                "mixture": state.mixture_of(name),
                 "data": data,
                 "pairs": table.get("pairs"),
                 **settings,
@@ -76,15 +73,6 @@ def _seen_from(folder: Path, file: Path) -> str:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # on another drive
         return file.resolve().as_posix()
-
-
-def _changed(mixture: Mixture, changes: Mapping[str, Any]) -> Mixture:
-    """With other arguments, and other values of parameters such as "yukawa.energies[a,b]"."""
-    named = {name: value for name, value in changes.items() if not name.isidentifier()}
-    mixture = mixture.replace(**{k: v for k, v in changes.items() if k not in named})
-    return parameters.apply(
-        mixture, {Parameter.parse(k, mixture): measure(k, value) for k, value in named.items()}
-    )
 
 
 def _merged(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from ..errors import InputError, warn
+from ..errors import InputError, unknown, warn
 from ..files import existing, naming, read_text, write_text
 from ..results import schema
 from ..results.structure import structure
@@ -46,15 +46,33 @@ class State:
         curves = self.document.get("curves", {})
         return {name: folder / Path(table["data"]).expanduser() for name, table in curves.items()}
 
-    def run(self, **overrides: Any) -> Any:
-        """The structure, or the sweep, that the file describes."""
+    def mixture_of(self, curve: str | None) -> Mixture:
+        """That of a curve. By default it is [mixture], or if no curve has that, the first one's."""
+        tables = {k: v.get("mixture", {}) for k, v in self.document.get("curves", {}).items()}
+        if curve is not None:
+            if curve not in tables:
+                raise unknown("curve", curve, tables)
+            return self.mixture.replace(**tables[curve])
+        each = {name: self.mixture_of(name) for name in tables}
+        first = next((name for name in each if each[name] == self.mixture), next(iter(each), ""))
+        if len(set(each.values())) > 1:
+            warn(
+                f"The curves {', '.join(each)} have different mixtures, and this is that of "
+                f"{first}. Choose one with --curve, or in Python with curve=.",
+                UserWarning,
+            )
+        return each.get(first, self.mixture)
+
+    def run(self, mixture: Mixture | None = None, **overrides: Any) -> Any:
+        """The structure, or the sweep, that the file describes for one of its mixtures."""
+        mixture = mixture or self.mixture_of(None)
         arguments: dict[str, Any] = self.grids | self.settings | overrides
         if not self.over:
-            return structure(self.mixture, **arguments)
+            return structure(mixture, **arguments)
         from ..analysis.sweeps import sweep
 
         arguments.setdefault("thermodynamics", self.document["sweep"].get("thermodynamics", False))
-        return sweep(self.mixture, self.over, **arguments)
+        return sweep(mixture, self.over, **arguments)
 
 
 def read_state(path: Any) -> State:

@@ -1,5 +1,6 @@
 """The solution of a provider that only has `compute`: each question is one call of it."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import xarray as xr
 
 from ..errors import InputError, NotSupplied
 from ..hookspecs import Provider
-from ..solution import Solution, Variables
+from ..solution import CONTACT, Solution, Variables
 from ..state import units
 from ..state.mixture import Mixture
 from ..theory import Array
@@ -53,9 +54,12 @@ class ComputedSolution(Solution):
         return _plain(self._compute(None, np.zeros(1), shell_correction=False), "h_tilde")[..., 0]
 
     def shell(self) -> tuple[Array, Array]:
-        if {"g_shell_outer", "shell_integral"} <= self._gridless.keys():
+        if self._knows_shell():
             return self._gridless["g_shell_outer"], self._gridless["shell_integral"]
         return super().shell()
+
+    def _knows_shell(self) -> bool:
+        return {"g_shell_outer", "shell_integral"} <= self._gridless.keys()
 
     def _compute(self, r: Array | None, q: Array | None, **changes: Any) -> dict[str, Any]:
         if r is None and q is None:
@@ -79,10 +83,11 @@ class ComputedSolution(Solution):
             name = self._provider.name
             raise InputError(f"Provider {name!r} returned a bad result. {error}") from None
         self.diagnostics |= {k: v for k, v in found.attrs.items() if k != "provider"}
+        topics = json.loads(self.diagnostics.pop("warning_topics", "{}"))
         for_S_alone = r is None and "shell_correction" in changes  # its contact values are not kept
         for message in found.attrs.get("accuracy_warning", "").splitlines():
-            if not (for_S_alone and message.startswith("Contact values")):
-                self.warn(message)
+            if not (for_S_alone and topics.get(message) == CONTACT):
+                self.warn(message, topics.get(message, ""))
         if not for_S_alone:
             self._gridless |= {str(k): v.values for k, v in found.items() if v.dims == layout.PAIR}
         if {"contact_distance", "shell_range"} <= found.keys():

@@ -9,13 +9,13 @@ from ..hookspecs import Provider
 from ..solution import Solution
 from ..state.batch import Batch, States
 from ..state.mixture import Mixture
-from .choice import Method, Options, check_mixture, named
+from .choice import REAL_SPACE, Method, Options, as_fitted, check_mixture, named
 from .discovery import installed
 
 T = TypeVar("T")
 
 TRY_OZ = 'Sweeps and fits keep to one theory: where the RFA fails, try provider="oz".'
-_AUTO = {"shell_correction": "real-space"}  # the options that "auto" sets
+_AUTO = {"shell_correction": REAL_SPACE}  # the options that "auto" sets
 
 
 def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
@@ -23,7 +23,7 @@ def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Meth
     check_mixture(mixture)
     if provider != "auto":
         return named(provider, options)
-    return named(_simplest(mixture), _AUTO | dict(options))
+    return named(_simplest(mixture), _AUTO | dict(options), is_automatic=True)
 
 
 def single_call(
@@ -35,6 +35,7 @@ def single_call(
         solution = method.solve(mixture)
         return method, solution, ask(solution)
 
+    provider, options = as_fitted(provider, options)
     first = choose(mixture, provider, options)
     if provider != "auto" or first.provider.name != "rfa":
         return attempt(first)
@@ -88,7 +89,7 @@ class OneTheory:
         """For states that are all alike, as in `groups`. It defers any that it cannot treat."""
         if self.provider != "auto":
             return named(self.provider, options)
-        return named(_analytic(batch), _AUTO | dict(options))
+        return named(_analytic(batch), _AUTO | dict(options), is_automatic=True)
 
     def provenance(self, method: Method) -> dict[str, str]:
         """That of one state's method, as it holds for all the states."""

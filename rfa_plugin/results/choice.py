@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, unknown
+from ..errors import InputError, unknown, warn
 from ..hookspecs import Provider
 from ..solution import Solution
 from ..state import checks
@@ -19,6 +19,15 @@ from .adapter import ComputedSolution
 from .discovery import installed, missing_member
 
 Options = Mapping[str, Any]
+
+FITTED_WITH = "fitted_with"  # among the arguments of a fit's result: its provider and its pairs
+
+
+class _Default(str):
+    """An option that we set, and the user did not."""
+
+
+REAL_SPACE = _Default("real-space")
 
 
 class _Door:
@@ -62,7 +71,7 @@ class Method:
         return {
             "provider": self.provider.name,
             "provider_version": str(getattr(self.provider, "version", "unknown")),
-            "provider_options": _as_json(self.options),
+            "provider_options": as_json(self.options),
         }
 
     def solve(self, mixture: Mixture) -> Solution:
@@ -98,34 +107,42 @@ class Method:
         return solution
 
 
-def named(provider: str | Provider, options: Options) -> Method:
+def named(provider: str | Provider, options: Options, is_automatic: bool = False) -> Method:
     """A provider, with these options in place of its defaults.
 
-    Only some providers have a shell correction. The others ignore that option, so that one call
-    can serve whichever provider "auto" picks.
+    Only some providers have a shell correction. The others warn if the user asks for one.
     """
     door = _door(provider)
     settled = dict(door.defaults)
     for name, value in options.items():
-        if name == "shell_correction":
-            value = checks.shell_correction(value)
-        elif not door.takes(name):
-            raise unknown(f"option of provider {door.provider.name!r}:", name, door.defaults)
         if door.takes(name):
-            settled[name] = value
+            settled[name] = checks.shell_correction(value) if name == "shell_correction" else value
+        elif name != "shell_correction":
+            raise unknown(f"option of provider {door.provider.name!r}:", name, door.defaults)
+        elif (
+            not isinstance(value, _Default) and checks.shell_correction(value) and not is_automatic
+        ):
+            warn(f"provider {door.provider.name!r} has no shell_correction, so none is applied.")
     return Method(door, settled)
+
+
+def as_fitted(provider: Any, options: Options) -> tuple[Any, dict[str, Any]]:
+    """For "auto", the provider of the fit whose arguments these are, and the other options."""
+    rest = dict(options)
+    fitted = rest.pop(FITTED_WITH, None) or {}
+    return fitted.get("provider", provider) if provider == "auto" else provider, rest
 
 
 def for_S_alone(options: Options) -> Options:
     """The options for work with S(q) alone, which the shell correction spoils at low q."""
-    return {"shell_correction": "real-space", **options}
+    return {"shell_correction": REAL_SPACE, **options}
 
 
 def jsonable(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
 
 
-_as_json = json.JSONEncoder(default=jsonable).encode
+as_json = json.JSONEncoder(default=jsonable).encode
 
 
 def check_mixture(mixture: object) -> None:

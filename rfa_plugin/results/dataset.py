@@ -27,6 +27,8 @@ def report(
         warn(message)
     attrs = provenance(solution.mixture, method) | solution.diagnostics
     attrs["accuracy_warning"] = "\n".join(solution.warnings)
+    if solution.topics:
+        attrs["warning_topics"] = json.dumps(solution.topics)
     state = state_variables(solution.mixture)
     missing = copies({name: value for name, value in state.items() if name not in variables})
     return build(solution.mixture, variables | missing, grids, attrs)

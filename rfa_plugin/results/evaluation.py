@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, NotSupplied
-from ..solution import Solution, Variables
+from ..solution import NAN, Solution, Variables
 from ..theory import Array
 from ..theory.linear import determinant, q_first
 from . import layout
@@ -82,7 +82,7 @@ def _finite(solution: Solution, name: str, values: Array) -> Array:
     if math.isfinite(values.sum()):
         return values
     is_finite = np.isfinite(values)
-    if not any("NaN" in message for message in solution.warnings):
+    if NAN not in solution.topics.values():
         where = ~is_finite.reshape(len(solution.warned), -1).all(1)
         _impossible(solution, where, f"{name} is infinite or not a number")
     return np.where(is_finite, values, 0)

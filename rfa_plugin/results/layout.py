@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..state import stored, units
+from ..state import units
+from ..state.arguments import ARGUMENTS
 from ..state.batch import States
 from ..state.mixture import Mixture
 from ..state.terms import packing
@@ -19,15 +20,20 @@ Units: TypeAlias = tuple[str | None, str | None]  # of length and of temperature
 PAIR = ("species_i", "species_j")
 AXES = (*PAIR, "r", "q")
 STATE = (  # the variables that may describe a mixture
-    *{name for names in stored.VARIABLES.values() for name in names.values()},
-    *("shell_range", "temperature", "mean_diameter", "polydispersity"),
-    *("interaction_parameters", "jump_distance", "molar_mass"),
+    *(row.variable for row in ARGUMENTS.values() if row.variable),
+    *("interaction_parameters", "jump_distance", "shell_range"),
 )
 
 
 @cache
 def known_variables() -> dict[str, Any]:
-    return schema.load("dataset")["properties"]["variables"]["properties"]
+    """Those of the schema. That of an argument needs no entry there, as its row tells enough."""
+    shapes = "#/$defs/scalar", "#/$defs/species", "#/$defs/pair"
+    return {
+        row.variable: {"title": name, "x-length-power": row.unit, "$ref": shapes[row.rank]}
+        for name, row in ARGUMENTS.items()
+        if row.variable
+    } | schema.load("dataset")["properties"]["variables"]["properties"]
 
 
 def units_of(mixture: Mixture) -> Units:

@@ -1,18 +1,17 @@
 """A Dataset that comes back from a user: quantified, converted, selected, or a whole sweep."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, NoSolutionError
-from ..progress import progress
-from ..solution import Variables
+from ..errors import NoSolutionError
+from ..solution import ESTIMATES, Variables
 from ..state import stored, units
 from ..state.mixture import Mixture, from_arguments
 from . import layout
-from .tally import Tally
+from .table import NO_SOLUTION, SOLVED, Table, tabulate
 
 
 def plain(dataset: xr.Dataset) -> xr.Dataset:
@@ -47,52 +46,52 @@ def converted(variable: xr.DataArray, unit: str | None) -> xr.DataArray:
     return found.assign_attrs(units=unit or "1")
 
 
+def units_in(dataset: xr.Dataset) -> layout.Units:
+    """The units of the mixtures that a Dataset describes."""
+    in_kelvin = "temperature" in dataset and unit_of(dataset["temperature"])
+    return unit_of(dataset["diameter"]), "K" if in_kelvin else None
+
+
 def for_each_state(
-    dataset: xr.Dataset,
+    swept: xr.Dataset,
+    inputs: Sequence[str],
     names: Sequence[str],
-    compute: Callable[[Mixture, tuple[int, ...]], tuple[Variables, list[str]]],
+    compute: Callable[[Mixture, Variables], tuple[Variables, list[str]]],
     job: str,
 ) -> xr.Dataset:
     """A sweep's state and status, with the variables `names` in place of its structure.
 
-    `compute` gives them, and any warnings, for the mixture at an index. They are NaN for a state
-    without a solution. Variables along q keep the sweep's grid.
+    `compute` gives them, and any warnings, from a mixture and its own values of the `inputs`. They
+    are NaN for a state without a solution. A lazy sweep gives a lazy result, which raises no
+    warning, and keeps the variables that turn out not to be supplied.
     """
-    dims = stored.state_dims(dataset)
-    shape = tuple(dataset.sizes[dim] for dim in dims)
-    sizes: Mapping[Any, int] = dataset.sizes
-    values = {k: np.full((*shape, *(sizes[d] for d in layout.dims_of(k))), np.nan) for k in names}
-    status, warned = (
-        np.array(dataset[name].transpose(*dims)) if name in dataset else np.zeros(shape, "int8")
-        for name in ("status", "warned")
-    )
-    tally, mixture, supplied = Tally(), None, set[str]()
-    with progress(job, "state", status.size) as advance:
-        for index, arguments in stored.each_state(dataset):
-            advance(1)
-            mixture = mixture if arguments is None else from_arguments(arguments)
-            if mixture is None or arguments is None or status[index]:
-                tally.add(failed=True)
-                continue
+    dims, sizes = stored.state_dims(swept), dict[Any, int](swept.sizes)
+    shapes = {name: tuple(sizes[dim] for dim in layout.dims_of(name)) for name in names}
+    unused = {"r", "q"} - {dim for name in names for dim in layout.dims_of(name)}
+    kept = {*layout.STATE, *ESTIMATES, *inputs, "status", "warned"}
+    swept = swept.drop_vars(swept.data_vars.keys() - kept).drop_dims(unused, errors="ignore")
+
+    def fill(part: xr.Dataset, table: Table) -> None:
+        given = {k: part[k].transpose(*dims, ...).values for k in (*inputs, "status") if k in part}
+        for at, (index, arguments) in enumerate(stored.each_state(part)):
+            status, messages = given["status"][index] if "status" in given else SOLVED, list[str]()
             try:
-                found, messages = compute(mixture, index)
+                if arguments and not status:
+                    own = {name: given[name][index] for name in inputs}
+                    found, messages = compute(from_arguments(arguments), own)
+                    table.write(at, found)
             except NoSolutionError:
-                found, messages, status[index] = {}, [], 1
-            for name in found.keys() & values.keys():
-                values[name][index] = found[name]
-            supplied |= found.keys()
-            warned[index] |= bool(messages)
-            tally.add(messages, failed=bool(status[index]))
-    if mixture is None:
-        raise InputError("No state of this sweep is a mixture: all are overpacked.")
-    unit = layout.units_of(mixture)
-    variables = {k: v for k, v in values.items() if k in supplied or not supplied}
-    labelled = {
-        name: ((*dims, *layout.dims_of(name)), value, layout.describe(name, unit)[1])
-        for name, value in (variables | {"status": status, "warned": warned}).items()
-    }
-    unused = {"r", "q"} - {dim for name in variables for dim in layout.dims_of(name)}
-    state = dataset.drop_dims(unused, errors="ignore")
-    state = state.drop_vars([name for name in state.data_vars if name not in layout.STATE])
-    lines = [*dataset.attrs.get("accuracy_warning", "").splitlines(), *tally.report()]
-    return state.assign(labelled).assign_attrs(accuracy_warning="\n".join(dict.fromkeys(lines)))
+                status = NO_SOLUTION
+            table.finish(at, status, bool(messages), messages)
+
+    found = tabulate(swept, dims, shapes, units_in(swept), fill, job)
+    if "warned" in swept:
+        found["warned"].data = found["warned"].data | swept["warned"].transpose(*dims).data.astype(
+            "int8"
+        )
+    lines = [
+        line for ds in (swept, found) for line in ds.attrs.get("accuracy_warning", "").splitlines()
+    ]
+    unwritten = found.attrs["unwritten"] if len(found.attrs["unwritten"]) < len(names) else []
+    swept = swept.drop_vars(inputs).assign(found.drop_vars(unwritten).variables)
+    return swept.assign_attrs(accuracy_warning="\n".join(dict.fromkeys(lines)))

@@ -18,7 +18,8 @@ from ..theory import Array
 from ..theory.ball import sine_and_cosine, wave
 from ..theory.linear import identity
 
-Amplitude: TypeAlias = Callable[[Array, Array], Array]  # core diameters, q -> F [diameter, q]
+# From core diameters and q to ⟨F⟩ and ⟨F²⟩ over orientations, each [diameter, q].
+Moments: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 
 LARGEST_PHASE = 1e5  # q times the standard deviation of the diameters
 _POWERS = 3  # of d
@@ -30,24 +31,30 @@ _NOTHING = 1e-8
 _BLOCK = 200_000  # values of a fine grid at once
 
 
-def dilute(sizes: Distribution, q: Array, amplitude: Amplitude, extent: float) -> Array:
+def dilute(sizes: Distribution, q: Array, moments: Moments, extent: float) -> Array:
     """⟨F²⟩. `extent` is the largest ratio of a scatterer's diameter to its core's."""
     out = np.empty(q.size)
     for block, (fine, fractions) in _blocks(sizes, q, extent):
-        out[block] = fractions @ amplitude(sizes.mean * fine, q[block]) ** 2
+        out[block] = fractions @ moments(sizes.mean * fine, q[block])[1]
     return out
 
 
-def intensities(
-    sizes: Distribution, q: Array, S: Array, amplitude: Amplitude, extent: float
-) -> tuple[Array, Array]:
-    """I(q) of a particle, with interference and without, from S [i, j, q] of the classes."""
-    classes, x = sizes.size_classes
-    weighted = np.sqrt(x)[:, None] * amplitude(sizes.mean * classes, q)
-    alone = np.einsum("iq,iq->q", weighted, weighted)
-    full = np.einsum("iq,iq->q", weighted, np.einsum("ijq,jq->iq", S, weighted))
+def correct(
+    sizes: Distribution,
+    q: Array,
+    S: Array,
+    moments: Moments,
+    extent: float,
+    sums: Array,
+    weighted: Array,
+) -> None:
+    """Turn the `sums` over the classes, I(q) with interference and without, into the continuum's.
+
+    `S` [i, j, q] and the amplitudes `weighted` by √x [i, q] are those of the classes.
+    """
+    (classes, x), (full, alone) = sizes.size_classes, sums
     for block, (fine, fractions) in _blocks(sizes, q, extent, _exact_up_to(sizes)):
-        F = amplitude(sizes.mean * fine, q[block]).T  # [q, size]
+        F, squares = (each.T for each in moments(sizes.mean * fine, q[block]))  # [q, size]
         own = weighted.T[block]  # √x F of the classes
         waves = _Waves.at(np.concatenate([classes, fine]), q[block] * sizes.mean, sizes.spread)
         missed_in_F = waves.sums(np.hstack([-np.sqrt(x) * own, fractions * F]))
@@ -62,9 +69,8 @@ def intensities(
         chains = np.linalg.solve(
             identity(2 * _POWERS) - missed_in_sums @ h_waves, missed_in_sums @ ends
         )
-        alone[block] = F**2 @ fractions
+        alone[block] = squares @ fractions
         full[block] = alone[block] + (weights.mT @ h_weights + ends.mT @ chains).ravel()
-    return full, alone
 
 
 def _exact_up_to(sizes: Distribution) -> float:

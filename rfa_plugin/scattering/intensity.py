@@ -8,7 +8,7 @@ from ..errors import InputError, warn
 from ..hookspecs import Provider
 from ..results import dataset
 from ..results.automatic import single_call
-from ..results.choice import check_mixture, for_S_alone
+from ..results.choice import FITTED_WITH, check_mixture, for_S_alone
 from ..results.evaluation import evaluate
 from ..results.layout import PAIR
 from ..results.stored import converted, for_each_state, plain, unit_of
@@ -21,10 +21,11 @@ from ..state.units import Value, Values
 from .scatterers import SCATTERING, Amplitudes, Scatterers
 from .shapes import Shape
 
-_CURVES = (
-    *("intensity", "dilute_intensity", "measurable_structure_factor"),
-    *("q_box", "intensity_error", "measurable_structure_factor_error"),
-)
+_FROM = {  # what follows from each variable of a structure
+    "S": ("intensity", "dilute_intensity", "measurable_structure_factor"),
+    "S_error": ("intensity_error", "measurable_structure_factor_error"),
+    "q_box": ("q_box",),
+}
 
 
 def intensity(
@@ -83,13 +84,9 @@ def intensity(
     given = locals()
     scatterers = Scatterers(**{name: given[name] for name in SCATTERING})
     if isinstance(mixture, xr.Dataset):
-        if (
-            q is not None
-            or provider != "auto"
-            or options
-            or "S" not in mixture
-            or "q" not in mixture.dims
-        ):
+        options.pop(FITTED_WITH, None)  # the Dataset has its provider already
+        is_S = "S" in mixture and "q" in mixture.dims
+        if q is not None or provider != "auto" or options or not is_S:
             raise InputError("A Dataset must hold S along q, and takes no q, provider or options.")
         return _of_result(plain(mixture), scatterers)
     check_mixture(mixture)
@@ -110,20 +107,21 @@ def _of_result(found: xr.Dataset, scatterers: Scatterers) -> xr.Dataset:
     per_length = units.power(unit_of(found["diameter"]), -1)
     q = checks.grid("q", found["q"], per_length, found.sizes["species_i"])
     wanted = {"S": None, "S_error": None, "q_box": per_length}
-    structure = {k: converted(found[k], unit).values for k, unit in wanted.items() if k in found}
+    inputs = [name for name in wanted if name in found]
+    found = found.assign({name: converted(found[name], wanted[name]) for name in inputs})
     inherited = found.attrs.get("accuracy_warning", "").splitlines()
 
-    def compute(mixture: Mixture, index: tuple[int, ...]) -> tuple[Variables, list[str]]:
+    def compute(mixture: Mixture, structure: Variables) -> tuple[Variables, list[str]]:
         messages: list[str] = []
-        own = {name: values[index] for name, values in structure.items()}
-        return scatterers.curves(mixture, q, own, messages.append), messages
+        return scatterers.curves(mixture, q, structure, messages.append), messages
 
     if dims:
         if inherited:
             warn(" ".join(inherited))
-        return for_each_state(found, _CURVES, compute, "intensity")
+        names = [name for each in inputs for name in _FROM[each]]
+        return for_each_state(found, inputs, names, compute, "intensity")
     mixture = Mixture.from_dataset(found)
-    variables, messages = compute(mixture, ())
+    variables, messages = compute(mixture, {name: found[name].values for name in inputs})
     for message in inherited + messages:
         warn(message)
     attrs = found.attrs | {"accuracy_warning": "\n".join(inherited + messages)}

@@ -14,8 +14,8 @@ from ..state.mixture import Mixture, distribution_of
 from ..state.units import Quantity, Values, measure
 from ..theory import Array
 from ..theory.ball import ball_shape
-from . import continuum, shapes
-from .shapes import Shape
+from . import continuum
+from .shapes import Shape, Shaped
 
 Amplitudes: TypeAlias = Values | Callable[[Quantity | Array], Values]
 
@@ -41,13 +41,40 @@ class Spheres:
     def diameters(self, cores: Array) -> Array:
         return self.ratio * cores + self.fixed
 
-    def amplitudes(self, cores: Array, q: Array) -> Array:
-        """F, as lengths: [size, q]."""
+    def moments(self, cores: Array, q: Array) -> tuple[Array, Array]:
+        """F as lengths, and F²: [size, q]."""
         radius = self.diameters(cores) / 2
         F = _ball(self.shell_contrast, radius, q)
         if self.core_contrast.any():
             F += _ball(self.core_contrast, np.maximum(radius - self.thickness, 0), q)
-        return F
+        return F, F * F
+
+
+@dataclass(frozen=True)
+class Given:
+    """The user's own amplitudes, which serve the species of one mixture alone."""
+
+    amplitudes: Any
+    length: str | None
+    are_alike = False
+
+    def diameters(self, cores: Array) -> Array:
+        return cores
+
+    def moments(self, cores: Array, q: Array) -> tuple[Array, Array]:
+        given = self.amplitudes
+        if callable(given):
+            given = given(units.quantity(q, units.power(self.length, -1)))
+        F = np.atleast_2d(measure("amplitudes", given).to(self.length, "amplitudes"))
+        if F.shape != (cores.size, q.size) or not np.isfinite(F).all():
+            raise InputError(
+                f"amplitudes must be finite and of shape (species, q) = {(cores.size, q.size)}, "
+                f"not {F.shape}. Smeared data need a function of q."
+            )
+        return F, F * F
+
+
+Particles: TypeAlias = Spheres | Shaped | Given
 
 
 @dataclass(frozen=True)
@@ -95,12 +122,15 @@ class Scatterers:
             "measurable_structure_factor": full * over_dilute,
         } | found
 
-    def diameters(self, mixture: Mixture) -> Array:
-        """The outer diameters of the scatterers."""
+    def particles(self, mixture: Mixture) -> Particles:
+        """What has the amplitudes, and the outer `diameters`."""
         if shape := shape_of(self.shape):
-            return shapes.extents(shape, mixture)
-        ratio, fixed = self._size_rule(mixture)
-        return ratio * mixture.diameters + fixed
+            self._refuse_all_before("shape")
+            return Shaped(shape, mixture)
+        if self.amplitudes is None:
+            return self._spheres(mixture)
+        self._refuse_all_before("amplitudes")
+        return Given(self.amplitudes, mixture.length_unit)
 
     def _of_a_particle(
         self,
@@ -111,31 +141,23 @@ class Scatterers:
         warn: Callable[[str], None],
     ) -> tuple[Array, Array, Array | None]:
         """Σ √(x_i x_j) F_i F_j S_ij, the same without interference, and the first's error."""
-        sizes = distribution_of(mixture)
-        is_own = self.amplitudes is not None or self.shape is not None
-        spheres = None if is_own else self._spheres(mixture)
-        rule = spheres if spheres and spheres.are_alike else None
-        if sizes and rule and sizes.classes is None and S_error is None:
-            return *continuum.intensities(sizes, q, S, rule.amplitudes, rule.ratio), None
-        if shape := shape_of(self.shape):
-            self._refuse_all_before("shape")
-            F, squares = shapes.moments(shape, mixture, q)
-        else:
-            F = (
-                spheres.amplitudes(mixture.diameters, q)
-                if spheres
-                else self._own_amplitudes(mixture, q)
-            )
-            squares = F**2
-        x = mixture.mole_fractions
+        particles, x = self.particles(mixture), mixture.mole_fractions
+        F, squares = particles.moments(mixture.diameters, q)
         weighted = np.sqrt(x)[:, None] * F
         # Orientations are taken as independent of positions, so only ⟨F⟩ interferes.
-        dilute = x @ squares
-        full = np.einsum("iq,iq->q", weighted, np.einsum("ijq,jq->iq", S, weighted))
-        if shape:
-            full += dilute - x @ F**2
-        if sizes:
-            _judge_classes(mixture, q, rule or _PLAIN, full, dilute, warn)
+        interfering = np.einsum("iq,iq->q", weighted, np.einsum("ijq,jq->iq", S, weighted))
+        full, dilute = sums = np.array([interfering + x @ (squares - F * F), x @ squares])
+        if sizes := distribution_of(mixture):
+            rule = particles if particles.are_alike else _PLAIN
+            smallest, largest = rule.diameters(np.array([1, 2]) * sizes.mean)
+            extent = (largest - smallest) / sizes.mean
+            if particles.are_alike and sizes.is_continuous and S_error is None:
+                continuum.correct(sizes, q, S, rule.moments, extent, sums, weighted)
+            else:
+                by_classes = x @ rule.moments(mixture.diameters, q)[1]
+                exact = continuum.dilute(sizes, q, rule.moments, extent)
+                remedy = ", or leave it out" * (particles.are_alike and not sizes.is_continuous)
+                _judge_classes(sizes.classes, q, by_classes, exact, sums, remedy, warn)
         return full, dilute, None if S_error is None else abs(full) * _noise(weighted, S, S_error)
 
     def _size_rule(self, mixture: Mixture) -> tuple[float, Array]:
@@ -164,30 +186,21 @@ class Scatterers:
         shell = self._values("shell_sld", per_area, n)
         thickness = self._values("shell_thickness", length, n)
         checks.positive("shell_thickness", thickness, zero=True)
+        spheres = Spheres(core - shell, shell - solvent, thickness, *size_rule)
         # The smallest classes of a size distribution may be all shell.
-        if mixture.mole_fractions[thickness > self.diameters(mixture) / 2].sum() > 0.01:
+        if (
+            mixture.mole_fractions[thickness > spheres.diameters(mixture.diameters) / 2].sum()
+            > 0.01
+        ):
             raise InputError(
                 "shell_thickness exceeds the radius. The shell lies within scattering_diameters."
             )
-        return Spheres(core - shell, shell - solvent, thickness, *size_rule)
+        return spheres
 
     def _refuse_all_before(self, chosen: str) -> None:
         for name in SCATTERING[: SCATTERING.index(chosen)]:
             if getattr(self, name) is not None:
                 raise InputError(f"Give {chosen} or {name}, not both.")
-
-    def _own_amplitudes(self, mixture: Mixture, q: Array) -> Array:
-        self._refuse_all_before("amplitudes")
-        given, n, length = self.amplitudes, len(mixture.species), mixture.length_unit
-        if callable(given):
-            given = given(units.quantity(q, units.power(length, -1)))
-        F = np.atleast_2d(measure("amplitudes", given).to(length, "amplitudes"))
-        if F.shape != (n, q.size) or not np.isfinite(F).all():
-            raise InputError(
-                f"amplitudes must be finite and of shape (species, q) = {(n, q.size)}, not "
-                f"{F.shape}. Smeared data need a function of q."
-            )
-        return F
 
     def _values(self, name: str, unit: str | None, n: int) -> Array:
         """One value for all species, or if they differ one for each. By default it is 0."""
@@ -231,26 +244,21 @@ def _noise(weighted: Array, S: Array, S_error: Array) -> Array:
 
 
 def _judge_classes(
-    mixture: Mixture,
+    count: int,
     q: Array,
-    spheres: Spheres,
-    full: Array,
-    dilute: Array,
+    by_classes: Array,
+    exact: Array,
+    sums: Array,
+    remedy: str,
     warn: Callable[[str], None],
 ) -> None:
-    """Warn if the classes are too few to stand for their distribution, judged by ⟨F²⟩."""
-    sizes = distribution_of(mixture)
-    assert sizes is not None
-    by_classes = mixture.mole_fractions @ spheres.amplitudes(mixture.diameters, q) ** 2
+    """Warn if the classes are too few to stand for their distribution, judged by their ⟨F²⟩."""
     with np.errstate(all="ignore"):
-        error = abs(by_classes / continuum.dilute(sizes, q, spheres.amplitudes, spheres.ratio) - 1)
-        coarse = error > _TOO_FEW_CLASSES * np.minimum(full / dilute, 1)
+        error = abs(by_classes / exact - 1)
+        coarse = error > _TOO_FEW_CLASSES * np.minimum(sums[0] / sums[1], 1)
     if coarse.any():
-        remedy = "Raise classes" + ", or leave it out" * bool(
-            sizes.classes and spheres is not _PLAIN
-        )
         warn(
-            f"{len(mixture.species)} classes are too few for this size distribution from q = "
+            f"{count} classes are too few for this size distribution from q = "
             f"{q[coarse].min():.3g} on: I(q) is off by up to about {error.max():.1%}, with false "
-            f"fringes. {remedy}."
+            f"fringes. Raise classes{remedy}."
         )

@@ -20,6 +20,7 @@ _UNITS = {
     "1e-6/Ang^2": ("1/angstrom**2", 1e6),
 }  # theirs: ours, and a factor
 _AMPLITUDE = 1e-4  # Å, of their F: their F² over a volume in Å³ is in 1/cm
+_STEP = 0.25  # of a table of F, over the extent of the shape
 
 
 class Shape:
@@ -62,24 +63,59 @@ class Shape:
         return f"Shape({self.table()['model']!r}{given})"
 
 
-def moments(shape: Shape, mixture: Mixture, q: Array) -> tuple[Array, Array]:
-    """⟨F⟩ and ⟨F²⟩ over orientations, [species, q], in the mixture's length unit."""
-    from sasmodels.direct_model import call_Fq
+class Shaped:
+    """The particles of a mixture in a shape. In a size distribution, lengths grow with size."""
 
-    angstrom, each = _angstrom(mixture), _by_species(shape, mixture)
-    kernels = {model: _model(model).make_kernel([q * angstrom]) for model, _ in each}
-    found = np.array([call_Fq(kernels[model], values)[:2] for model, values in each])
-    if not (np.isfinite(found).all() and found[:, 1].min() >= 0):
-        raise InputError(f"sasmodels has no form factor for {shape!r} at these q.")
-    return found[:, 0] * _AMPLITUDE * angstrom, found[:, 1] * (_AMPLITUDE * angstrom) ** 2
+    def __init__(self, shape: Shape, mixture: Mixture) -> None:
+        self.shape, self.angstrom, sizes = shape, _angstrom(mixture), distribution_of(mixture)
+        is_one = len(shape._models) == 1 and not any(x.values.ndim for x in shape.given.values())
+        self.mean = sizes.mean if sizes and is_one else 0  # the core of the shape as it was given
+        scales = mixture.diameters / sizes.mean if sizes else np.ones(len(mixture.species))
+        self.each = _by_species(shape, np.ones(1) if self.mean else scales)
+        self.are_alike = bool(self.mean)
 
+    def diameters(self, cores: Array) -> Array:
+        """A bound on the size of each."""
+        extents = 2 * self.angstrom * np.array([
+            sum(value for name, value in values.items() if _parameters(model).get(name) == "Ang")
+            for model, values in self.each
+        ])  # fmt: skip
+        return extents * (cores / self.mean if self.mean else 1)
 
-def extents(shape: Shape, mixture: Mixture) -> Array:
-    """A bound on the size of each species."""
-    return _angstrom(mixture) * np.array([
-        2 * sum(value for name, value in values.items() if _parameters(model).get(name) == "Ang")
-        for model, values in _by_species(shape, mixture)
-    ])  # fmt: skip
+    def moments(self, cores: Array, q: Array) -> tuple[Array, Array]:
+        """⟨F⟩ and ⟨F²⟩ over orientations, [size, q], in the mixture's length unit.
+
+        A particle that is s times as large has s^p F(s q), where p is 3, or 2 for a thin wall. So
+        one table of the given shape serves all sizes.
+        """
+        from scipy.interpolate import make_interp_spline
+
+        if not self.mean:
+            F, squares = np.stack([self._computed(*one, q) for one in self.each], 1)
+            return F, squares
+        scales, step = cores[:, None] / self.mean, _STEP / self.diameters(np.array([self.mean]))[0]
+        x = scales * q
+        if (count := x.max() / step + 7) < x.size:
+            nodes = step * np.arange(count)
+            F, squares = make_interp_spline(nodes, self._computed(*self.each[0], nodes), 5, axis=1)(
+                x
+            )
+        else:
+            F, squares = self._computed(*self.each[0], x.ravel()).reshape(2, *x.shape)
+        doubled, low = _by_species(self.shape, np.full(1, 2))[0], np.full(1, step)
+        large, small = self._computed(*doubled, low / 2)[1], self._computed(*self.each[0], low)[1]
+        factor = scales ** (np.log2(large / small) / 2 if small else 3)
+        return factor * F, factor**2 * squares
+
+    def _computed(self, model: str, values: dict[str, float], q: Array) -> Array:
+        from sasmodels.direct_model import call_Fq
+
+        F, squares = call_Fq(_model(model).make_kernel([q * self.angstrom]), values)[:2]
+        if not (np.isfinite([F, squares]).all() and squares.min() >= 0):
+            raise InputError(f"sasmodels has no form factor for {self.shape!r} at these q.")
+        return np.array(
+            [F * _AMPLITUDE * self.angstrom, squares * (_AMPLITUDE * self.angstrom) ** 2]
+        )
 
 
 def _angstrom(mixture: Mixture) -> float:
@@ -88,9 +124,9 @@ def _angstrom(mixture: Mixture) -> float:
     return units.factor("angstrom", mixture.length_unit) or 1
 
 
-def _by_species(shape: Shape, mixture: Mixture) -> list[tuple[str, dict[str, float]]]:
-    """Each species' model and its values. In a size distribution, lengths grow with size."""
-    n, sizes = len(mixture.species), distribution_of(mixture)
+def _by_species(shape: Shape, scales: Array) -> list[tuple[str, dict[str, float]]]:
+    """Each species' model and its values. A length that stands for all grows by `scales`."""
+    n = scales.size
     if len(shape._models) not in (1, n):
         raise InputError(f"shape must have one model, or one for each of the {n} species.")
     found = []
@@ -102,8 +138,8 @@ def _by_species(shape: Shape, mixture: Mixture) -> list[tuple[str, dict[str, flo
             unit, factor = _UNITS.get(theirs, (None, 1))
             label = f"shape.{name}"
             values[name] = factor * checks.per_species(label, given.to(unit, label), n)[k]
-            if theirs == "Ang" and sizes and not given.values.ndim:
-                values[name] *= mixture.diameters[k] / sizes.mean
+            if theirs == "Ang" and not given.values.ndim:
+                values[name] *= scales[k]
         found.append((model, _completed(model, values)))
     return found
 

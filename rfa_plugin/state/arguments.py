@@ -1,149 +1,169 @@
-"""From the arguments of a mixture, checked and stripped of their units, to its attributes."""
+"""The arguments of a mixture, and the one way from them to its attributes.
 
-from typing import Any
+A new argument is a row of `ARGUMENTS`. It then is checked, becomes an attribute, can be replaced,
+swept and fitted, and is saved in Datasets and state files. `resolve` gives it its effect.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, Overpacked
+from ..errors import InputError, unknown
 from ..theory import Array
-from ..theory.pairs import pair_mean
+from ..theory.pairs import PAIRS, diagonal, pair_mean
 from . import checks, concentrations, energies, units
 from .distributions import DEFAULT_CLASSES, FEW_CLASSES, Distribution
-from .tail import Tail
 from .terms import base as terms
 from .units import Measure, measure
 
-_NOT_MEASURES = (
+
+class Argument(NamedTuple):
+    """How a numerical argument is read, and where it is kept."""
+
+    rank: int  # how many species index it
+    unit: int | Callable[[Measure, str | None], Array] | None  # a power of length, or a conversion
+    variable: str | None = None  # of a Dataset. Without one, it follows from those that have one.
+    may_be_zero: bool = True
+    kind: str | None = None  # the only kind of mixture whose Datasets hold it
+
+    def plain(self, name: str, value: Measure, length: str | None) -> Array:
+        """The values in the units of a mixture whose unit of length is `length`."""
+        if callable(self.unit):
+            return self.unit(value, length)
+        return value.to(units.power(length, self.unit or 0), name)
+
+
+ARGUMENTS = {
+    "diameters": Argument(1, 1, "diameter", may_be_zero=False),
+    "contact_distances": Argument(2, 1, "contact_distance", kind="nonadditive"),
+    "mean_diameter": Argument(0, 1, "mean_diameter", may_be_zero=False),
+    "polydispersity": Argument(0, 0, "polydispersity"),
+    "mole_fractions": Argument(1, 0, "mole_fraction"),
+    "packing_fraction": Argument(0, 0),
+    "number_density": Argument(0, units.number_density, "number_density"),
+    "molar_masses": Argument(1, concentrations.in_grams_per_mole, "molar_mass", may_be_zero=False),
+    "temperature": Argument(0, units.temperature, "temperature", may_be_zero=False),
+    "shell_widths": Argument(1, 1, "shell_width", kind="shells"),
+    "stickiness": Argument(2, 1, "stickiness", kind="sticky"),
+    # These have no unit of their own, since they are converted with the help of the others.
+    "concentrations": Argument(1, None),
+    "energies": Argument(2, None),
+    "reduced_energies": Argument(2, None, "reduced_energy", kind="shells"),
+    "baxter_tau": Argument(2, None),
+}
+NAMES = (
+    *ARGUMENTS,
     "species",
     "distribution",
     "classes",
     "interactions",
-    "concentrations",
-    "molar_masses",
+)  # the last are no numbers
+DENSITIES = ("packing_fraction", "number_density", "concentrations")
+ALTERNATIVES = [DENSITIES, energies.NAMES, ("stickiness", "baxter_tau")]
+SIZES = ("contact_distances", "mean_diameter", "diameters")
+_SHELL, _STICKY = ("shell_widths", *energies.NAMES), ALTERNATIVES[2]
+_EXCLUDES = {  # what cannot be given beside each argument
+    "contact_distances": ("diameters", *_SHELL, *_STICKY),
+    "mean_diameter": ("diameters", "contact_distances", "species", "mole_fractions"),
+    "mole_fractions": ("concentrations",),
+    **dict.fromkeys(_STICKY, (*_SHELL, "interactions")),
+}
+_NEEDS = {"mean_diameter": "polydispersity"} | dict.fromkeys(
+    ("polydispersity", "distribution", "classes"), "mean_diameter"
 )
-ALTERNATIVES = [
-    ("packing_fraction", "number_density", "concentrations"),
-    ("energies", "reduced_energies"),
-    ("stickiness", "baxter_tau"),
-]
+_TOTALS = ("concentrations", "molar_masses")  # a size distribution has one value of each
 
 
-def resolve(arguments: dict[str, Any]) -> dict[str, Any]:
-    """The attributes of a mixture, from its checked arguments."""
-    given = {k: v if k in _NOT_MEASURES else measure(k, v) for k, v in arguments.items()}
-    if interactions := terms.checked(given.pop("interactions", ())):
-        given["interactions"] = interactions
-    for names in *ALTERNATIVES, ("mole_fractions", "concentrations"):
-        if len(both := given.keys() & names) > 1:
-            first, second, *_ = sorted(both, key=names.index)
-            raise InputError(f"Give {first} or {second}, not both.")
-    unit, sigma, x, distribution = _cores(given)
-    n = sigma.size
-    masses = _masses(given, sigma, x, distribution)
-    total = None
-    if "concentrations" in given:
-        total, x = _concentrations(given, unit, masses, x, distribution)
-    contact = pair_mean(sigma)
-    kind, alpha = "shells", np.zeros((n, n))
-    if "contact_distances" in given:
-        kind = "nonadditive"
-        contact = checks.per_pair("contact_distances", given["contact_distances"].values, n)
-    elif "stickiness" in given or "baxter_tau" in given:
-        kind, alpha = "sticky", _stickiness(given, contact, unit)
-    temperature = _temperature(given, unit)
-    delta, beta_epsilon = _shells(given, n, unit, temperature)
-    ranges = contact + pair_mean(delta)
-    density, packing = _density(given, unit, total, np.pi / 6 * float(x @ sigma**3))
-    tail = None
-    if interactions:
-        mean, rho = distribution.mean if distribution else None, density * x
-        spheres = terms.Spheres(sigma, contact, rho, unit, temperature, _in_kelvin(given), mean)
-        tail = _tail(interactions, spheres)
-    attributes = {
-        "interactions": interactions,
-        "_tail": tail,
-        "_arguments": given,
-        "kind": kind,
-        "species": _names(given.get("species"), n),
-        "length_unit": unit,
-        "diameters": sigma,
-        "mole_fractions": x,
-        "molar_masses": masses,
-        "number_density": density,
-        "packing_fraction": packing,
-        "temperature": temperature,
-        "temperature_unit": "K" if _in_kelvin(given) else None,
-        "shell_widths": delta,
-        "reduced_energies": beta_epsilon,
-        "stickiness": alpha,
-        "contact_distances": np.where(beta_epsilon == np.inf, ranges, contact),
-        "shell_ranges": ranges,
-        "_sigma": contact,
-        "_distribution": distribution,
-    }
+def resolve(arguments: Mapping[str, Any], states: tuple[int, ...] = ()) -> dict[str, Any]:
+    """The attributes of a mixture, which may be overpacked.
+
+    For a batch, every numerical argument and attribute has first axes of the shape `states`.
+    """
+    given = _checked(arguments)
+    sizes = next(name for name in SIZES if name in given)
+    unit, n = given[sizes].unit, _count(given, sizes, states)
+    if unit:
+        given[sizes].to("m", sizes)
+    found: dict[str, Any] = {name: None for name, row in ARGUMENTS.items() if row.variable}
+    for name, value in given.items():
+        if (row := ARGUMENTS.get(name)) and row.unit is not None:
+            count = 1 if sizes == "mean_diameter" and name in _TOTALS else n
+            found[name] = _plain(name, row, value, unit, count, states)
+    found |= {"_arguments": given, "length_unit": unit, "species": _names(given.get("species"), n)}
     if "species" in given:
-        given["species"] = attributes["species"]
-    for value in attributes.values():
+        given["species"] = found["species"]
+    found["temperature_unit"] = (
+        "K" if "temperature" in given and given["temperature"].unit else None
+    )
+    _add_cores(found, given, sizes, states)
+    _add_density(found, given, states)
+    _add_potential(found, given, states)
+    for value in found.values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
-    return attributes
+    return found
 
 
-def _cores(given: dict[str, Any]) -> tuple[str | None, Array, Array, Distribution | None]:
-    """The length unit, the diameters, the mole fractions, and any distribution behind them."""
-    name = next((k for k in ("contact_distances", "mean_diameter") if k in given), "diameters")
-    if "polydispersity" in given and name != "mean_diameter":
-        raise InputError("polydispersity needs mean_diameter.")
-    if name not in given:
+def _checked(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """With a `Measure` for each number, and terms for their tables."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    for name, value in given.items():
+        if name in ARGUMENTS:
+            given[name] = value if name in _TOTALS else measure(name, value)
+        elif name not in NAMES:
+            raise unknown("argument of Mixture:", name, NAMES)
+    if "molar_masses" in given:
+        given["molar_masses"] = concentrations.masses_in_one_unit(given["molar_masses"])
+    if "concentrations" in given:
+        masses = given.get("molar_masses")
+        given["concentrations"] = concentrations.in_one_unit(given["concentrations"], masses)
+    if interactions := terms.checked(given.pop("interactions", ())):
+        given["interactions"] = interactions
+    for names in ALTERNATIVES:
+        if len(both := [name for name in names if name in given]) > 1:
+            raise InputError(f"Give {both[0]} or {both[1]}, not both.")
+    for name in given.keys() & _EXCLUDES.keys():
+        for other in given.keys() & _EXCLUDES[name]:
+            raise InputError(f"Give {name} or {other}, not both.")
+    for name in given.keys() & _NEEDS.keys():
+        if _NEEDS[name] not in given:
+            raise InputError(f"{name} needs {_NEEDS[name]}.")
+    if given.keys().isdisjoint(SIZES):
         raise InputError("diameters is missing.")
-    sizes = given[name]
-    if sizes.unit:
-        sizes.to("m", name)
-    sigma = np.atleast_1d(checks.positive(name, sizes.values, zero=name == "contact_distances"))
-    distribution = None
-    if name == "mean_diameter":
-        if "polydispersity" not in given:
-            raise InputError("mean_diameter needs polydispersity.")
-        classes = given.get("classes")
-        distribution = Distribution(
-            given.get("distribution", "schulz"),
-            checks.scalar(name, sigma),
-            checks.number("polydispersity", given["polydispersity"], zero=True),
-            None if classes is None else checks.whole("classes", classes, 1, checks.MOST_SPECIES),
-            FEW_CLASSES if "interactions" in given else DEFAULT_CLASSES,
-        )
-        relative, x = distribution.size_classes
-        sigma = distribution.mean * relative
-    else:
-        if name == "contact_distances":
-            sigma = checks.per_pair(name, sigma, len(sigma)).diagonal()
-        if sigma.ndim != 1 or not 1 <= sigma.size <= checks.MOST_SPECIES:
-            raise InputError(
-                f"{name} must list 1 to {checks.MOST_SPECIES} species, not shape {sigma.shape}."
-            )
-        if "concentrations" in given:
-            x = np.full(sigma.size, 1 / sigma.size)  # which stands only if all are 0
-        else:
-            x = _mole_fractions(given.get("mole_fractions"), sigma.size)
-    cores = sizes.values[sizes.values > 0] if name == "contact_distances" else sigma
-    if not cores.size:
-        raise InputError(f"{name} must not all be 0.")
-    if (ratio := cores.max() / cores.min()) > checks.LARGEST_SIZE_RATIO:
+    if given.keys().isdisjoint(DENSITIES):
+        raise InputError("Give packing_fraction or number_density, or concentrations.")
+    return given
+
+
+def _count(given: dict[str, Any], sizes: str, states: tuple[int, ...]) -> int:
+    """The number of species. If one size stands for all, the composition tells."""
+    if sizes == "mean_diameter":
+        usual = FEW_CLASSES if "interactions" in given else DEFAULT_CLASSES
+        return checks.whole("classes", given.get("classes", usual), 1, checks.MOST_SPECIES)
+    shape = given[sizes].values.shape[len(states) :]
+    for name in () if shape else given.keys() & {"mole_fractions", "concentrations"}:
+        shape = given[name].values.shape[len(states) :]
+    n = shape[0] if shape else 1
+    if not 1 <= n <= checks.MOST_SPECIES or len(shape) > ARGUMENTS[sizes].rank:
         raise InputError(
-            f"{name} gives a size ratio of {ratio:.3g}. "
-            f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
+            f"{sizes} must list 1 to {checks.MOST_SPECIES} species, not shape {shape}."
         )
-    return sizes.unit, sigma.copy(), x, distribution
+    if "concentrations" not in given:
+        x = given.get("mole_fractions")
+        if n != (1 if x is None else x.values[(0,) * len(states)].size):
+            raise InputError(f"mole_fractions must have one value for each of the {n} species.")
+    return n
 
 
-def _mole_fractions(given: Measure | None, n: int) -> Array:
-    x = np.ones(1) if given is None else np.atleast_1d(given.to(None, "mole_fractions"))
-    if x.shape != (n,):
-        raise InputError(f"mole_fractions must have one value for each of the {n} species.")
-    total = checks.positive("mole_fractions", x, zero=True).sum()
-    if abs(total - 1) > 1.1e-6:
-        raise InputError(f"mole_fractions must sum to 1, but sum to {total:.8g}.")
-    return x / total if abs(total - 1) > 1e-14 else x.copy()
+def _plain(
+    name: str, row: Argument, value: Measure, unit: str | None, n: int, states: tuple[int, ...]
+) -> Any:
+    """An argument in the mixture's units, with a value for each species or pair."""
+    values = checks.positive(name, row.plain(name, value, unit), row.may_be_zero)
+    if row.rank == 0:
+        return checks.scalar(name, values, states)
+    return (checks.per_species if row.rank == 1 else checks.per_pair)(name, values, n, states)
 
 
 def _names(given: Any, n: int) -> tuple[str, ...]:
@@ -158,116 +178,101 @@ def _names(given: Any, n: int) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def _masses(
-    given: dict[str, Any], sigma: Array, x: Array, sizes: Distribution | None
-) -> Array | None:
-    """In a size distribution the mean is given, and mass goes with volume."""
-    if "molar_masses" not in given:
-        return None
-    given["molar_masses"] = concentrations.masses_in_one_unit(given["molar_masses"])
-    masses = concentrations.molar_masses(given["molar_masses"], 1 if sizes else sigma.size)
-    return masses * sigma**3 / (x @ sigma**3) if sizes else masses
-
-
-def _concentrations(
-    given: dict[str, Any],
-    unit: str | None,
-    masses: Array | None,
-    x: Array,
-    sizes: Distribution | None,
-) -> tuple[float, Array]:
-    """The number density and the mole fractions. A size distribution has one concentration."""
-    found = concentrations.in_one_unit(given["concentrations"], given.get("molar_masses"))
-    given["concentrations"] = found
-    if sizes:
-        mean = None if masses is None else x @ masses
-        return float(concentrations.densities(found, unit, mean, 1)[0]), x
-    rho = concentrations.densities(found, unit, masses, x.size)
-    return float(rho.sum()), rho / rho.sum() if rho.any() else x
-
-
-def _density(
-    given: dict[str, Any], unit: str | None, total: float | None, volume: float
-) -> tuple[float, float]:
-    if total is not None:
-        name, density, packing = "concentrations", total, total * volume
-    elif "number_density" in given:
-        name = "number_density"
-        value = units.number_density(given[name], unit)
-        density = checks.scalar(name, checks.positive(name, value, zero=True))
-        packing = density * volume
-    elif "packing_fraction" in given:
-        name = "packing_fraction"
-        packing = checks.number(name, given[name], zero=True)
-        if not volume:
-            raise InputError(
-                "Particles whose own diameters are 0 fill nothing: give number_density."
+def _add_cores(
+    found: dict[str, Any], given: dict[str, Any], sizes: str, states: tuple[int, ...]
+) -> None:
+    """The diameters, the contact distances `_sigma`, and any size distribution behind them."""
+    n, found["_distribution"] = len(found["species"]), None
+    if sizes == "mean_diameter":
+        each = [
+            Distribution(
+                given.get("distribution", "schulz"), mean, spread, n, "classes" not in given
             )
-        density = packing / volume
+            for mean, spread in np.array([found[sizes], found["polydispersity"]])
+            .T.reshape(-1, 2)
+            .tolist()
+        ]
+        sigma = np.reshape([one.mean * one.size_classes[0] for one in each], (*states, n))
+        x = np.reshape([one.size_classes[1] for one in each], (*states, n))
+        found |= {"diameters": sigma, "mole_fractions": x, "_distribution": each[0]}
+        if found["molar_masses"] is not None:  # the mean is given, and mass goes with volume
+            found["molar_masses"] = (
+                found["molar_masses"] * sigma**3 / np.vecdot(x, sigma**3)[..., None]
+            )
+    if sizes == "contact_distances":
+        found["_sigma"] = found[sizes]
+        found["diameters"] = diagonal(found[sizes]).copy()
+        largest = found[sizes].max(PAIRS)
+        if not largest.all():
+            raise InputError(f"{sizes} must not all be 0.")
+        ratio = largest / found[sizes].min(PAIRS, where=found[sizes] > 0, initial=np.inf)
     else:
-        raise InputError("Give packing_fraction or number_density, or concentrations.")
-    if packing >= 1:
-        raise Overpacked(
-            f"{name} = {given[name]} gives a packing fraction of {packing:.3g}: it must be below 1."
-        )
-    return density, packing
-
-
-def _temperature(given: dict[str, Any], unit: str | None) -> float | None:
-    value = given.get("temperature")
-    if value is None:
-        return None
-    values = units.kelvin(value) if value.unit or unit else value.values
-    return checks.scalar("temperature", checks.positive("temperature", values))
-
-
-def _in_kelvin(given: dict[str, Any]) -> bool:
-    return "temperature" in given and bool(given["temperature"].unit)
-
-
-def _tail(interactions: tuple[terms.Interaction, ...], spheres: terms.Spheres) -> Tail:
-    if not spheres.sigma.all():
-        raise InputError("interactions need a core in every pair, but a contact distance is 0.")
-    total = Tail()
-    for label, term in terms.by_label(interactions).items():
-        try:
-            total += term.tail(spheres)
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
-    if (deepest := total.smooth(spheres.sigma[..., None]).min()) < energies.DEEPEST:
+        found["_sigma"] = pair_mean(found["diameters"])
+        ratio = found["diameters"].max(-1) / found["diameters"].min(-1)
+    if np.count_nonzero(ratio > checks.LARGEST_SIZE_RATIO):
         raise InputError(
-            f"interactions give βu = {deepest:.3g} at contact, and the limit is {energies.DEEPEST}."
+            f"{sizes} gives a size ratio of {ratio.max():.3g}. "
+            f"The limit is {checks.LARGEST_SIZE_RATIO:,.0f}."
         )
-    return total
 
 
-def _stickiness(given: dict[str, Any], contact: Array, unit: str | None) -> Array:
-    for name in given.keys() & {"shell_widths", "energies", "reduced_energies", "interactions"}:
-        raise InputError(f"Sticky spheres have no shell: leave out {name}.")
-    if "stickiness" in given:
-        alpha = checks.per_pair(
-            "stickiness", given["stickiness"].to(unit, "stickiness"), len(contact)
+def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
+    """The mole fractions, the number density and the packing fraction."""
+    x, masses, density = found["mole_fractions"], found["molar_masses"], found["number_density"]
+    n = len(found["species"])
+    if "concentrations" in given:
+        if found["_distribution"] and masses is not None:
+            masses = np.vecdot(x, masses)[..., None]
+        count = 1 if found["_distribution"] else n
+        rho = concentrations.densities(
+            given["concentrations"], found["length_unit"], masses, count, states
         )
-        return checks.positive("stickiness", alpha, zero=True)
-    tau = checks.per_pair("baxter_tau", given["baxter_tau"].to(None, "baxter_tau"), len(contact))
-    checks.positive("baxter_tau", tau[tau != np.inf])
-    return contact / (12 * tau)
+        density = rho.sum(-1)
+        if x is None:  # without any particles, the species have equal shares
+            x = np.divide(
+                rho, density[..., None], np.full_like(rho, 1 / n), where=density[..., None] > 0
+            )
+    elif x is None:
+        x = np.ones((*states, 1))
+    elif np.count_nonzero((excess := abs((total := x.sum(-1, keepdims=True)) - 1)) > 1e-14):
+        if excess.max() > 1.1e-6:
+            worst = total.flat[excess.argmax()]
+            raise InputError(f"mole_fractions must sum to 1, but sum to {worst:.8g}.")
+        x = np.where(excess > 1e-14, x / total, x)
+    volume = np.pi / 6 * np.vecdot(x, found["diameters"] ** 3)
+    if density is not None:
+        found["packing_fraction"] = checks.scalar("packing_fraction", density * volume, states)
+    elif np.count_nonzero(volume == 0):
+        raise InputError("Particles whose own diameters are 0 fill nothing: give number_density.")
+    else:
+        density = found["packing_fraction"] / volume
+    found["mole_fractions"] = x
+    found["number_density"] = checks.scalar("number_density", np.asarray(density), states)
 
 
-def _shells(
-    given: dict[str, Any], n: int, unit: str | None, temperature: float | None
-) -> tuple[Array, Array]:
-    """The widths Δ_i and the reduced energies βε_ij."""
-    delta = np.zeros(n)
-    if "shell_widths" in given:
-        delta = checks.per_species(
-            "shell_widths", given["shell_widths"].to(unit, "shell_widths"), n
+def _add_potential(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
+    """The kind of mixture, its stickiness or shells, and the tail of any interactions."""
+    sigma, n = found["_sigma"], len(found["species"])
+    found["kind"] = "nonadditive" if "contact_distances" in given else "shells"
+    if "stickiness" in given or "baxter_tau" in given:
+        found["kind"] = "sticky"
+    if "baxter_tau" in given:
+        tau = checks.per_pair("baxter_tau", given["baxter_tau"].to(None, "baxter_tau"), n, states)
+        checks.positive("baxter_tau", tau[tau != np.inf])
+        found["stickiness"] = sigma / (12 * tau)
+    for name in given.keys() & energies.NAMES:
+        energy = Measure(checks.per_pair(name, given[name].values, n, states), given[name].unit)
+        found["reduced_energies"] = energies.reduced(
+            name, energy, found["temperature"], found["temperature_unit"]
         )
-        checks.positive("shell_widths", delta, zero=True)
-    name = "energies" if "energies" in given else "reduced_energies"
-    if name not in given:
-        return delta, np.zeros((n, n))
-    values = checks.per_pair(name, energies.reduced(given, temperature, _in_kelvin(given)), n)
-    if values.any() and "shell_widths" not in given:
-        raise InputError(f"{name} has no effect without shell_widths. Give the widths, even if 0.")
-    return delta, values
+        if "shell_widths" not in given and energy.values.any():
+            raise InputError(
+                f"{name} has no effect without shell_widths. Give the widths, even if 0."
+            )
+    for name in "shell_widths", "stickiness", "reduced_energies":
+        if found[name] is None:
+            found[name] = np.zeros(states + (n,) * ARGUMENTS[name].rank)
+    ranges = found["shell_ranges"] = sigma + pair_mean(found["shell_widths"])
+    found["contact_distances"] = np.where(found["reduced_energies"] == np.inf, ranges, sigma)
+    found["interactions"] = given.get("interactions", ())
+    found["_tail"] = terms.tail_of(found) if found["interactions"] else None

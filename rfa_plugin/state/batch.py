@@ -10,18 +10,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..theory import Array, Which
-from ..theory.pairs import PAIRS, diagonal, pair_mean
-from . import stored
+from ..theory.pairs import PAIRS, diagonal
+from .arguments import ARGUMENTS, resolve
 from .mixture import Mixture
-from .potential import PairPotential, is_additive
+from .parameters import Parameter, changed
+from .potential import PairPotential, is_additive, potential_of
 from .terms import packing
+from .units import Measure
 
-STACKED = (
-    *("diameters", "mole_fractions", "molar_masses", "number_density", "packing_fraction"),
-    *("temperature", "shell_widths", "reduced_energies", "stickiness", "_sigma"),
-)
 _SHARED = ("species", "kind", "length_unit", "temperature_unit")
-_OF_DISTRIBUTION = ("mean_diameter", "polydispersity")
 
 
 class Batch:
@@ -44,23 +41,24 @@ class Batch:
     interactions = ()
     diameters: Array
     mole_fractions: Array
-    molar_masses: Array | None = None
+    molar_masses: Array | None
     number_density: Array
     packing_fraction: Array
-    temperature: Array | None = None
+    temperature: Array | None
     shell_widths: Array
     reduced_energies: Array
     stickiness: Array
-    _sigma: Array
-    _arrays: Mapping[str, Array]
+    contact_distances: Array
+    shell_ranges: Array
 
     def __init__(self, mixtures: Sequence[Mixture]) -> None:
         if not can_stack(mixtures):
             raise InputError(
                 "A batch needs mixtures with the same species, kind and units, and no interactions."
             )
-        each = [_numbers(mixture) for mixture in mixtures]
-        _fill(self, mixtures[0], {name: np.array([one[name] for one in each]) for name in each[0]})
+        first = vars(mixtures[0])
+        stacked = {k: np.array([getattr(m, k) for m in mixtures]) for k in _numbers(first)}
+        vars(self).update(vars(_selected(first | stacked, slice(None))))
 
     def __len__(self) -> int:
         return len(self.diameters)
@@ -68,7 +66,7 @@ class Batch:
     def __getitem__(self, which: Which) -> Batch:
         if not isinstance(which, slice) and np.ndim(which) != 1:
             raise TypeError("Select the states of a Batch with a slice, a mask or a list.")
-        return from_arrays(self, {name: array[which] for name, array in self._arrays.items()})
+        return _selected(vars(self), which)
 
     def __repr__(self) -> str:
         return f"Batch of {len(self)} mixtures of {len(self.species)} species"
@@ -76,31 +74,23 @@ class Batch:
     @cached_property
     def potential(self) -> PairPotential:
         """The pair potentials, for their matrices such as `core` and their `second_virial`."""
-        energy = np.where(self.shell_ranges > self._sigma, self.reduced_energies, 0)
-        return PairPotential(self._sigma, self.shell_ranges, energy, self.stickiness)
-
-    @cached_property
-    def shell_ranges(self) -> Array:
-        """σ_ij + Δ_ij."""
-        return self._sigma + pair_mean(self.shell_widths)
-
-    @property
-    def contact_distances(self) -> Array:
-        """The distances of closest approach."""
-        return self.potential.core
+        return potential_of(self)
 
 
 States: TypeAlias = Mixture | Batch
 
 
-def from_arrays(like: States, arrays: Mapping[str, Array]) -> Batch:
-    """`arrays` are those of `STACKED` that are not None, and any of a size distribution."""
-    return _fill(object.__new__(Batch), like, arrays)
+def varied(mixture: Mixture, values: Mapping[Parameter, Measure]) -> tuple[Array, Batch]:
+    """The states that are not overpacked, and their batch. `values` have a first axis of states."""
+    states = next(iter(values.values())).values.shape[:1]
+    attributes = resolve(changed(mixture, values, states), states)
+    valid = np.flatnonzero(attributes["packing_fraction"] < 1)
+    return valid, _selected(attributes, valid)
 
 
 def can_stack(mixtures: Sequence[Mixture]) -> bool:
     """Whether they make a batch."""
-    outlines = {(*(getattr(m, name) for name in _SHARED), *_numbers(m)) for m in mixtures}
+    outlines = {(*(getattr(m, k) for k in _SHARED), frozenset(_numbers(vars(m)))) for m in mixtures}
     return len(outlines) == 1 and not any(mixture.interactions for mixture in mixtures)
 
 
@@ -132,39 +122,32 @@ def packing_of_cores(states: States) -> float | Array:
 
 def state_variables(states: States) -> dict[str, Any]:
     """The variables of a Dataset that describe the mixture, or each mixture."""
-    variables: dict[str, Any] = {"diameter": states.diameters}
-    for argument, name in stored.VARIABLES[states.kind].items():
-        variables[name] = getattr(states, argument)
-    if isinstance(states, Batch):
-        variables |= {k: v for k, v in states._arrays.items() if k in _OF_DISTRIBUTION}
-    else:
-        variables |= _distribution(states)
-    if states.molar_masses is not None:
-        variables["molar_mass"] = states.molar_masses
+    variables = {
+        row.variable: value
+        for name, row in ARGUMENTS.items()
+        if row.variable and row.kind in (None, states.kind)
+        if (value := getattr(states, name)) is not None
+    }
     if states.interactions:
         variables["interaction_parameters"] = packing.numbers(states.interactions)
         if (jumps := states.potential.jumps).shape[-1] > 2:
             variables["jump_distance"] = jumps
-    if states.temperature is not None:
-        variables["temperature"] = states.temperature
     return variables | {
         "contact_distance": states.contact_distances,
         "shell_range": states.shell_ranges,
     }
 
 
-def _fill(batch: Batch, like: States, arrays: Mapping[str, Array]) -> Batch:
-    vars(batch).update({name: getattr(like, name) for name in _SHARED}, _arrays=arrays)
-    vars(batch).update({name: arrays[name] for name in STACKED if name in arrays})
+def _numbers(attributes: Mapping[str, Any]) -> list[str]:
+    return [name for name, value in attributes.items() if isinstance(value, float | np.ndarray)]
+
+
+def _selected(attributes: Mapping[str, Any], which: Which) -> Batch:
+    """The batch of some of the states whose attributes these are."""
+    batch = object.__new__(Batch)
+    for name, value in attributes.items():
+        if isinstance(value, np.ndarray):
+            vars(batch)[name] = value[which]
+        elif value is None or name in _SHARED:
+            vars(batch)[name] = value
     return batch
-
-
-def _numbers(mixture: Mixture) -> dict[str, Any]:
-    found = {name: value for name in STACKED if (value := getattr(mixture, name)) is not None}
-    return found | _distribution(mixture)
-
-
-def _distribution(mixture: Mixture) -> dict[str, float]:
-    if not (sizes := mixture._distribution):
-        return {}
-    return {"mean_diameter": sizes.mean, "polydispersity": sizes.spread}

@@ -1,5 +1,6 @@
 """Size limits, and checks of shape and sign whose errors name the argument."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,11 @@ def positive(name: str, values: Array, zero: bool = False) -> Array:
     return values
 
 
-def scalar(name: str, values: Array) -> float:
-    if values.size != 1:
-        raise InputError(f"{name} must be one value, not {values.size}.")
-    return float(values.item())
+def scalar(name: str, values: Array, states: tuple[int, ...] = ()) -> Any:
+    """One float. As in the checks below, `states` is the shape of the first axes in a batch."""
+    if values.size != math.prod(states):
+        raise InputError(f"{name} must be one value, not {values.size // math.prod(states)}.")
+    return values.reshape(states) if states else float(values.item())
 
 
 def number(name: str, value: Any, unit: str | None = None, zero: bool = False) -> float:
@@ -63,29 +65,28 @@ def shell_correction(value: Any) -> bool | str:
     raise InputError(f'shell_correction must be "real-space", True or False, not {value!r}.')
 
 
-def per_species(name: str, values: Array, n: int) -> Array:
+def per_species(name: str, values: Array, n: int, states: tuple[int, ...] = ()) -> Array:
     """A vector, from one value for all species or one each."""
-    if values.shape not in ((), (n,)):
-        raise InputError(f"{name} must be one value or one per species ({n}), not {values.shape}.")
-    return np.full(n, values)
+    if (shape := values.shape[len(states) :]) not in ((), (n,)):
+        raise InputError(f"{name} must be one value or one per species ({n}), not {shape}.")
+    return values.copy() if shape else values[..., None].repeat(n, -1)
 
 
-def per_pair(name: str, values: Array, n: int) -> Array:
+def per_pair(name: str, values: Array, n: int, states: tuple[int, ...] = ()) -> Array:
     """A symmetric matrix, from one value for all pairs or a matrix."""
-    if values.shape == () or values.size == n == 1:
-        return np.full((n, n), values.item())
-    if values.shape != (n, n):
-        raise InputError(f"{name} must be one value or a {n} × {n} matrix, not {values.shape}.")
-    if (values == values.T).all():
+    if not (shape := values.shape[len(states) :]) or math.prod(shape) == n == 1:
+        return np.full((*states, n, n), values.reshape(*states, 1, 1))
+    if shape != (n, n):
+        raise InputError(f"{name} must be one value or a {n} × {n} matrix, not {shape}.")
+    if not np.count_nonzero(values != values.mT):
         return values.copy()
-    differs = ~np.isclose(values, values.T, rtol=1e-10, atol=0)
-    if differs.any():
-        i, j = np.argwhere(differs)[0]
+    if (differs := ~np.isclose(values, values.mT, rtol=1e-10, atol=0)).any():
+        i, j = np.argwhere(differs)[0, -2:]
         raise InputError(
             f"{name} must be symmetric, but row {i + 1}, column {j + 1} differs from "
             f"row {j + 1}, column {i + 1}."
         )
-    return (values + values.T) / 2
+    return (values + values.mT) / 2
 
 
 def grid(name: str, value: Any, unit: str | None, n: int) -> Array:

@@ -10,14 +10,14 @@ from . import checks, units
 from .units import Measure, measure
 
 
-def molar_masses(given: Measure, n: int) -> Array:
+def _molar_masses(given: Measure, n: int) -> Array:
     """Those of the n species, in g/mol."""
     values = in_grams_per_mole(given)
     return checks.per_species("molar_masses", checks.positive("molar_masses", values), n)
 
 
-def in_grams_per_mole(given: Measure) -> Array:
-    """From a molar mass, or from the mass of one particle, as in kDa."""
+def in_grams_per_mole(given: Measure, length: str | None = None) -> Array:
+    """From a molar mass, or from the mass of one particle, as in kDa, whatever the `length`."""
     if given.unit and (grams := units.factor(given.unit, "g")):
         return given.values * grams * units.AVOGADRO
     return given.to("g/mol", "molar_masses")
@@ -32,25 +32,27 @@ def particles_in_one(unit: str | None, length: str | None, masses: Array | None)
     return grams * units.AVOGADRO / masses
 
 
-def densities(given: Measure, length: str | None, masses: Array | None, n: int) -> Array:
+def densities(
+    given: Measure, length: str | None, masses: Array | None, n: int, states: tuple[int, ...] = ()
+) -> Array:
     """ρ_i."""
     values = checks.positive("concentrations", given.values, zero=True)
     one = 1 if given.unit_free else particles_in_one(given.unit, length, masses)
-    return checks.per_species("concentrations", values, n) * one
+    return checks.per_species("concentrations", values, n, states) * one
 
 
 def masses_in_one_unit(given: Any) -> Measure:
     """A list that mixes kinds, such as ["10 kDa", "50 kg/mol"], comes in g/mol."""
     if not (parts := _of_mixed_kinds("molar_masses", given)):
         return measure("molar_masses", given)
-    return units.as_typed(np.concatenate([molar_masses(part, 1) for part in parts]), "g/mol")
+    return units.as_typed(np.concatenate([_molar_masses(part, 1) for part in parts]), "g/mol")
 
 
 def in_one_unit(given: Any, masses: Measure | None) -> Measure:
     """A list that mixes kinds, such as ["10 mg/mL", "2 mM"], becomes molar."""
     if not (parts := _of_mixed_kinds("concentrations", given)):
         return measure("concentrations", given)
-    each = None if masses is None else molar_masses(masses, len(parts))
+    each = None if masses is None else _molar_masses(masses, len(parts))
     molar = [
         densities(part, "dm", None if each is None else each[k, None], 1)[0] / units.AVOGADRO
         for k, part in enumerate(parts)

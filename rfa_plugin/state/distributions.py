@@ -23,8 +23,8 @@ class Distribution:
     shape: str
     mean: float
     spread: float  # the standard deviation over the mean
-    classes: int | None  # None if the user wants the continuum
-    usual_classes: int = DEFAULT_CLASSES  # which stand for the continuum
+    classes: int  # the number of species
+    is_continuous: bool  # whether those only stand for the continuum
 
     def __post_init__(self) -> None:
         if self.shape not in DISTRIBUTIONS:
@@ -33,7 +33,7 @@ class Distribution:
     @cached_property
     def size_classes(self) -> tuple[Array, Array]:
         """The sizes and the number fractions of the species."""
-        spread, count = self.spread, self.classes or self.usual_classes
+        spread, count = self.spread, self.classes
         k = np.arange(count)
         if self.shape == "schulz":  # Laguerre's polynomials
             nodes, fractions = _gauss(2.0 * k * spread, np.sqrt(k * (1 + (k - 1) * spread**2))[1:])
@@ -50,7 +50,7 @@ class Distribution:
                 'spheres a negative diameter. Use distribution="schulz", "lognormal" or '
                 '"truncated-gaussian".'
             )
-        if self.classes is None or self.shape != "gaussian":
+        if self.is_continuous or self.shape != "gaussian":
             nodes, fractions = _truncated_normal(-1 / max(spread, 1 / 12), count)
             return 1 + spread * nodes, fractions
         # A class without a size stays, empty, so that a sweep keeps its number of species.
@@ -87,14 +87,17 @@ def _gauss(diagonal: Array, beside: Array) -> tuple[Array, Array]:
 
 def _truncated_normal(lowest: float, count: int) -> tuple[Array, Array]:
     """The Gauss rule of a standard normal above `lowest`, whose nodes never cross that end."""
-    x, weights = _legendre()
+    x, weights = _legendre(max(80, 4 * count))
     z = lowest + (12 - lowest) * (x + 1) / 2
-    roots = np.sqrt(weights * np.exp(-z * z / 2))
-    orthonormal, _ = np.linalg.qr(roots[:, None] * np.vander(z, count, increasing=True))
-    nodes, vectors = np.linalg.eigh(orthonormal.T @ (z[:, None] * orthonormal))
+    polynomials = np.zeros((count, z.size))  # orthonormal, times the root of the weight
+    new = np.sqrt(weights * np.exp(-z * z / 2))
+    for k in range(count):  # Lanczos's recurrence, which stays stable where powers of z do not
+        for _ in range(2):
+            new = new - polynomials @ new @ polynomials
+        polynomials[k] = new / np.sqrt(new @ new)
+        new = z * polynomials[k]
+    nodes, vectors = np.linalg.eigh(polynomials * z @ polynomials.T)
     return nodes, vectors[0] ** 2
 
 
-@cache
-def _legendre() -> tuple[Array, Array]:
-    return legendre.leggauss(80)
+_legendre = cache(legendre.leggauss)

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..deferred import Deferred
-from ..errors import InputError, unknown
+from ..errors import InputError, Overpacked
 from ..notebook import html_table
 from ..theory import Array
-from . import checks, energies, stored, units
-from .arguments import ALTERNATIVES, resolve
+from . import checks, stored, units
+from .arguments import ARGUMENTS, DENSITIES, SIZES, resolve
 from .distributions import Distribution
-from .potential import PairPotential
+from .parameters import Parameter, changed
+from .potential import PairPotential, potential_of
 from .tail import Tail
-from .terms.base import Interaction
+from .terms.base import Interaction, held_terms
 from .units import Measure, Value, Values
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ class Mixture:
         the mole fractions.
     molar_masses
         Of each species, such as "14.3 kDa". As an attribute they are in g/mol, or None.
+    **others
+        The arguments of the other constructors.
 
     Attributes
     ----------
@@ -100,6 +102,7 @@ class Mixture:
     shell_ranges: Array
     kind: str
     interactions: tuple[Interaction, ...]
+    mean_diameter: float | None
     _tail: Tail | None
     _sigma: Array
     _distribution: Distribution | None
@@ -120,23 +123,17 @@ class Mixture:
         interactions: Sequence[Interaction] | None = None,
         concentrations: Values | None = None,
         molar_masses: Values | None = None,
+        **others: Values | None,
     ) -> None:
-        self.__dict__.update(resolve(_given(locals())))
+        _fill(self, _given(locals()))
 
     @classmethod
     def sticky(
         cls,
         *,
-        diameters: Values | None = None,
         stickiness: Values | None = None,
         baxter_tau: Values | None = None,
-        species: Sequence[str] | None = None,
-        mole_fractions: Values | None = None,
-        packing_fraction: Value | None = None,
-        number_density: Value | None = None,
-        temperature: Value | None = None,
-        concentrations: Values | None = None,
-        molar_masses: Values | None = None,
+        **others: Values | None,
     ) -> Mixture:
         """Baxter's adhesive spheres.
 
@@ -146,10 +143,8 @@ class Mixture:
             The matrix of lengths α_ij: the limit of (e^{-βε} - 1) Δ for a narrow well.
         baxter_tau
             τ_ij = σ_ij / (12 α_ij), in place of `stickiness`. A small τ attracts strongly.
-        diameters, species, mole_fractions, packing_fraction, number_density, temperature
-            As for `Mixture`.
-        concentrations, molar_masses
-            The same.
+        **others
+            As for `Mixture`, but without a shell or `interactions`.
         """
         if stickiness is None and baxter_tau is None:
             raise InputError("Give stickiness or baxter_tau.")
@@ -157,17 +152,7 @@ class Mixture:
 
     @classmethod
     def nonadditive(
-        cls,
-        *,
-        contact_distances: Values,
-        species: Sequence[str] | None = None,
-        mole_fractions: Values | None = None,
-        packing_fraction: Value | None = None,
-        number_density: Value | None = None,
-        temperature: Value | None = None,
-        interactions: Sequence[Interaction] | None = None,
-        concentrations: Values | None = None,
-        molar_masses: Values | None = None,
+        cls, *, contact_distances: Values, **others: Values | Sequence[Interaction] | None
     ) -> Mixture:
         """Hard spheres whose unlike pairs need not touch at the mean of their diameters.
 
@@ -176,12 +161,9 @@ class Mixture:
         contact_distances
             The symmetric matrix d_ij of closest approach. Pairs with 0 pass through each other, as
             the polymers of Asakura and Oosawa do.
-        packing_fraction
-            That of the diameters d_ii.
-        species, mole_fractions, number_density, temperature, interactions
-            As for `Mixture`.
-        concentrations, molar_masses
-            The same.
+        **others
+            As for `Mixture`, but without `diameters` or a shell. The packing fraction is that of
+            the diameters d_ii.
         """
         return from_arguments(_given(locals()))
 
@@ -193,17 +175,7 @@ class Mixture:
         polydispersity: Value,
         distribution: str = "schulz",
         classes: int | None = None,
-        packing_fraction: Value | None = None,
-        number_density: Value | None = None,
-        shell_widths: Values | None = None,
-        energies: Values | None = None,
-        reduced_energies: Values | None = None,
-        stickiness: Values | None = None,
-        baxter_tau: Values | None = None,
-        temperature: Value | None = None,
-        interactions: Sequence[Interaction] | None = None,
-        concentrations: Values | None = None,
-        molar_masses: Values | None = None,
+        **others: Values | Sequence[Interaction] | None,
     ) -> Mixture:
         """Spheres with a distribution of sizes, as the species of its Gauss quadrature.
 
@@ -220,14 +192,10 @@ class Mixture:
             The number of species. Left out, there are 12, or 6 with `interactions`, and
             intensities are those of the continuous distribution at any q. Given, the mixture is
             just those species.
-        packing_fraction, number_density, shell_widths, energies, reduced_energies, temperature
-            As for `Mixture`.
-        interactions
-            The same. Charges grow with size: see `ScreenedCoulomb`.
-        concentrations, molar_masses
-            One value each: the total, and the mean by number. Mass goes with volume.
-        stickiness, baxter_tau
-            As for `Mixture.sticky`, in place of a shell.
+        **others
+            As for `Mixture` or `Mixture.sticky`, but without `diameters`, `species` or
+            `mole_fractions`. `concentrations` is the total, and `molar_masses` the mean by number.
+            Mass goes with volume, and charge grows with size: see `ScreenedCoulomb`.
         """
         return from_arguments(_given(locals()))
 
@@ -245,44 +213,27 @@ class Mixture:
     def replace(self, **changes: Values | Sequence[Interaction] | None) -> Mixture:
         """A copy with other arguments.
 
+            mixture.replace(temperature="310 K", **{"yukawa.energies[a,b]": "-2 kT"})
+
         Parameters
         ----------
         **changes
-            Arguments of the constructor that made this mixture; None removes one. The others stay
-            as they were given. A new temperature keeps the energies ε, and so moves βε.
+            Arguments of the constructor that made this mixture, of which None removes one, or any
+            name that a sweep takes. The others stay as they were given. A new temperature keeps
+            the energies ε, and so moves βε.
         """
-        arguments: dict[str, Any] = dict(self._arguments)
-        if "temperature" in changes:
-            if energies.are_thermal(arguments) and not changes.keys() & set(ALTERNATIVES[1]):
-                changes["energies"] = self._absolute(self.reduced_energies)
-            arguments["interactions"] = [
-                term.replace(energies=self._absolute(energies.reduced(term.given, None, False)))
-                if energies.are_thermal(term.given)
-                else term
-                for term in self.interactions
-            ]
-        if "concentrations" in changes:
-            arguments.pop("mole_fractions", None)
-        elif "concentrations" in arguments and changes.keys() & {
-            *ALTERNATIVES[0],
-            "mole_fractions",
-        }:
-            del arguments["concentrations"]
-            density = Measure(np.array(self.number_density), units.power(self.length_unit, -3))
-            arguments["number_density"] = density
-            arguments["mole_fractions"] = None if self._distribution else self.mole_fractions
-        for names in ALTERNATIVES:
-            if changes.keys() & set(names):
-                arguments = {key: value for key, value in arguments.items() if key not in names}
-        return from_arguments(arguments | changes)
-
-    def _absolute(self, reduced_energies: Array) -> Measure:
-        if self.temperature is None:
-            raise InputError(
-                "temperature cannot change, because the energies were given in kT at no "
-                "stated temperature. Give the mixture energies and a temperature."
-            )
-        return Measure(reduced_energies * self.temperature, self.temperature_unit)
+        named = {name: changes.pop(name) for name in list(changes) if not name.isidentifier()}
+        if named and not changes.keys() <= ARGUMENTS.keys():  # the names may be of new species
+            return self.replace(**changes).replace(**named)  # type: ignore[arg-type]
+        if changes.get("mole_fractions") is not None and len(self.species) == 2:
+            x = units.measure("mole_fractions", changes["mole_fractions"])
+            if not x.values.ndim and (x.values < 1 or changes.keys().isdisjoint(SIZES)):
+                named[f"mole_fractions[{self.species[0]}]"] = changes.pop("mole_fractions")
+        values: dict[Parameter, Any] = {
+            Parameter(k, k, sets_unit=True): v for k, v in changes.items()
+        }
+        values |= {Parameter.parse(k, self): units.measure(k, v) for k, v in named.items()}
+        return with_values(self, values)
 
     def grids(
         self, r: Values | None = None, q: Values | None = None
@@ -310,19 +261,15 @@ class Mixture:
     @cached_property
     def potential(self) -> PairPotential:
         """The pair potential: its cores, jumps, Boltzmann factor and second virial coefficient."""
-        energy = np.where(self.shell_ranges > self._sigma, self.reduced_energies, 0)
-        energy.flags.writeable = False
-        return PairPotential(self._sigma, self.shell_ranges, energy, self.stickiness, self._tail)
+        return potential_of(self)
 
     @cached_property
     def _value(self) -> tuple[object, ...]:
-        arrays = self.mole_fractions, self._sigma, self.stickiness
-        arrays_of_shells = self.shell_widths, self.reduced_energies
+        numbers = [getattr(self, name) for name, row in ARGUMENTS.items() if row.variable]
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
-            (self.number_density, self.temperature, self._distribution, self.interactions),
-            None if self.molar_masses is None else self.molar_masses.tobytes(),
-            *((array + 0.0).tobytes() for array in arrays + arrays_of_shells),  # -0.0 + 0.0 is 0.0
+            (self._distribution, self.interactions),
+            *(x if x is None else np.add(x, 0.0).tobytes() for x in numbers),  # -0.0 + 0.0 is 0.0
         )
 
     def __eq__(self, other: object) -> bool:
@@ -366,27 +313,36 @@ def distribution_of(mixture: Mixture) -> Distribution | None:
     return found if found and found.spread > 1e-7 else None
 
 
-def from_arguments(arguments: Mapping[str, Any]) -> Mixture:
+def with_values(mixture: Mixture, values: Mapping[Parameter, Any]) -> Mixture:
+    """The mixture with other values of these parameters."""
+    return from_arguments(changed(mixture, values))
+
+
+def at_density(mixture: Mixture, share: float, holds_potential: bool) -> Mixture:
+    """The mixture at a `share` of its density. Terms such as charges may follow that, or not."""
+    density = Measure(
+        np.array(share * mixture.number_density), units.power(mixture.length_unit, -3)
+    )
+    held = held_terms(vars(mixture)) if holds_potential else mixture.interactions
+    return mixture.replace(number_density=density, interactions=held or None)
+
+
+def from_arguments(arguments: Mapping[str, Any], may_overpack: bool = False) -> Mixture:
     """The mixture of whichever constructor these arguments belong to."""
-    given = {key: value for key, value in arguments.items() if value is not None}
-    constructor: Callable[..., Any] = Mixture
-    if given.keys() & {"mean_diameter", "polydispersity"}:
-        constructor = Mixture.polydisperse
-    elif given.keys() & {"stickiness", "baxter_tau"}:
-        constructor = Mixture.sticky
-    elif "contact_distances" in given:
-        constructor = Mixture.nonadditive
-    for key in given.keys() - _parameters(constructor):
-        raise unknown(f"argument of {constructor.__qualname__}:", key, _parameters(constructor))
-    mixture = object.__new__(Mixture)
-    mixture.__dict__.update(resolve(given))
+    return _fill(object.__new__(Mixture), arguments, may_overpack)
+
+
+def _fill(mixture: Mixture, given: Mapping[str, Any], may_overpack: bool = False) -> Mixture:
+    vars(mixture).update(resolve(given))
+    if mixture.packing_fraction >= 1 and not may_overpack:
+        (name,) = mixture._arguments.keys() & DENSITIES
+        raise Overpacked(
+            f"{name} = {mixture._arguments[name]} gives a packing fraction of "
+            f"{mixture.packing_fraction:.3g}: it must be below 1."
+        )
     return mixture
 
 
-@cache
-def _parameters(constructor: Callable[..., Any]) -> tuple[str, ...]:
-    return tuple(inspect.signature(constructor).parameters)
-
-
 def _given(scope: dict[str, Any]) -> dict[str, Any]:
-    return {k: v for k, v in scope.items() if v is not None and k not in ("self", "cls")}
+    """The arguments among the `locals()` of a constructor."""
+    return {k: v for k, v in scope.items() if k not in ("self", "cls", "others")} | scope["others"]

@@ -1,146 +1,166 @@
-"""Named parameters of a mixture, such as "temperature" or "energies[a,b]", for sweeps and fits."""
+"""Named parameters, such as "temperature" or "energies[a,b]", and the arguments that they change.
+
+`replace`, sweeps, fits and state files all change a mixture through `changed`. A `state` here is a
+mixture, or anything else with the attributes that `resolve` gives.
+"""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, unknown
-from ..theory.pairs import pair_mean
 from . import concentrations, energies, units
-from .arguments import ALTERNATIVES
-from .mixture import Mixture, arguments_of
-from .terms.base import BY_NUMBER, Interaction, by_label
+from .arguments import ALTERNATIVES, ARGUMENTS, DENSITIES, SIZES, resolve
+from .terms.base import BY_NUMBER, by_label
 from .units import Measure
-
-RANKS = {
-    "packing_fraction": 0,
-    "number_density": 0,
-    "temperature": 0,
-    "mean_diameter": 0,
-    "polydispersity": 0,
-    "mole_fractions": 1,
-    "concentrations": 1,
-    "molar_masses": 1,
-    "diameters": 1,
-    "shell_widths": 1,
-    "energies": 2,
-    "reduced_energies": 2,
-    "stickiness": 2,
-    "baxter_tau": 2,
-    "contact_distances": 2,
-}
-_LENGTHS = ("mean_diameter", "diameters", "shell_widths", "stickiness", "contact_distances")
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """An argument, or one element of it."""
+    """An argument, or one element of it. That of a term has its label and a dot in front."""
 
     name: str
     argument: str
-    index: tuple[int, ...]
+    index: tuple[int, ...] = ()
     by_number: bool = False  # whether the index counts steps, and not species
+    sets_unit: bool = False  # whether new diameters bring their own unit, as in `replace`
 
     @classmethod
-    def parse(cls, name: str, mixture: Mixture, ranks: Mapping[str, int] = RANKS) -> "Parameter":
-        ranks = dict(ranks) | {
-            f"{label}.{field}": rank
-            for label, term in by_label(mixture.interactions).items()
-            for field, rank in term.ranks.items()
-        }
+    def parse(cls, name: str, state: Any, more: Mapping[str, int] = {}) -> "Parameter":
+        """`more` gives the ranks of parameters that are not the mixture's."""
+        ranks = {argument: row.rank for argument, row in ARGUMENTS.items()} | dict(more)
+        for label, term in by_label(state.interactions).items():
+            ranks |= {f"{label}.{field}": rank for field, rank in term.ranks.items()}
         match = re.fullmatch(r"([\w.]+)(?:\[(.+)\])?", str(name))
         if not match or match[1] not in ranks:
             raise unknown("parameter", name, ranks)
         argument, inside = match.groups()
         if inside is None:
-            return cls(name, argument, ())
+            return cls(name, argument)
         if ranks[argument] == BY_NUMBER:
-            term, _ = _term(mixture, argument)
-            count = len(np.atleast_1d(term.given["widths"].values))
+            count = len(np.atleast_1d(_owner(state, argument)[0]["widths"].values))
             if inside not in map(str, range(1, count + 1)):
                 raise InputError(f"In {name!r}, give the number of a step, from 1 to {count}.")
             return cls(name, argument, (int(inside) - 1,), by_number=True)
         species = [part.strip() for part in inside.split(",")] if ranks[argument] == 2 else [inside]
         if len(species) != ranks[argument]:
             raise InputError(f"In {name!r}, {argument} takes {ranks[argument]} species names.")
-        for part in set(species) - set(mixture.species):
-            raise unknown(f"species in {name!r}:", part, mixture.species)
-        return cls(name, argument, tuple(map(mixture.species.index, species)))
+        for part in set(species) - set(state.species):
+            raise unknown(f"species in {name!r}:", part, state.species)
+        return cls(name, argument, tuple(map(state.species.index, species)))
 
     def spread(self, whole: Any, species: int, states: tuple[int, ...] = ()) -> Any:
         """The argument with an element for each index, even if one value stood for all."""
         if self.by_number:
             return np.atleast_1d(whole)
-        if not self.index:
-            return np.asarray(whole)
-        lacking = len(states) + len(self.index) - np.ndim(whole)
-        whole = np.reshape(whole, np.shape(whole) + (1,) * lacking)
-        return np.broadcast_to(whole, states + (species,) * len(self.index))
+        shape = states + (species,) * len(self.index)
+        return np.broadcast_to(whole, shape) if self.index else np.asarray(whole)
 
-    def set(self, whole: Any, value: Any) -> Any:
-        """A copy of the array with this element, and its mirror image, replaced."""
-        whole = np.array(whole, float)
-        whole[..., *self.index] = whole[..., *self.index[::-1]] = value
+    def set(self, whole: Any, value: Any, species: int, states: tuple[int, ...] = ()) -> Any:
+        """A copy of the argument with this element, and its mirror image, replaced."""
+        whole = np.array(self.spread(whole, species, states), float)
+        try:
+            whole[..., *self.index] = whole[..., *self.index[::-1]] = value
+        except ValueError:
+            raise InputError(f"{self.name} takes one value for each state.") from None
         return whole
 
 
-def current(mixture: Mixture, argument: str, unit: str | None) -> Any:
+def current(state: Any, argument: str, unit: str | None) -> Any:
     """The present value of an argument in `unit`, whichever way it was given."""
-    if "." in argument:
-        return _current_of_term(mixture, argument, unit)
-    if argument in ("mean_diameter", "polydispersity"):
-        if argument not in arguments_of(mixture):
-            raise InputError(f"{argument} belongs to Mixture.polydisperse, which this is not.")
-        return arguments_of(mixture)[argument].to(unit, argument)
-    if argument in _LENGTHS:
-        one = Measure(np.ones(()), unit).to(mixture.length_unit, argument)
-        return getattr(mixture, argument) / one
-    if argument == "number_density":
-        return mixture.number_density / units.number_density(
-            Measure(np.ones(()), unit), mixture.length_unit
-        )
-    if argument in ("concentrations", "molar_masses"):
-        return _in_laboratory_units(mixture, argument, unit)
-    if argument == "baxter_tau":
+    (given, name), one = _owner(state, argument), Measure(np.ones(()), unit)
+    if name.removeprefix("reduced_") in energies.NAMES:
+        temperature = state.temperature, state.temperature_unit
+        (own,) = given.keys() & energies.NAMES if "." in argument else [None]
+        now = energies.reduced(own, given[own], *temperature) if own else state.reduced_energies
+        return now / energies.reduced(name, one, *temperature)
+    if name == argument and name in ("concentrations", "molar_masses"):
+        x, masses = state.mole_fractions, state.molar_masses
+        if state.mean_diameter is not None:  # a size distribution has one value
+            x, masses = np.ones(1), None if masses is None else np.vecdot(x, masses)[..., None]
+        if name == "concentrations":
+            rho = np.asarray(state.number_density)[..., None] * x
+            return rho / concentrations.particles_in_one(unit, state.length_unit, masses)
+        if masses is not None:
+            return masses / concentrations.in_grams_per_mole(one)
+    elif argument == "baxter_tau":
         with np.errstate(divide="ignore"):
-            return pair_mean(mixture.diameters) / (12 * mixture.stickiness)
-    if argument in ("energies", "reduced_energies") and unit == units.THERMAL:
-        return mixture.reduced_energies
-    if argument not in ("energies", "temperature"):
-        return getattr(mixture, argument) / Measure(np.ones(()), unit).to(None, argument)
-    if mixture.temperature is None:
-        raise InputError(f"Varying {argument} needs a mixture with a temperature.")
-    if argument == "temperature":
-        return units.quantity(mixture.temperature, "K").m_as(unit) if unit else mixture.temperature
-    one = units.energy_in_kelvin(Measure(np.ones(()), unit)) if unit else np.ones(())
-    return mixture.reduced_energies * mixture.temperature / one
+            return state._sigma / (12 * state.stickiness)
+    elif argument == "temperature" and state.temperature is not None:
+        return units.quantity(state.temperature, "K").m_as(unit) if unit else state.temperature
+    elif (now := getattr(state, argument, None)) is not None:
+        return now / ARGUMENTS[argument].plain(argument, one, state.length_unit)
+    elif name in given:
+        return given[name].to(unit, argument)
+    of_sizes = ", as by Mixture.polydisperse" * (name in ("mean_diameter", "polydispersity"))
+    raise InputError(f"Varying {argument} needs a mixture that was given it{of_sizes}.")
 
 
-def changes(
-    mixture: Mixture, values: Mapping[Parameter, Measure], states: tuple[int, ...] = ()
-) -> dict[str, Measure]:
-    """The whole arguments that these values make. All have first axes of the shape `states`.
+def changed(
+    state: Any, values: Mapping[Parameter, Any], states: tuple[int, ...] = ()
+) -> dict[str, Any]:
+    """The arguments of the mixture with these values, which have first axes of the shape `states`.
 
-    When mole fractions are set by name, the others keep their proportions.
+    To set one energy in kT, the others are converted to kT, and that must be at the new
+    temperature. So the elements that need such a conversion are set last, in the changed mixture.
     """
-    found: dict[str, Measure] = {}
-    for parameter, value in sorted(values.items(), key=lambda item: len(item[0].index)):
+    arguments, stages = _for_each(state._arguments, states), {"": dict[Parameter, Any]()}
+    for parameter, value in values.items():
+        name = parameter.argument.rpartition(".")[2]
+        is_late = parameter.index and any(name in names for names in ALTERNATIVES)
+        is_late = is_late and (name != "concentrations" or name in arguments)
+        stages.setdefault(parameter.argument if is_late else "", {})[parameter] = value
+    for number, stage in enumerate(filter(None, stages.values())):
+        if number:
+            state = SimpleNamespace(**resolve(arguments, states))
+        arguments = _merged(state, arguments, _whole(state, stage, states), states)
+    return arguments
+
+
+def _owner(state: Any, argument: str) -> tuple[Mapping[str, Any], str]:
+    """The arguments of the term or mixture that has this one, and its name there."""
+    label, _, name = argument.rpartition(".")
+    return by_label(state.interactions)[label].given if label else state._arguments, name
+
+
+def _for_each(arguments: Mapping[str, Any], states: tuple[int, ...]) -> dict[str, Any]:
+    """The same arguments in each of the states."""
+    return {
+        name: Measure(np.broadcast_to(value.values, states + value.values.shape), value.unit)
+        if states and isinstance(value, Measure)
+        else value
+        for name, value in arguments.items()
+    }
+
+
+def _whole(state: Any, values: Mapping[Parameter, Any], states: tuple[int, ...]) -> dict[str, Any]:
+    """The arguments that these values make. Mole fractions without a value keep their ratios."""
+    found, n, length = {}, len(state.species), state.length_unit
+    for parameter, value in values.items():
+        if parameter.argument in SIZES and not parameter.sets_unit:
+            value = Measure(value.to(length, parameter.name), length)
+        if not parameter.index:
+            found[parameter.argument] = value
+    for parameter, value in values.items():
+        if not parameter.index:
+            continue
         argument = parameter.argument
-        if argument in _LENGTHS:
-            value = Measure(value.to(mixture.length_unit, parameter.name), mixture.length_unit)
-        if parameter.index:
-            if (old := found.get(argument)) is None:
-                now = current(mixture, argument, value.unit)
-                old = Measure(np.broadcast_to(now, states + np.shape(now)), value.unit)
-            whole = parameter.spread(old.values, len(mixture.species), states)
-            value = Measure(parameter.set(whole, value.to(old.unit, parameter.name)), old.unit)
-        found[argument] = value
+        if argument in found:
+            old = units.measure(argument, found[argument])
+            if old.values.ndim == len(states):  # one value stands for all
+                old = old[..., *[None] * len(parameter.index)]
+        else:
+            unit = _unit_for(state, argument, value)
+            old = Measure(current(state, argument, unit), unit)
+        element = value.to(old.unit, parameter.name)
+        found[argument] = Measure(parameter.set(old.values, element, n, states), old.unit)
     if named := [p.index[0] for p in values if p.argument == "mole_fractions" and p.index]:
         x = found["mole_fractions"].to(None, "mole_fractions").copy()
-        others = [i for i in range(x.shape[-1]) if i not in named]
+        others = [i for i in range(n) if i not in named]
         shares = np.where(x[..., others].any(-1, keepdims=True), x[..., others], 1)
         rest = np.maximum(1 - x[..., named].sum(-1, keepdims=True), 0)
         x[..., others] = shares / shares.sum(-1, keepdims=True) * rest
@@ -148,43 +168,57 @@ def changes(
     return found
 
 
-def apply(mixture: Mixture, values: Mapping[Parameter, Measure]) -> Mixture:
-    """The mixture with these values, in its own length unit."""
-    arguments = changes(mixture, values)
-    found = mixture.replace(**{k: v for k, v in arguments.items() if "." not in k})
-    if not any("." in argument for argument in arguments):
-        return found
-    terms = by_label(found.interactions)
-    for argument, value in arguments.items():
-        label, dot, field = argument.partition(".")
-        if dot:
-            terms[label] = terms[label].replace(**{field: value})
-    return found.replace(interactions=list(terms.values()))
+def _unit_for(state: Any, argument: str, value: Measure) -> str | None:
+    """The unit in which an element is set. A length keeps the mixture's, and a bare 0 has none."""
+    given, name = _owner(state, argument)
+    if argument in ARGUMENTS and ARGUMENTS[argument].unit == 1:
+        return state.length_unit
+    if not value.unit_free:
+        return value.unit
+    if name in energies.NAMES:
+        return units.THERMAL
+    return (
+        given[name].unit
+        if name in given
+        else units.power(state.length_unit, -3 * (name in DENSITIES))
+    )
 
 
-def _in_laboratory_units(mixture: Mixture, argument: str, unit: str | None) -> Any:
-    x, masses = mixture.mole_fractions, mixture.molar_masses
-    if "mean_diameter" in arguments_of(mixture):  # a distribution has one value
-        x, masses = np.ones(1), None if masses is None else x @ masses
-    if argument == "concentrations":
-        one = concentrations.particles_in_one(unit, mixture.length_unit, masses)
-        return mixture.number_density * x / one
-    if masses is None:
-        raise InputError("Varying molar_masses needs a mixture that has them.")
-    return masses / concentrations.molar_masses(Measure(np.ones(()), unit), 1)
-
-
-def _term(mixture: Mixture, argument: str) -> tuple[Interaction, str]:
-    label, _, field = argument.partition(".")
-    return by_label(mixture.interactions)[label], field
-
-
-def _current_of_term(mixture: Mixture, argument: str, unit: str | None) -> Any:
-    term, field = _term(mixture, argument)
-    if field in ALTERNATIVES[1]:
-        state = mixture.temperature, bool(mixture.temperature_unit)
-        one = energies.reduced({field: Measure(np.ones(()), unit)}, *state)
-        return energies.reduced(term.given, *state) / one
-    if field not in term.given:
-        raise InputError(f"{argument} was not given, and so has no value to start from.")
-    return term.given[field].to(unit, argument)
+def _merged(
+    state: Any, old: Mapping[str, Any], changes: dict[str, Any], states: tuple[int, ...]
+) -> dict[str, Any]:
+    """The `old` arguments of `state` with the changes, and without what those replace."""
+    by_owner: dict[str, dict[str, Any]] = {"": {}}
+    terms = {} if "interactions" in changes else by_label(state.interactions)
+    for argument, value in changes.items():
+        label, _, name = argument.rpartition(".")
+        by_owner.setdefault(label, {})[name] = value
+    if changes.get("temperature") is not None:  # which keeps the energies ε, and so moves βε
+        for label, given in {"": old, **{k: term.given for k, term in terms.items()}}.items():
+            own = by_owner.setdefault(label, {})
+            if own.keys().isdisjoint(energies.NAMES):
+                own |= energies.apart_from_temperature(
+                    given, state.temperature, state.temperature_unit
+                )
+    arguments, own = dict(old), by_owner.pop("")
+    if by_owner:
+        own["interactions"] = [
+            term.replace(**by_owner[label]) if by_owner.get(label) else term
+            for label, term in terms.items()
+        ]
+    if "concentrations" in own:
+        arguments.pop("mole_fractions", None)
+    elif "concentrations" in old and not own.keys().isdisjoint((*DENSITIES, "mole_fractions")):
+        del arguments["concentrations"]  # what the changes leave of them stays as it was
+        held = {
+            "number_density": Measure(
+                np.array(state.number_density), units.power(state.length_unit, -3)
+            )
+        }
+        if state.mean_diameter is None:
+            held["mole_fractions"] = Measure(state.mole_fractions, None)
+        arguments |= _for_each(held, states)
+    for names in ALTERNATIVES:
+        if not own.keys().isdisjoint(names):
+            arguments = {name: value for name, value in arguments.items() if name not in names}
+    return arguments | own

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -169,6 +170,14 @@ class PairPotential:
     def without_shells(self, stickiness: Array) -> "PairPotential":
         """The bare spheres, with this `stickiness`."""
         return PairPotential(self.sigma, self.sigma, np.zeros_like(self.sigma), stickiness)
+
+
+def potential_of(states: Any) -> PairPotential:
+    """That of a mixture, or those of a batch."""
+    energy = _read_only(np.where(states.shell_ranges > states._sigma, states.reduced_energies, 0))
+    return PairPotential(
+        states._sigma, states.shell_ranges, energy, states.stickiness, states._tail
+    )
 
 
 def is_additive(sigma: Array) -> Array:

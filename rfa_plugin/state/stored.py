@@ -2,30 +2,19 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..theory.pairs import pair_mean
-from . import concentrations, units
+from . import parameters, units
+from .arguments import ARGUMENTS, SIZES, resolve
 from .terms import packing
-from .units import Measure, measure
+from .units import Measure
 
 VERSION = 1  # of state files and saved Datasets
 
-# For each kind of mixture, the variable that holds each of its arguments.
-_COMMON = {"mole_fractions": "mole_fraction", "number_density": "number_density"}
-VARIABLES: Mapping[str, Mapping[str, str]] = {
-    "shells": {
-        "diameters": "diameter",
-        **_COMMON,
-        "shell_widths": "shell_width",
-        "reduced_energies": "reduced_energy",
-    },
-    "sticky": {"diameters": "diameter", **_COMMON, "stickiness": "stickiness"},
-    "nonadditive": {"contact_distances": "contact_distance", **_COMMON},
-}
 _SPECIES = ("species_i", "species_j")
 _as_json = json.JSONEncoder(default=int).encode
 _ONE_STATE = "dataset must hold one state with all its species. Select one of a sweep."
@@ -41,8 +30,10 @@ def check_version(version: object) -> None:
 
 def what_was_given(arguments: Mapping[str, Any], species: tuple[str, ...]) -> str:
     """The attribute `mixture_given`: the arguments' names, with any value that no variable has."""
-    kept = ("distribution", "classes")
-    given = {name: value if name in kept else None for name, value in arguments.items()}
+    given = {
+        name: None if name in ARGUMENTS or name == "species" else value
+        for name, value in arguments.items()
+    }
     for name in given.keys() & {"concentrations", "molar_masses"}:
         given[name] = arguments[name].unit
     if "interactions" in given:
@@ -83,17 +74,15 @@ def each_state(dataset: Any) -> Iterator[tuple[tuple[int, ...], dict[str, Any] |
         raise InputError(_ONE_STATE)
     dataset = dataset.sel(species_j=species)
     shape = {dim: dataset.sizes[dim] for dim in dims}
-    names = {"diameters": "diameter", **VARIABLES[dataset.attrs["mixture_kind"]]}
-    names |= {name: name for name in ("temperature", "mean_diameter", "polydispersity")}
-    names |= {"interactions": "interaction_parameters", "molar_masses": "molar_mass"}
+    kind = dataset.attrs["mixture_kind"]
+    names = {k: row.variable for k, row in ARGUMENTS.items() if row.kind in (None, kind)}
     values = {
         argument: _along(dataset[name], shape)
-        for argument, name in names.items()
+        for argument, name in (names | {"interactions": "interaction_parameters"}).items()
         if name in dataset.variables
     }
     # Files from before `mixture_given` do not say, and hold the number density.
-    held = dict.fromkeys(VARIABLES[dataset.attrs["mixture_kind"]])
-    given = json.loads(dataset.attrs["mixture_given"]) if "mixture_given" in dataset.attrs else held
+    given = json.loads(dataset.attrs.get("mixture_given", "null")) or dict.fromkeys(values)
     for index in np.ndindex(*shape.values()):
         state = {argument: value[index] for argument, value in values.items()}
         exists = not np.isnan(state["diameters"].values).any()
@@ -117,56 +106,29 @@ def _as_given(
     state: dict[str, Measure], given: dict[str, Any], species: list[str]
 ) -> dict[str, Any]:
     """The arguments in the user's own terms, so that `replace` holds what it held before."""
-    length = state["diameters"].unit
-    for name in state.keys() & {"mean_diameter", "contact_distances", "stickiness"}:
+    length, has_terms = state["diameters"].unit, "interactions" in given.keys() | state.keys()
+    terms = _terms(given.get("interactions"), state, species) if has_terms else None
+    for name in state.keys() & {*SIZES, "stickiness"}:
         state[name] = Measure(state[name].to(length, name), length)
-    if "packing_fraction" in given:
-        volume = (
-            np.pi
-            / 6
-            * state["mole_fractions"].to(None, "mole_fraction")
-            @ state["diameters"].values ** 3
-        )
-        packing = volume * units.number_density(state["number_density"], length)
-        state["packing_fraction"] = units.as_typed(packing, None)
-    if "baxter_tau" in given:
-        with np.errstate(divide="ignore"):
-            tau = pair_mean(state["diameters"].values) / (12 * state["stickiness"].values)
-        state["baxter_tau"] = Measure(tau, None)
-    names = {"reduced_energies" if name == "energies" else name for name in given} | {"temperature"}
-    numbered = species == [str(k + 1) for k in range(len(species))]
-    whole = numbered and abs(state["mole_fractions"].to(None, "mole_fraction").sum() - 1) < 1e-12
-    is_distribution = whole and {"mean_diameter", "polydispersity"} <= state.keys()
-    _in_laboratory_units(state, given, is_distribution)
-    if not is_distribution:
-        names = names - {"mean_diameter", "polydispersity", "distribution", "classes"}
+    of_sizes = {k: state.pop(k) for k in ("mean_diameter", "polydispersity") if k in state}
+    left_out = "interactions", "diameters" * ("contact_distances" in state)
+    bare = SimpleNamespace(**resolve({k: v for k, v in state.items() if k not in left_out}))
+    names = {"reduced_energies" if name == "energies" else name for name in given}
+    names |= state.keys() & {"temperature"}
+    is_numbered = species == [str(k + 1) for k in range(len(species))]
+    if len(of_sizes) == 2 and is_numbered:
+        state, bare.mean_diameter = state | of_sizes, of_sizes["mean_diameter"].values
+    else:
+        names -= {"mean_diameter", "polydispersity", "distribution", "classes"}
         names |= {"mole_fractions"} if "concentrations" not in names else set()
-        names |= {"diameters"} if "contact_distances" not in names else set()
-    arguments: dict[str, Any] = {
-        name: _one_for_all(name, state[name]) if name in state else given.get(name)
-        for name in sorted(names)
-    }
-    if "interactions" in given.keys() | state.keys():
-        arguments["interactions"] = _terms(given.get("interactions"), state, species)
-    return arguments | {"species": None if numbered else species}
-
-
-def _in_laboratory_units(
-    state: dict[str, Measure], given: dict[str, Any], is_distribution: bool
-) -> None:
-    """Put any concentrations and molar masses into `state`, as they were typed."""
-    x, length = state["mole_fractions"].to(None, "mole_fraction"), state["diameters"].unit
-    rho, masses = x * units.number_density(state["number_density"], length), None
-    if "molar_masses" in given:
-        masses = concentrations.molar_masses(state["molar_masses"], x.size)
-        masses = np.array(x @ masses) if is_distribution else masses
-        one = concentrations.molar_masses(Measure(np.ones(()), given["molar_masses"]), 1)
-        state["molar_masses"] = units.as_typed(masses / one[0], given["molar_masses"])
-    if "concentrations" in given:
-        unit, amounts = given["concentrations"], rho.sum() if is_distribution else rho
-        unit = unit or units.power(length, -3)  # a bare 0 has none
-        one = concentrations.particles_in_one(unit, length, masses)
-        state["concentrations"] = units.as_typed(amounts / one, unit)
+        names = names - {"diameters"} if "contact_distances" in names else names | {"diameters"}
+    for name in names & ARGUMENTS.keys():
+        if name not in state or given.get(name):  # it follows from the variables, or has its unit
+            # A bare 0 among concentrations has no unit.
+            unit = given.get(name) or units.power(length, -3 * (name == "concentrations"))
+            state[name] = units.as_typed(parameters.current(bare, name, unit), unit)
+    arguments = {k: _one_for_all(k, state[k]) if k in state else given[k] for k in sorted(names)}
+    return arguments | {"interactions": terms, "species": None if is_numbered else species}
 
 
 def _terms(given: Any, state: dict[str, Measure], species: list[str]) -> object:
@@ -184,6 +146,4 @@ def _one_for_all(name: str, value: Measure) -> Measure:
     flat = value.values.ravel()
     shared = name in ("shell_widths", "reduced_energies", "stickiness", "baxter_tau")
     equal = np.allclose(flat, flat[0], rtol=1e-14, atol=0)
-    return measure(
-        name, Measure(np.array(flat[0] if shared and equal else value.values), value.unit)
-    )
+    return Measure(np.array(flat[0] if shared and equal else value.values), value.unit)

@@ -130,8 +130,9 @@ def _measure(name: str, value: Any) -> Measure:
 
 
 def as_typed(values: Array, unit: str | None) -> Measure:
-    """Without the last digits, which conversions change."""
-    return Measure(np.vectorize(lambda x: float(f"{x:.14g}"))(values), unit)
+    """Short decimals again, where a conversion has changed only their last bits."""
+    short = np.reshape([float(f"{x:.12g}") for x in np.ravel(values)], np.shape(values))
+    return Measure(np.where(np.isclose(short, values, rtol=2e-15, atol=0), short, values), unit)
 
 
 def labelled(variable: Labelled, name: str = "") -> Measure:
@@ -259,6 +260,11 @@ def kelvin(value: Measure) -> Array:
     if value.unit in ("degree_Celsius", "degree_Fahrenheit"):
         return np.asarray(quantity(value.values, value.unit).m_as("K"))
     return value.to("K", "temperature")
+
+
+def temperature(value: Measure, length: str | None) -> Array:
+    """In kelvin, or a bare number if the lengths are bare too."""
+    return kelvin(value) if value.unit or length else value.values
 
 
 def energy_in_kelvin(value: Measure) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -14,7 +15,7 @@ import numpy as np
 from ...errors import InputError, unknown
 from ...theory import Array
 from .. import energies
-from ..tail import Tail
+from ..tail import Tail, measured
 from ..units import Measure, measure
 
 KINDS: dict[str, type[Interaction]] = {}
@@ -30,40 +31,52 @@ class Spheres:
     rho: Array  # [i]
     unit: str | None
     temperature: float | None
-    in_kelvin: bool
+    temperature_unit: str | None
     mean_diameter: float | None  # of a size distribution
+
+    @classmethod
+    def of(cls, mixture: Mapping[str, Any]) -> Spheres:
+        """From the attributes of a mixture."""
+        rho = mixture["number_density"] * mixture["mole_fractions"]
+        others = "length_unit", "temperature", "temperature_unit", "mean_diameter"
+        return cls(mixture["diameters"], mixture["_sigma"], rho, *(mixture[k] for k in others))
 
 
 class Interaction(ABC):
     """A term of the pair potential. It cannot be changed, and equals one that is given alike."""
 
     kind: ClassVar[str]
-    ranks: ClassVar[
-        Mapping[str, int]
-    ]  # of the values that can be varied: how many species index it
+    ranks: ClassVar[Mapping[str, int]]  # how many species index each value that can be varied
     alternatives: ClassVar[tuple[str, ...]] = ()  # exactly one of these must be given
+    needed: ClassVar[tuple[str, ...]] = ()  # all of these must be given
+    name_in_files: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
-        KINDS[cls.kind] = cls
+        """A kind belongs to its first class. In files, any other adds its own name to the kind."""
+        first = KINDS.get(cls.kind, cls)
+        is_first = (first.__module__, first.__qualname__) == (cls.__module__, cls.__qualname__)
+        cls.name_in_files = cls.kind if is_first else f"{cls.kind} of {cls.__name__}"
+        KINDS[cls.name_in_files] = cls
 
     def __init__(self, scope: Mapping[str, Any]) -> None:
-        names = inspect.signature(type(self)).parameters
-        self._given = {
-            name: measure(f"{self.kind}.{name}", scope[name])
-            for name in names
-            if scope[name] is not None
-        }
+        """`scope` holds the arguments, as `locals()` of a constructor does."""
+        self._names = [name for name in scope if name not in ("self", "__class__")]
+        self._take(scope)
+
+    def _take(self, arguments: Mapping[str, Any]) -> None:
+        self._given: dict[str, Measure] = {}
+        for name in self._names:
+            if arguments.get(name) is not None:
+                value = measure(f"{self.kind}.{name}", arguments[name])
+                if not np.isfinite(value.values).all():
+                    raise InputError(f"{self.kind}.{name} must be finite.")
+                self._given[name] = Measure(np.array(value.values), value.unit)
+                self._given[name].values.flags.writeable = False
         if self.alternatives and len(self._given.keys() & set(self.alternatives)) != 1:
             raise InputError(f"{self.kind} needs either {' or '.join(self.alternatives)}.")
-        for name, parameter in names.items():
-            is_needed = parameter.default is not None and name not in self.alternatives
-            if is_needed and name not in self._given:
+        for name in self.needed:
+            if name not in self._given:
                 raise InputError(f"{self.kind} needs {name}.")
-        for name, value in self._given.items():
-            if not np.isfinite(value.values).all():
-                raise InputError(f"{self.kind}.{name} must be finite.")
-            self._given[name] = Measure(np.array(value.values), value.unit)
-            self._given[name].values.flags.writeable = False
 
     @property
     def given(self) -> Mapping[str, Measure]:
@@ -74,25 +87,39 @@ class Interaction(ABC):
     def tail(self, spheres: Spheres) -> Tail:
         """What it adds to the potential of these spheres."""
 
+    def held(self, spheres: Spheres) -> Interaction:
+        """A term that gives the same tail for these spheres at every density."""
+        return self
+
     def replace(self, **changes: Any) -> Interaction:
         """A copy with other arguments."""
-        kept = dict(self._given)
-        if changes.keys() & set(self.alternatives):
-            kept = {name: value for name, value in kept.items() if name not in self.alternatives}
-        return from_table({"kind": self.kind, **kept, **changes})
+        for name in changes.keys() - set(self._names):
+            raise unknown(f"argument of {self.kind}:", name, self._names)
+        dropped = self.alternatives if changes.keys() & set(self.alternatives) else ()
+        other = copy.copy(self)
+        other._take({k: v for k, v in self._given.items() if k not in dropped} | changes)
+        return other
 
     def table(self) -> dict[str, Any]:
         """Its kind and its arguments."""
-        return {"kind": self.kind, **self._given}
+        return {"kind": self.name_in_files, **self._given}
 
     def reduced_energies(self, spheres: Spheres) -> Array:
         """βε, for a term that has energies."""
-        return energies.reduced(self._given, spheres.temperature, spheres.in_kelvin)
+        (name,) = self._given.keys() & energies.NAMES
+        temperature = spheres.temperature, spheres.temperature_unit
+        return energies.reduced(name, self._given[name], *temperature)
 
     def _value(self) -> tuple[object, ...]:
-        return self.kind, *(
-            (name, value.unit, value.values.shape, (value.values + 0.0).tobytes())
-            for name, value in self._given.items()
+        """With whatever else a subclass keeps."""
+        others = repr({name: value for name, value in vars(self).items() if name != "_given"})
+        return (
+            type(self),
+            others,
+            *(
+                (name, value.unit, value.values.shape, (value.values + 0.0).tobytes())
+                for name, value in self._given.items()
+            ),
         )
 
     def __eq__(self, other: object) -> bool:
@@ -111,8 +138,8 @@ def from_table(table: Mapping[str, Any]) -> Interaction:
     if "kind" not in arguments:
         raise InputError(f"Each of the interactions needs a kind: {', '.join(KINDS)}.")
     kind = arguments.pop("kind")
-    by_letters = {name.replace("_", ""): cls for name, cls in KINDS.items()}
-    if (cls := by_letters.get("".join(filter(str.isalpha, str(kind).lower())))) is None:
+    by_letters = {_letters(name): cls for name, cls in KINDS.items()}
+    if (cls := by_letters.get(_letters(kind))) is None:
         raise unknown("kind of interaction", kind, KINDS)
     known = inspect.signature(cls).parameters
     for name in arguments.keys() - known.keys():
@@ -141,3 +168,29 @@ def by_label(terms: tuple[Interaction, ...]) -> dict[str, Interaction]:
         count = 1 + sum(earlier.kind == term.kind for earlier in found.values())
         found[term.kind if count == 1 else f"{term.kind}_{count}"] = term
     return found
+
+
+def tail_of(mixture: Mapping[str, Any]) -> Tail:
+    """The sum of the terms of a mixture, from its other attributes."""
+    spheres, total = Spheres.of(mixture), Tail()
+    if not spheres.sigma.all():
+        raise InputError("interactions need a core in every pair, but a contact distance is 0.")
+    for label, term in by_label(mixture["interactions"]).items():
+        try:
+            total += measured(term.tail(spheres), spheres.sigma)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+    if (deepest := total.smooth(spheres.sigma[..., None]).min()) < energies.DEEPEST:
+        raise InputError(
+            f"interactions give βu = {deepest:.3g} at contact, and the limit is {energies.DEEPEST}."
+        )
+    return total
+
+
+def held_terms(mixture: Mapping[str, Any]) -> tuple[Interaction, ...]:
+    """Terms that give the present potential of a mixture at every density."""
+    return tuple(term.held(Spheres.of(mixture)) for term in mixture["interactions"])
+
+
+def _letters(kind: object) -> str:
+    return "".join(filter(str.isalnum, str(kind).lower()))

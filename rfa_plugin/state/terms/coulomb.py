@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from .. import checks, units
 from ..tail import Tail, yukawa
 from ..units import Measure, Value, Values
@@ -37,6 +37,7 @@ class ScreenedCoulomb(Interaction):
         ("debye_length", "salt_concentration", "permittivity", "charge_exponent"), 0
     )
     alternatives = "debye_length", "salt_concentration"
+    needed = "charges", "permittivity", "charge_exponent"
 
     def __init__(
         self,
@@ -50,6 +51,20 @@ class ScreenedCoulomb(Interaction):
         super().__init__(locals())
 
     def tail(self, spheres: Spheres) -> Tail:
+        bjerrum, Z, length = self._screening(spheres)
+        contact = dressed_product(Z, spheres.diameters, length) * bjerrum / spheres.sigma
+        return yukawa(contact, spheres.sigma, length)
+
+    def held(self, spheres: Spheres) -> Interaction:
+        """With the Debye length that its counterions give at this density."""
+        if "debye_length" in self.given:
+            return self
+        return self.replace(
+            debye_length=Measure(np.array(self._screening(spheres)[2]), spheres.unit)
+        )
+
+    def _screening(self, spheres: Spheres) -> tuple[float, np.ndarray, float]:
+        """The Bjerrum length, the charges and the Debye length."""
         if spheres.unit is None:
             raise InputError("It needs diameters with a unit. In reduced units use Yukawa.")
         if spheres.temperature is None:
@@ -59,22 +74,29 @@ class ScreenedCoulomb(Interaction):
         bjerrum = float(Measure(np.array(metres), "m").to(spheres.unit, "diameters"))
         Z = self._charges(spheres)
         if "debye_length" in self.given:
-            length = checks.number("debye_length", self.given["debye_length"], spheres.unit)
-        else:
-            name = "salt_concentration"
-            salt = units.number_density(self.given[name], spheres.unit, name)
-            length = debye_length(bjerrum, checks.number(name, salt, zero=True), spheres.rho, Z)
-        contact = dressed_product(Z, spheres.diameters, length) * bjerrum / spheres.sigma
-        return yukawa(contact, spheres.sigma, length)
+            return (
+                bjerrum,
+                Z,
+                checks.number("debye_length", self.given["debye_length"], spheres.unit),
+            )
+        name = "salt_concentration"
+        salt = units.number_density(self.given[name], spheres.unit, name)
+        return (
+            bjerrum,
+            Z,
+            debye_length(bjerrum, checks.number(name, salt, zero=True), spheres.rho, Z),
+        )
 
     def _charges(self, spheres: Spheres) -> np.ndarray:
         given = self.given["charges"]
         values = given.to(given.unit and "e", "charges")
         Z = checks.per_species("charges", values, spheres.rho.size)
-        if spheres.mean_diameter is None or values.ndim:
-            return Z
         exponent = checks.number("charge_exponent", self.given["charge_exponent"], zero=True)
-        return Z * (spheres.diameters / spheres.mean_diameter) ** exponent
+        if spheres.mean_diameter is not None and not values.ndim:
+            return Z * (spheres.diameters / spheres.mean_diameter) ** exponent
+        if exponent != 2:
+            warn("charge_exponent acts only on the one charge of a size distribution.", UserWarning)
+        return Z
 
 
 def bjerrum_length(permittivity: float, kelvin: float) -> float:

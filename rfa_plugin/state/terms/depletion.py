@@ -24,6 +24,7 @@ class Depletion(Interaction):
 
     kind = "depletion"
     ranks = {"depletant_diameter": 0, "depletant_fraction": 0}
+    needed = tuple(ranks)
 
     def __init__(self, depletant_diameter: Value, depletant_fraction: Value) -> None:
         super().__init__(locals())

@@ -18,7 +18,7 @@ def numbers(terms: Sequence[Interaction]) -> Array:
 def legend(terms: Sequence[Interaction]) -> list[dict[str, Any]]:
     """For each term its kind, and the shape and the unit of each argument."""
     return [
-        {"kind": term.kind} | {k: [v.values.shape, v.unit] for k, v in term.given.items()}
+        {"kind": term.name_in_files} | {k: [v.values.shape, v.unit] for k, v in term.given.items()}
         for term in terms
     ]
 

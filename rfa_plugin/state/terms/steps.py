@@ -28,6 +28,7 @@ class Steps(Interaction):
     kind = "steps"
     ranks = dict.fromkeys(("widths", "energies", "reduced_energies"), BY_NUMBER)
     alternatives = "energies", "reduced_energies"
+    needed = ("widths",)
 
     def __init__(
         self,

@@ -1,5 +1,8 @@
 """A potential from a table."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from ...errors import InputError
@@ -32,11 +35,15 @@ class Tabulated(Interaction):
     kind = "tabulated"
     ranks = {}
     alternatives = "energies", "reduced_energies"
+    needed = ("r",)
 
     def __init__(
         self, r: Values, energies: Values | None = None, *, reduced_energies: Values | None = None
     ) -> None:
         super().__init__(locals())
+
+    def _take(self, arguments: Mapping[str, Any]) -> None:
+        super()._take(arguments)
         at, values = (value.values for value in self.given.values())
         if at.ndim != 1 or not 2 <= at.size <= MOST_ROWS or values.shape[-1:] != at.shape:
             raise InputError(

@@ -1,6 +1,5 @@
 """An exponentially screened attraction or repulsion."""
 
-from ...errors import InputError
 from .. import checks
 from ..tail import Tail, yukawa
 from ..units import Value, Values
@@ -23,6 +22,7 @@ class Yukawa(Interaction):
     kind = "yukawa"
     ranks = {"energies": 2, "reduced_energies": 2, "decay_length": 0}
     alternatives = "energies", "reduced_energies"
+    needed = ("decay_length",)
 
     def __init__(
         self,
@@ -32,8 +32,6 @@ class Yukawa(Interaction):
         reduced_energies: Values | None = None,
     ) -> None:
         super().__init__(locals())
-        if decay_length is None:
-            raise InputError("yukawa needs decay_length.")
 
     def tail(self, spheres: Spheres) -> Tail:
         contact = checks.per_pair("energies", self.reduced_energies(spheres), spheres.rho.size)

@@ -16,6 +16,7 @@ class Grid:
         self.step, self.size = step, size
         self.r = step * np.arange(1.0, size)
         self.q = np.pi / (size * step) * np.arange(1.0, size)
+        self.volumes = 4 * np.pi * step * self.r**2
         self._forward = 2 * np.pi * step / self.q
         self._back = self.q[0] / (4 * np.pi**2) / self.r
 
@@ -27,7 +28,7 @@ class Grid:
 
     def integral(self, f: Array) -> Array:
         """Over the volume."""
-        return f @ (4 * np.pi * self.step * self.r**2)
+        return f @ self.volumes
 
     def at(self, f: Array, r: Array) -> Array:
         """f at any distances. It has died out by the end of the grid."""

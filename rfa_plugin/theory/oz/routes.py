@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import Array
+from .. import Array, virial
 from .closures.local import HypernettedChain
 from .closures.reference import Reference
 from .solution import Solution
@@ -10,18 +10,12 @@ from .solution import Solution
 
 def pressure(found: Solution) -> float:
     """βP by the virial route."""
-    fluid, grid, closure = found.equation.fluid, found.grid, found.equation.closure
-    virial, zero = np.zeros(fluid.core.size), np.zeros(1)
-    for edge, R in enumerate(fluid.edges.T):
-        outer, gamma = found.beside(edge, 1, zero)
-        jump = closure.g(outer, gamma) - closure.g(fluid.beside(edge, 0, zero), gamma)
-        virial += 4 * np.pi * R**3 * jump[:, 0]
+    fluid, grid = found.equation.fluid, found.grid
+    W = virial.of_jumps(fluid.edges, found.rises[..., 1])
     if fluid.tail is not None:
         r = np.maximum(grid.r, fluid.core[:, None] - 2 * grid.step)
-        virial -= (
-            grid.integral(found.grid_g * (fluid.tail(1.0001 * r) - fluid.tail(0.9999 * r))) / 2e-4
-        )
-    return float(fluid.rho.sum() + fluid.pair_weights @ virial / 6)
+        W += virial.of_tail(fluid.tail, r, found.grid_g, grid.volumes)
+    return float(fluid.rho.sum() + 2 * np.pi / 3 * fluid.pair_weights @ W)
 
 
 def bulk_modulus(found: Solution) -> float:

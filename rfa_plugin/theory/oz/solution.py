@@ -12,8 +12,9 @@ from ..linear import blocks, h_from_c
 from ..pairs import pair_product, symmetrise
 from ..quadrature import Curve
 from .equation import Equation
-from .fluid import Sites
 from .grid import Grid, interpolate
+
+_NUDGES = np.array([-1e-3, 0, 1e-3])  # in steps of the grid
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,18 @@ class Solution:
         """[pair, r]."""
         return self.equation.closure.g(self.equation.fluid.at(r), self.exponent(r))
 
-    def beside(self, edge: int, side: int, offsets: Array) -> tuple[Sites, Array]:
-        """The arguments of the closure near an edge: see `Fluid.beside`."""
-        sites = self.equation.fluid.beside(edge, side, offsets)
-        return sites, self._exponent_at(sites.r)
+    @cached_property
+    def rises(self) -> Array:
+        """By how much g rises at each edge, and as if it jumped just before and just after.
+
+        The axes are [pair, edge, 3].
+        """
+        fluid, closure, rises = self.equation.fluid, self.equation.closure, []
+        for edge in range(fluid.edges.shape[1]):
+            inner, outer = (fluid.beside(edge, side, _NUDGES * self.grid.step) for side in (0, 1))
+            gamma = self._exponent_at(outer.r)
+            rises.append(closure.g(outer, gamma) - closure.g(inner, gamma))
+        return np.stack(rises, 1)
 
     def _exponent_at(self, r: Array) -> Array:
         """At each pair's own distances, r [pair, point]."""
@@ -104,13 +113,8 @@ class Solution:
         smooth rest is transformed on a padded grid, and interpolated up to a highest q.
         """
         grid, fluid, closure = self.grid, self.equation.fluid, self.equation.closure
-        r, nudge = grid.r, 1e-3 * grid.step
-        drops = []
-        for edge in range(fluid.edges.shape[1]):
-            outer, gamma = self.beside(edge, 1, np.array([-nudge, 0, nudge]))
-            inner = fluid.beside(edge, 0, np.array([-nudge, 0, nudge]))
-            drops.append(closure.g(inner, gamma) - closure.g(outer, gamma))
-        below, value, above = np.transpose(drops, (2, 0, 1))[..., None]
+        r, nudge = grid.r, _NUDGES[-1] * grid.step
+        below, value, above = -self.rises.T[..., None]
         R = fluid.edges.T[..., None]
         curvature = (above - below) / (4 * nudge * np.maximum(R, 1e-300)) * (R > 0)
         parabolas = ((value + curvature * (r * r - R * R)) * (r * (1 + 1e-12) < R)).sum(0)
