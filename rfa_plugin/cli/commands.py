@@ -1,11 +1,9 @@
 """What each subcommand of `rfa` does."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from .. import examples as catalogue
 from ..analysis import plots
@@ -18,15 +16,15 @@ from ..io.data import READING
 from ..io.state import State, as_toml, read_state, write_state
 from ..results import discovery
 from ..state.mixture import Mixture
+from ..theory.pairs import upper_pairs
 
 _MOST_ROWS = 15
 
 
 def structure(arguments: Namespace) -> None:
-    state = read_state(arguments.state)
-    outputs = _Outputs(arguments, state)
+    state, outputs = _prepared(arguments)
     mixture = state.mixture_of(arguments.curve)
-    result = state.run(mixture, **_settings(state, arguments))
+    result = state.run(mixture)
     print("\n".join(_summary(state, mixture, result)))
     outputs.write(result)
 
@@ -38,26 +36,21 @@ def providers(arguments: Namespace) -> None:
 
 
 def inspect(arguments: Namespace) -> None:
-    from matplotlib.figure import Figure
-
     from ..io.inspection import inspect
 
     picture = arguments.plot and writable(arguments.plot, export.PICTURES)
-    lines, datasets = inspect(arguments.data, **_reading(arguments))
+    lines, datasets = inspect(arguments.data, **{k: getattr(arguments, k) for k in READING})
     print("\n".join(lines))
     if picture:
         if not datasets:
             raise InputError(f"{arguments.data} could not be read, so there is nothing to plot.")
-        plots.draw_data(datasets, figure := Figure(layout="constrained"))
-        export.write_figure(picture, figure)
-        print(f"wrote {picture}")
+        _plot(picture, plots.draw_data, datasets)
 
 
 def compare(arguments: Namespace) -> None:
     from ..fitting.comparison import compare
 
-    state = read_state(arguments.state)
-    outputs = _Outputs(arguments, state)
+    state, outputs = _prepared(arguments)
     result = compare(**_with_data(state, arguments))
     for name, ds in result.items() if isinstance(result, dict) else [("", result)]:
         print(f"curve                  {name}\n" * bool(name), end="")
@@ -74,8 +67,7 @@ def fit(arguments: Namespace) -> None:
     from ..fitting.fit import fit
     from ..io.curves import fitted_document
 
-    state = read_state(arguments.state)
-    outputs = _Outputs(arguments, state)
+    state, outputs = _prepared(arguments)
     given = _with_data(state, arguments)
     if "fit" not in state.document:
         raise InputError(
@@ -89,8 +81,7 @@ def fit(arguments: Namespace) -> None:
         found.save(outputs.fit)
         print(f"wrote {outputs.fit}")
     if outputs.state:
-        document = fitted_document(state, found, _folder(arguments), outputs.state.parent)
-        write_state(outputs.state, document | {"provider": _settings(state, arguments)["provider"]})
+        write_state(outputs.state, fitted_document(state, found, outputs.state.parent))
         print(f"wrote {outputs.state}")
 
 
@@ -108,12 +99,10 @@ def examples(arguments: Namespace) -> None:
         return
     texts: dict[str, str] = {}
     for name in arguments.names or catalogue.ALL:
-        is_starter = name in starters.NAMES
-        texts |= (
-            starters.files(name)
-            if is_starter
-            else {f"{name}.toml": as_toml(catalogue.document(name))}
-        )
+        if name in starters.NAMES:
+            texts |= starters.files(name)
+        else:
+            texts[f"{name}.toml"] = as_toml(catalogue.document(name))
     folder = writable_folder(arguments.output or ".")
     for path in (folder / name for name in texts):
         if path.exists() or path.is_symlink():
@@ -142,12 +131,8 @@ class _Outputs:
         self.table = arguments.output and writable(arguments.output, export.TABLES)
         self.picture = arguments.plot and writable(arguments.plot, export.PICTURES)
         self.state = state and writable(state, (".toml", ".json"))
-        inputs = [
-            Path(name).expanduser()
-            for name in (arguments.state, getattr(arguments, "data", None))
-            if name
-        ]
-        inputs += source.data_files(_folder(arguments)).values()
+        named = arguments.state, getattr(arguments, "data", None), *source.data_files.values()
+        inputs = [Path(name).expanduser() for name in named if name]
         if self.fit and self.table and self.fit.resolve() == self.table.resolve():
             raise InputError(f"{self.fit} is named for two outputs.")
         for path in filter(None, (self.table, self.picture, self.state, self.fit)):
@@ -160,34 +145,34 @@ class _Outputs:
             export.write_dataset(self.table, table)
             print(f"wrote {self.table}")
         if self.picture:
-            from matplotlib.figure import Figure
-
-            figure = Figure(layout="constrained")
             if isinstance(result, dict):
-                plots.draw_series(result, figure)
+                _plot(self.picture, plots.draw_series, result)
             elif "status" in result:
-                plots.sweep_figure(result, figure)
+                _plot(self.picture, plots.sweep_figure, result)
             else:
-                plots.draw(result, None, figure=figure)
-            export.write_figure(self.picture, figure)
-            print(f"wrote {self.picture}")
+                _plot(self.picture, plots.draw, result)
 
 
-def _settings(state: State, arguments: Namespace) -> dict[str, Any]:
-    return state.settings | ({"provider": arguments.provider} if arguments.provider else {})
+def _prepared(arguments: Namespace) -> tuple[State, _Outputs]:
+    """The state file with any provider that the command names, and the files to write."""
+    state = read_state(arguments.state)
+    if arguments.provider:
+        state.document["provider"] = arguments.provider
+    return state, _Outputs(arguments, state)
 
 
-def _reading(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in READING}
+def _plot(path: Path, draw: Callable[..., Any], result: Any) -> None:
+    from matplotlib.figure import Figure
 
-
-def _folder(arguments: Namespace) -> Path:
-    return Path(arguments.state).expanduser().parent
+    figure = Figure(layout="constrained")
+    draw(result, figure=figure)
+    export.write_figure(path, figure)
+    print(f"wrote {path}")
 
 
 def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
     """The arguments of `compare`."""
-    from ..io.curves import read_range, read_series
+    from ..io.curves import read_curve, read_series
 
     if state.over:
         raise InputError(f"{arguments.state} describes a sweep, and this command needs one state.")
@@ -195,13 +180,10 @@ def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
         for name in "data", "pairs", "min", "max", *READING:
             if getattr(arguments, name) is not None:
                 raise InputError(f"{arguments.state} has [curves]: give each its {name} there.")
-        return read_series(state, _folder(arguments), _settings(state, arguments))
+        return read_series(state)
     if arguments.data is None:
         raise InputError(f"Name a file of data, or give {arguments.state} tables [curves.NAME].")
-    data = read_range(arguments.data, vars(arguments))
-    scattering = {} if "g" in data else state.document.get("scattering", {})
-    given = {"mixture": state.mixture, "data": data, "pairs": arguments.pairs}
-    return given | _settings(state, arguments) | scattering
+    return {"mixture": state.mixture, **read_curve(state, arguments.data, vars(arguments))}
 
 
 def _summary(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
@@ -219,7 +201,7 @@ def _summary(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
         return
     yield f"packing fraction {mixture.packing_fraction:.6g}"
     if "g_contact" in result:
-        pairs = list(zip(*np.triu_indices(count), strict=True))
+        pairs = list(zip(*upper_pairs(count), strict=True))
         labels = [f"{mixture.species[i]}-{mixture.species[j]}" for i, j in pairs[:_MOST_ROWS]]
         width = max(4, *map(len, labels))
         yield f"{'pair':{width}}  {'contact at':>10}  {'g there':>10}"

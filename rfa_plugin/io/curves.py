@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from ..analysis import selection
 from ..errors import InputError
 from ..fitting.result import Fit
@@ -17,43 +15,40 @@ from .data import READING, read_data
 from .state import State
 
 
-def read_range(path: Any, settings: Mapping[str, Any]) -> xr.Dataset:
-    """The data between `min` and `max`, read with any of the settings of `READING`."""
-    data = read_data(path, **{name: settings.get(name) for name in READING})
-    within = slice(settings.get("min"), settings.get("max"))
-    return selection.select(data, "r" if "g" in data else "q", within)
+def read_curve(state: State, path: Any, table: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of `compare` but for the mixture, from a curve's `table` or the flags.
+
+    The data are those between `min` and `max`, read with any of the settings of `READING`.
+    """
+    data = read_data(path, **{name: table.get(name) for name in READING})
+    within = slice(table.get("min"), table.get("max"))
+    shared = {} if "g" in data else state.document.get("scattering", {})
+    return {
+        "data": selection.select(data, "r" if "g" in data else "q", within),
+        "pairs": table.get("pairs"),
+        **state.settings,
+        **_merged(shared, table.get("scattering", {})),
+    }
 
 
-def read_series(state: State, folder: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `compare`, each as a dict by curve. `folder` is that of the state file."""
+def read_series(state: State) -> dict[str, Any]:
+    """The arguments of `compare`, each as a dict by curve."""
     curves = {}
-    for name, path in state.data_files(folder).items():
-        table = state.document["curves"][name]
+    for name, path in state.data_files.items():
         with naming_curve(name):
-            data = read_range(path, table)
-            shared = {} if "g" in data else state.document.get("scattering", {})
-            curves[name] = {
-                "mixture": state.mixture_of(name),
-                "data": data,
-                "pairs": table.get("pairs"),
-                **settings,
-                **_merged(shared, table.get("scattering", {})),
-            }
+            given = read_curve(state, path, state.document["curves"][name])
+            curves[name] = {"mixture": state.mixture_of(name), **given}
     return by_argument(curves)
 
 
-def fitted_document(state: State, found: Fit, folder: Path, target: Path) -> dict[str, Any]:
+def fitted_document(state: State, found: Fit, target: Path) -> dict[str, Any]:
     """The state file at the fitted values, to be written into the folder `target`."""
-    document, files = dict(state.document), state.data_files(folder)
-    own = {
-        name: {"mixture": arguments_of(curve["mixture"])}
-        | (
-            {"scattering": kept}
-            if (kept := {k: curve[k] for k in SCATTERING if k in curve})
-            else {}
-        )
-        for name, curve in by_curve(found.mixture, found.comparison, found.arguments).items()
-    }
+    document, files = dict(state.document), state.data_files
+    own = {}
+    for name, curve in by_curve(found.mixture, found.comparison, found.arguments).items():
+        own[name] = {"mixture": arguments_of(curve["mixture"])}
+        if kept := {k: curve[k] for k in SCATTERING if k in curve}:
+            own[name]["scattering"] = kept
     if not files:
         document |= own[ALONE]
     else:  # [mixture] stays, or one curve would inherit what only another has
@@ -65,7 +60,8 @@ def fitted_document(state: State, found: Fit, folder: Path, target: Path) -> dic
     vary = dict(document["fit"]["vary"])
     if document["fit"].get("ties"):  # what only serves a tie has no other place for its value
         vary = {k: [b[0], found._found[k][0], b[1]] for k, b in found._setup.bounds.items()}
-    return document | {"fit": document["fit"] | {"vary": vary}}
+    document["fit"] = document["fit"] | {"vary": vary}
+    return document | {"provider": state.settings["provider"]}
 
 
 def _seen_from(folder: Path, file: Path) -> str:

@@ -28,6 +28,7 @@ _LONGEST_ROW = checks.MOST_SPECIES
 class State:
     """A checked state file."""
 
+    folder: Path  # in which it lies
     document: dict[str, Any]
     mixture: Mixture
     grids: dict[str, Measure]
@@ -41,10 +42,11 @@ class State:
             "provider": self.document.get("provider", "auto"),
         }
 
-    def data_files(self, folder: Path) -> dict[str, Path]:
-        """Those of its curves, if the state file lies in `folder`."""
+    @property
+    def data_files(self) -> dict[str, Path]:
+        """Those of its curves."""
         curves = self.document.get("curves", {})
-        return {name: folder / Path(table["data"]).expanduser() for name, table in curves.items()}
+        return {k: self.folder / Path(table["data"]).expanduser() for k, table in curves.items()}
 
     def mixture_of(self, curve: str | None) -> Mixture:
         """That of a curve. By default it is [mixture], or if no curve has that, the first one's."""
@@ -98,6 +100,7 @@ def read_state(path: Any) -> State:
             raise InputError(f"{name} does not belong under options.")
         grids, over = document.get("grid", {}), document.get("sweep", {}).get("over", {})
         return State(
+            file.parent,
             document,
             from_arguments(document["mixture"]),
             {name: _axis(name, axis) for name, axis in grids.items()},
