@@ -108,14 +108,9 @@ def _refuse_interleaved(x: Array, values: Array, axis: str) -> None:
     if np.diff(x).all():
         return
     repeats = (np.diff(x) == 0) & (np.diff(values).any(0))
-    points = x.size - np.count_nonzero(np.diff(x) == 0)
     counts = np.diff(np.flatnonzero(np.r_[True, np.diff(x) > 0, True]))
-    if (
-        points > 1
-        and repeats.sum() >= 0.9 * points
-        and np.mean(counts == counts[0]) > 0.9
-        and counts[0] < 100
-    ):
+    is_regular = counts.size > 1 and np.mean(counts == counts[0]) > 0.9 and counts[0] < 100
+    if is_regular and repeats.sum() >= 0.9 * counts.size:
         raise InputError(
             f"Each {axis} comes {counts[0]} times, so it holds several curves among each other. "
             "Keep one to a file."

@@ -125,11 +125,8 @@ class Given:
         value_unit = self._intensity_unit(curve) if kind == "intensity" else None
         x_unit = None if x_unit == REDUCED else x_unit
         if kind == "g":
-            width = (
-                None
-                if self.bin_width is None
-                else checks.number("bin_width", self.bin_width, x_unit, zero=True)
-            )
+            if (width := self.bin_width) is not None:
+                width = checks.number("bin_width", width, x_unit, zero=True)
             curve.beside |= even_bins(curve.x.values, width)
         self._add_slit(curve, kind, x_unit)
         labels = "".join(filter(None, curve.values))

@@ -11,8 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ..curve import Column, Curve, DataSet
 from ..spelling import stated_unit
-from ..text.columns import interpret
-from ..text.headings import by_format
+from ..text.columns import by_format
 from ..text.source import Source
 from ..text.table import Table, find_tables
 
@@ -34,9 +33,7 @@ def _curve(source: Source) -> Curve:
     table = find_tables(source.lines, 5, bulk=source.bulk)[0]
     if len(table.values) != count:
         raise InputError(f"Its header announces {count} rows, but it has {len(table.values)}.")
-    curve = interpret(
-        Table(table.values, table.line_numbers, [], table.dialect), source, by_format(table)
-    )
+    curve = by_format(Table(table.values, table.line_numbers, [], table.dialect), source)
     if stated := re.search(r'(?s)<column key="X".*?key="unit">([^<]*)<', source.text):
         curve.x.unit = stated_unit(stated[1].replace("_", ""), "q")
     exact = re.search(r'CounterSlitLength</value>\s*<value key="value">([\d.]+)<', source.text)

@@ -4,8 +4,7 @@ import re
 
 from ...errors import InputError
 from ..curve import Curve, DataSet
-from ..text.columns import data_sets, interpret
-from ..text.headings import by_format
+from ..text.columns import by_format, data_sets
 from ..text.source import Source
 from ..text.table import Table
 
@@ -32,7 +31,6 @@ def _curve(table: Table, source: Source) -> Curve:
         masked, values[:, 2] = values[:, 2] < 0, abs(values[:, 2])
     if values.shape[1] == 4 and not source.columns and (values[:, 3] % 1 == 0).all():
         values = values[:, :3]  # the number of the run that a row came from
-    table = Table(values, table.line_numbers, [], table.dialect)
-    curve = interpret(table, source, by_format(table))
+    curve = by_format(Table(values, table.line_numbers, [], table.dialect), source)
     curve.masked = masked
     return curve

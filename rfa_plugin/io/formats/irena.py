@@ -40,20 +40,16 @@ def _curve(table: Table, source: Source) -> Curve:
     ]
     header = [line for line in table.header if line not in lines]
     smeared = "SMR_" in names[0]
-    if (
-        smeared or "DSM_" in names[0]
-    ):  # the names settle it, whatever the notes of the reduction say
+    # The names settle it, whatever the notes of the reduction say.
+    if smeared or "DSM_" in names[0]:
         header = [
             line
             for line in header
             if smeared == bool(re.search("(?i)slit", line))
             or not re.search("(?i)slit|smeared", line)
         ]
-    curve = interpret(
-        replace(table, header=[*header, "slit-smeared" * smeared]),
-        source,
-        [*map(Heading, names, roles)],
-    )
+    table = replace(table, header=[*header, "slit-smeared" * smeared])
+    curve = interpret(table, source, [*map(Heading, names, roles)])
     if stated := re.search(r"(?m)(?:^\W*|;)Units\s*=\s*([^;\n]+)", "\n".join(header)):
         for column in curve.values.values():
             column.unit = column.unit or length_unit(stated[1])

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...theory import Array
 from ..curve import Curve, DataSet
 from ..text.columns import interpret
-from ..text.headings import Heading, find_headings, parse
+from ..text.headings import Heading, find_headings
 from ..text.source import Source
 from ..text.table import Table, find_tables
 
@@ -110,19 +110,14 @@ def _curve(table: Table, source: Source) -> Curve:
             "Its columns are not both r and g of compute rdf. If they are, pass columns=."
         )
     several, first_r = roles.count("g") > 1, roles.index("r")
-    headings = [
-        Heading(
-            "",
-            "skip" if role == "r" and k > first_r else role,
-            f"column {k + 1}" if several and role == "g" else None,
-        )
-        for k, role in enumerate(roles)
-    ]
-    for k in (k for k, role in enumerate(roles) if role == "r"):
-        if not np.allclose(table.values[:, k], table.values[:, first_r]):
+    headings = []
+    for k, role in enumerate(roles):
+        if role == "r" and not np.allclose(table.values[:, k], table.values[:, first_r]):
             raise InputError(
                 'Its computes have different bins. Pass columns=, with "skip" for all but one.'
             )
+        pair = f"column {k + 1}" if several and role == "g" else None
+        headings.append(Heading("", "skip" if role == "r" and k > first_r else role, pair))
     return interpret(table, source, headings)
 
 
@@ -138,8 +133,7 @@ def _by_index(table: Table) -> list[str] | None:
 
 
 def _by_title(table: Table) -> list[str] | None:
-    found = find_headings(table) or [parse("")]
-    roles = [h.role or "" for h in found]
+    roles = [h.role or "" for h in find_headings(table) or []]
     return roles if {"r", "g"} <= set(roles) <= {"r", "g", "skip"} else None
 
 

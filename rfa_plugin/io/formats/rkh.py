@@ -3,8 +3,7 @@
 import re
 
 from ..curve import DataSet
-from ..text.columns import data_sets, interpret
-from ..text.headings import by_format
+from ..text.columns import by_format, data_sets
 from ..text.source import Source
 
 NAME = "ISIS RKH"
@@ -15,6 +14,4 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> list[DataSet]:
-    return data_sets(
-        source, lambda table, source: interpret(table, source, by_format(table)), start=5
-    )
+    return data_sets(source, by_format, start=5)

@@ -34,12 +34,11 @@ def data_sets(
 def interpret(table: Table, source: Source, own: list[Heading] | None = None) -> Curve:
     """Give each column its role: by the user's names, else the file's `own`, else by position."""
     notes: list[str] = []
-    own = own or find_headings(table)
-    headings = (
-        _named_by_user(source.columns, own, table)
-        if source.columns
-        else _settled(own, table, source, notes)
-    )
+    own = own or find_headings(table) or [Heading("", None)] * table.values.shape[1]
+    if source.columns:
+        headings = _named_by_user(source.columns, own)
+    else:
+        headings = _settled(own, table, source, notes)
     roles = {h.role for h in headings}
     if len(kinds := sorted(str(kind) for kind in roles & {"intensity", "S", "g"})) > 1:
         raise InputError(f'It holds {" and ".join(kinds)}. Pass columns=, with "skip" for one.')
@@ -54,14 +53,8 @@ def interpret(table: Table, source: Source, own: list[Heading] | None = None) ->
         x = replace(mean_q, unit=mean_q.unit or x.unit)
     if len(values) > 1:
         values = {label or "total": column for label, column in values.items()}
-    curve = Curve(
-        x,
-        values,
-        kind,
-        beside,
-        None if mask is None else np.nan_to_num(mask.values) != 0,
-        notes=notes,
-    )
+    masked = None if mask is None else np.nan_to_num(mask.values) != 0
+    curve = Curve(x, values, kind, beside, masked, notes=notes)
     if (marker := statements.missing_marker(table.header)) is not None:
         for column in values.values():
             column.values = np.where(column.values == marker, np.nan, column.values)
@@ -69,13 +62,19 @@ def interpret(table: Table, source: Source, own: list[Heading] | None = None) ->
     return curve
 
 
-def _named_by_user(names: list[str], own: list[Heading] | None, table: Table) -> list[Heading]:
-    """The user's roles. A column still has the unit, and the kind of width, that the file gives."""
+def by_format(table: Table, source: Source) -> Curve:
+    """`interpret` for a format that defines its columns as q, I, dI and dq."""
     count = table.values.shape[1]
-    if len(names) != count:
-        raise InputError(f"columns has {len(names)} names, but the file has {count} columns.")
+    own = [parse(name) for name in ("q", "I", "dI", "dq")[:count]] if count <= 4 else None
+    return interpret(table, source, own)
+
+
+def _named_by_user(names: list[str], own: list[Heading]) -> list[Heading]:
+    """The user's roles. A column still has the unit, and the kind of width, that the file gives."""
+    if len(names) != len(own):
+        raise InputError(f"columns has {len(names)} names, but the file has {len(own)} columns.")
     headings = []
-    for given, old in zip(map(parse, names), own or [Heading("", None)] * count, strict=True):
+    for given, old in zip(map(parse, names), own, strict=True):
         if not given.role:
             raise unknown(
                 "name in columns:",
@@ -87,12 +86,9 @@ def _named_by_user(names: list[str], own: list[Heading] | None, table: Table) ->
     return headings
 
 
-def _settled(
-    own: list[Heading] | None, table: Table, source: Source, notes: list[str]
-) -> list[Heading]:
+def _settled(own: list[Heading], table: Table, source: Source, notes: list[str]) -> list[Heading]:
     """The file's headings if they name the axis and the values, or else roles by position."""
     filled = np.flatnonzero(~np.isnan(table.values).all(0))
-    own = own or [Heading("", None)] * table.values.shape[1]
     roles = [own[k].role for k in filled]
     has_axis, has_values = (bool(set(roles) & set(wanted)) for wanted in (AXES, VALUES))
     for k in filled if not (has_axis and has_values) else ():
@@ -164,11 +160,9 @@ def _unit(heading: Heading, table: Table, kind: str | None) -> str | None:
     role = str(heading.role)
     if role == "x":
         stated = None if kind == "g" else statements.stated_unit("q", table.header)
-        return (
-            heading.unit
-            or stated
-            or (statements.stated_unit("r", table.header) if kind in (None, "g") else None)
-        )
+        if (unit := heading.unit or stated) or kind not in (None, "g"):
+            return unit
+        return statements.stated_unit("r", table.header)
     others = [line for line in table.header if not heading.unit or heading.text.strip() not in line]
     stated = statements.stated_unit("intensity" if role == "y" else role, others)
     if stated and heading.unit and stated != heading.unit:

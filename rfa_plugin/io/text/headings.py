@@ -3,7 +3,7 @@
 import re
 import string
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..spelling import UNIT, length_unit, plain
 from .table import Table
@@ -41,6 +41,7 @@ _OTHER_QUANTITIES = {
     "a power of q, or I times one": r"(i ?[*·x]? ?)?q ?(\^|\*\*)?[24].*",
 }
 _PAIR = r"([gGS])(?:_?(\d)(\d)|_?([^\s_-]+)-(\S+)|(?:_|(?=[\dA-Z][a-z]?_))(?!std_)([^\s_]+)_(\S+))"
+_UNIT_AT_END = rf"(?<=\S)(?:[\s_,]+(?:in )?|\s*/\s*)({UNIT})\s*$"
 _PREFIX = re.compile(r"(?i)[\s#%!@/]*(L\s+|(the \d+ )?columns?( are| names)?\s*[:=|]\s*\|?)?")
 
 
@@ -69,15 +70,9 @@ def parse(text: str) -> Heading:
     brackets = re.findall(r"[(\[]((?:[^()\[\]]|\(-1\))*)[)\]]", name)
     unit = next(filter(None, map(length_unit, brackets)), None)
     bare = re.sub(r"[(\[].*|[<>\"]", "", name).strip()
-    if unit is None and (
-        after := re.search(
-            rf"(?<=\S)(?:[\s_,]+(?:in )?|\s*/\s*)({UNIT})\s*$", re.sub(r"\([qQrRs]\)", "", name)
-        )
-    ):
-        unit, bare = (
-            length_unit(after[1]),
-            re.sub(r"[(\[].*", "", after.string[: after.start()]).strip(),
-        )
+    if unit is None and (after := re.search(_UNIT_AT_END, re.sub(r"\([qQrRs]\)", "", name))):
+        unit = length_unit(after[1])
+        bare = re.sub(r"[(\[].*", "", after.string[: after.start()]).strip()
     if match := re.fullmatch(_PAIR, bare):
         return Heading(text, match[1].replace("G", "g"), "-".join(filter(None, match.groups()[1:])))
     words = " ".join(
@@ -110,16 +105,10 @@ def find_headings(table: Table) -> list[Heading] | None:
             units = units or below
         elif known and (2 * len(known) > len(found) or _starts_with_an_axis(found)):
             return [
-                Heading(h.text, h.role, h.pair, h.unit or u, h.other)
+                replace(h, unit=h.unit or u)
                 for h, u in zip(found, units or [None] * len(found), strict=True)
             ]
     return [Heading("", None, unit=unit) for unit in units] or None
-
-
-def by_format(table: Table) -> list[Heading] | None:
-    """For a format that defines its columns as q, I, dI and dq."""
-    count = table.values.shape[1]
-    return [parse(name) for name in ("q", "I", "dI", "dq")[:count]] if count <= 4 else None
 
 
 def _starts_with_an_axis(found: list[Heading]) -> bool:
@@ -143,11 +132,8 @@ def _candidates(table: Table) -> Iterator[list[str]]:
     if len(listed) == count:
         yield list(listed.values())
     for line in table.header[::-1][:12]:
-        line = (
-            _PREFIX.sub("", line.rstrip(), count=1)
-            if line.lstrip()[:1] != "," and line[:1] != "\t"
-            else line
-        )
+        if line.lstrip()[:1] != "," and line[:1] != "\t":
+            line = _PREFIX.sub("", line.rstrip(), count=1)
         by_spaces = re.findall(
             rf'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]],?|\s+(?:/|in)\s+{UNIT},?)*', line
         )

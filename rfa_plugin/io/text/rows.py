@@ -80,10 +80,8 @@ class Dialect:
             if "." in text or mark == ",":
                 return None
             text = text.replace(",", ".")
-        rows, kept = (
-            np.full((len(lines), width), np.nan),
-            [k for k in range(width) if k not in self.notes],
-        )
+        rows = np.full((len(lines), width), np.nan)
+        kept = [k for k in range(width) if k not in self.notes]
         try:
             some = kept if self.notes else None
             found = np.loadtxt(

@@ -69,10 +69,8 @@ def add_slit(curve: Curve, header: list[str]) -> None:
             continue  # of the collimation, in real space
         if curve.slit_smeared or (stated and name == "length"):
             values = np.full(curve.x.values.size, float(match[2]))
-            curve.beside[f"slit_{name}"], curve.slit_smeared = (
-                Column(values, stated, "the header"),
-                True,
-            )
+            curve.beside[f"slit_{name}"] = Column(values, stated, "the header")
+            curve.slit_smeared = True
         elif name == "length":
             curve.notes.append(
                 f"The header gives a slit length of {match[2]}, but does not say that the data are "
