@@ -32,16 +32,13 @@ class Accessor:
 
     @property
     def _ds(self) -> xr.Dataset:
-        return plain(
-            self._given
-        )  # at each use: xarray keeps the accessor while the Dataset changes
+        """Made at each use, because xarray keeps the accessor while the Dataset changes."""
+        return plain(self._given)
 
     def _as_given(self, found: Labelled) -> Labelled:
-        return (
-            found.pint.quantify()
-            if is_quantified(self._given) and hasattr(found, "pint")
-            else found
-        )
+        if is_quantified(self._given) and hasattr(found, "pint"):
+            return found.pint.quantify()
+        return found
 
     def faber_ziman(self) -> xr.DataArray:
         """a_ij = 1 + ρ h̃_ij, which tends to 1."""

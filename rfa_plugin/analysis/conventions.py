@@ -11,6 +11,7 @@ from ..results.stored import converted, unit_of
 from ..state import checks, units
 from ..state.mixture import Mixture
 from ..theory import Array
+from ..theory.pairs import upper_pairs
 from .variables import fractions, get, per_volume_of_h_tilde, pure
 
 _ABSOLUTE = (
@@ -35,15 +36,9 @@ def bhatia_thornton(ds: xr.Dataset) -> xr.Dataset:
         raise InputError(f"Bhatia-Thornton factors need two species, not {x.sizes['species_i']}.")
     is_first = xr.DataArray([1, 0], dims="species_i")
     weights = {"N": x**0.5, "C": x**0.5 * (is_first - x.isel(species_i=0, drop=True))}
-    factors = [
-        _named(
-            _contract(pure(ds, "S"), weights[a], weights[b]),
-            f"S_{a}{b}",
-            f"Bhatia-Thornton S_{a}{b}",
-        )
-        for a, b in ("NN", "NC", "CC")
-    ]
-    return xr.Dataset({factor.name: factor for factor in factors})
+    S = pure(ds, "S")
+    factors = {f"S_{a}{b}": _contract(S, weights[a], weights[b]) for a, b in ("NN", "NC", "CC")}
+    return xr.Dataset({k: _named(v, k, f"Bhatia-Thornton {k}") for k, v in factors.items()})
 
 
 def total_structure_factor(ds: xr.Dataset, weights: units.Values = 1) -> xr.DataArray:
@@ -96,7 +91,7 @@ def by_pair(ds: xr.Dataset) -> xr.Dataset:
     names = get(ds, "species_i").values
     if not names.ndim or not np.array_equal(names, get(ds, "species_j")):
         raise InputError("This needs all the species. Call it first, and select species after.")
-    i, j = (xr.DataArray(index, dims="pair") for index in np.triu_indices(len(names)))
+    i, j = (xr.DataArray(index, dims="pair") for index in upper_pairs(len(names)))
     labels = [f"{a}-{b}" for a, b in zip(names[i], names[j], strict=True)]
     if len(set(labels)) < len(labels):
         raise InputError("The species names give two pairs the same label. Avoid '-' in them.")

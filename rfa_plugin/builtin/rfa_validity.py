@@ -4,7 +4,7 @@ import numpy as np
 
 from ..solution import Solution
 from ..theory import Array
-from ..theory.pairs import PAIRS, diagonal, pair_product, symmetrise
+from ..theory.pairs import PAIRS, diagonal, structure_factor_at, symmetrise
 from ..theory.rfa.shell import Shell
 from . import validity
 from .reduced import LaplaceSolution
@@ -77,8 +77,8 @@ def judge_width(solution: Solution, shell: Shell) -> None:
 
 def judge_correction(solution: Solution, shell: Shell, bare: Array) -> None:
     """Warn if Q moves the lowest eigenvalue of S(0) by over 20%. `bare` is h̃(0) without it."""
-    both = pair_product(np.sqrt(shell.G.rho)) * np.array([bare, bare + shell.correction_at_zero()])
-    without, corrected = 1 + np.linalg.eigvalsh(both)[..., 0]
+    both = structure_factor_at(shell.G.rho, np.array([bare, bare + shell.correction_at_zero()]))
+    without, corrected = np.linalg.eigvalsh(both)[..., 0]
     solution.warn_where(
         abs(corrected - without) > 0.2 * abs(without),
         "The shell correction moves the lowest eigenvalue of S(0) from {:.3g} to {:.3g}. For S(q) "

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from ..errors import unknown
 from ..files import writable, write_text
 from ..io.export import write_figure
+from ..state.batch import densities
 from ..state.mixture import Mixture
+from ..theory.pairs import upper_pairs
 from . import NAMES, document, example, simulations
 
 _STYLES = {"rfa": ("C0", "-"), "rfa, no Q": ("C9", "-."), "py-shs": ("C1", ":"), "oz": ("C3", "--")}
@@ -49,7 +51,7 @@ def reproduce(folder: Path, names: Sequence[str], sweeps: int | None) -> str:
 
 def _draw(mixture: Mixture, simulated: xr.Dataset) -> Figure:
     """y above and h̃ below, for each pair that is not the mirror image of another."""
-    pairs = list(zip(*np.triu_indices(len(mixture.species)), strict=True))
+    pairs = list(zip(*upper_pairs(len(mixture.species)), strict=True))
     if np.ptp(mixture.diameters) == 0:
         pairs.pop()
     figure = Figure((3.9 * len(pairs), 5.4), layout="constrained")
@@ -58,10 +60,7 @@ def _draw(mixture: Mixture, simulated: xr.Dataset) -> Figure:
     curves = {
         t: simulations.solve(mixture, t).structure(r, q) for t in simulations.theories(mixture)
     }
-    rho, dots = (
-        mixture.number_density * mixture.mole_fractions,
-        {"ms": 2.5, "mfc": "none", "mew": 0.6},
-    )
+    rho, dots = densities(mixture), {"ms": 2.5, "mfc": "none", "mew": 0.6}
     for (i, j), above, below in zip(pairs, top, bottom, strict=True):
         h_tilde = (simulated["S"].values[i, j] - (i == j)) / np.sqrt(rho[i] * rho[j])
         above.plot(simulated["r"], simulated["y"][i, j], "ko", **dots)

@@ -59,12 +59,8 @@ def errors(name: str, theory: str, simulated: xr.Dataset) -> dict[str, float]:
     of the contact values, with its sign, and "S" the rms error of S_ij.
     """
     mixture = example(name)
-    core, start, end = (
-        mixture.contact_distances,
-        *(simulated[k].values for k in ("bin_start", "bin_end")),
-    )
-
-    solution = solve(mixture, theory)
+    core, solution = mixture.contact_distances, solve(mixture, theory)
+    start, end = simulated["bin_start"].values, simulated["bin_end"].values
 
     def y(r: Array) -> Array:
         return np.nan_to_num(solution.structure(r, None)["y"])

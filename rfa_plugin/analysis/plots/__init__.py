@@ -15,7 +15,7 @@ from .sweep import sweep_figure
 __all__ = ["draw", "draw_data", "draw_series", "sweep_figure"]
 
 
-def draw(ds: xr.Dataset, variable: str | None, ax: Any = None, figure: Any = None) -> Any:
+def draw(ds: xr.Dataset, variable: str | None = None, ax: Any = None, figure: Any = None) -> Any:
     """See `Accessor.plot`. Without axes or a figure, it makes a pyplot figure."""
     if ax is None and figure is None:
         from matplotlib import pyplot

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...results.stored import converted, unit_of
+from .data import draw_points, each_pair
 from .labels import OBSERVED, label, legend, text
 
 
@@ -32,17 +33,12 @@ def draw_series(curves: Mapping[str, xr.Dataset], figure: Any) -> Any:
 
 def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
     x, kind, unit = ds["r" if "r" in ds.dims else "q"], ds.attrs["observable"], unit_of(ds.measured)
-    columns = [ds.isel(pair=k) for k in range(ds.sizes["pair"])] if "pair" in ds.dims else [ds]
+    columns = each_pair(ds)
     handles, words = [], []
     for k, one in enumerate(columns):
         pair = next((one[name].item() for name in ("model_pair", "pair") if name in one.coords), "")
         colour = f"C{k % 10}"
-        bars = one.get("uncertainty")
-        if bars is not None and "units" in bars.attrs:
-            bars = converted(bars, unit)
-        dots = top.errorbar(
-            x, one.measured, bars, fmt="o", ms=2.5, mfc="none", lw=0.6, color=colour
-        )
+        handles.append(draw_points(top, x, one.measured, one.get("uncertainty"), color=colour))
         (line,) = top.plot(
             x,
             converted(one.model, unit),
@@ -52,7 +48,6 @@ def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
             drawstyle="steps-mid" if "bin_start" in ds else "default",
         )
         bottom.plot(x, one.residual, "o", ms=2.5, color=colour)
-        handles.append(dots)
         words.append(f"data {text(pair)}".strip())
     bottom.axhline(0, color="k", lw=0.6)
     top.set(ylabel=label(ds.measured, OBSERVED[kind]))

@@ -19,14 +19,9 @@ def draw_data(datasets: Mapping[str, xr.Dataset], figure: Any) -> None:
     for title, data in datasets.items():
         if kind not in data or (unit_of(data[kind]) is None) != (unit_of(first[kind]) is None):
             continue
-        for one in (
-            [data.isel(pair=k) for k in range(data.sizes["pair"])]
-            if "pair" in data.dims
-            else [data]
-        ):
+        for one in each_pair(data):
             x, y = (converted(one[name], unit_of(first[name])) for name in (axis, kind))
-            bars = converted(one.uncertainty, unit_of(y)) if "uncertainty" in one else None
-            handles.append(ax.errorbar(x, y, bars, fmt="o", ms=2.5, mfc="none", lw=0.6))
+            handles.append(draw_points(ax, x, y, one.get("uncertainty")))
             words.append(
                 text(f"{title:.60} {one.pair.item() if 'pair' in one.coords else ''}".strip())
             )
@@ -35,3 +30,13 @@ def draw_data(datasets: Mapping[str, xr.Dataset], figure: Any) -> None:
         ax.set(xscale="log", yscale="log")
     if any(words):
         legend(ax, handles, words)
+
+
+def each_pair(ds: xr.Dataset) -> list[xr.Dataset]:
+    return [ds.isel(pair=k) for k in range(ds.sizes["pair"])] if "pair" in ds.dims else [ds]
+
+
+def draw_points(ax: Any, x: xr.DataArray, y: xr.DataArray, bars: Any, **style: Any) -> Any:
+    if bars is not None and "units" in bars.attrs:
+        bars = converted(bars, unit_of(y))
+    return ax.errorbar(x, y, bars, fmt="o", ms=2.5, mfc="none", lw=0.6, **style)

@@ -43,11 +43,8 @@ class Equations:
         core = _NUMBERS * rho[:, None, :, None] * sigma[:, None, :, None] ** _POWERS
         shell = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None, :, None])
         (core0, core1), (shell0, shell1) = core.repeat(self.n, -1), shell.repeat(self.n, -1)
-        self.per_Lambda, self.per_N1, self.per_Lbar1 = (
-            core0 - shell0 * mayer[:, None],
-            core1,
-            shell1,
-        )
+        self.per_Lambda = core0 - shell0 * mayer[:, None]
+        self.per_N1, self.per_Lbar1 = core1, shell1
         # `39a` and `39b`: Λ_j = 1 + Σ_k A⁽⁰⁾_kj and Γ_j = σ_j/2 + Σ_k (σ_k A⁽⁰⁾_kj/2 + A⁽¹⁾_kj).
         self.sum_weights = np.ones((len(rho), 2, 2, self.n))  # [state, Λ or Γ, moment, k]
         self.sum_weights[:, 0, 1], self.sum_weights[:, 1, 0] = 0, half_sigma
