@@ -186,7 +186,9 @@ def test_g_does_not_depend_on_the_grid():
         )
 
 
-def test_a_small_pivot_is_handed_to_lapack():
-    M = np.array([[[0, 2], [1, 1]], [[1, 1], [0, 3]]], complex)
-    P = np.arange(8.0).reshape(2, 2, 2) + 0j
-    np.testing.assert_allclose(np.einsum("ikq,kjq->ijq", linear.divide(P, M), M), P, atol=1e-14)
+@pytest.mark.parametrize("pivot", [0, 1e-13])
+def test_a_small_pivot_is_handed_to_lapack(pivot):
+    """Only matrices beyond 2 × 2 go through Gauss-Jordan steps."""
+    P, M = np.random.default_rng(0).normal(size=(2, 3, 3, 2))
+    M[0, 0, 1] = pivot
+    np.testing.assert_allclose(np.einsum("ikq,kjq->ijq", linear.divide(P, M), M), P, atol=1e-12)

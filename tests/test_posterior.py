@@ -73,3 +73,18 @@ def test_a_narrow_well_has_a_curved_valley_along_which_b2_holds():
 def test_bad_settings_are_refused(well_posed, arguments):
     with pytest.raises(rfa.InputError, match=next(iter(arguments))):
         well_posed.sample(**arguments)
+
+
+@pytest.mark.parametrize("stated", [None, 0.01, 10])
+def test_errors_and_draws_of_a_constant_are_those_of_a_mean(stated):
+    """Points scatter by about 0.3, which sets the error unless the stated one is larger."""
+    gas, q = rfa.Mixture(diameters=1, packing_fraction=0), np.linspace(0.1, 5, 40)
+    points = np.random.default_rng(0).normal(3, 0.3, q.size)
+    data = xr.Dataset({"S": ("q", points)}, {"q": ("q", q, {"units": "1"})})
+    if stated:
+        data["uncertainty"] = "q", np.full(q.size, stated)
+    found = rfa.fit(gas, data, {"background": (-20, 20)})
+    error = max(points.std(ddof=1), stated or 0) / q.size**0.5
+    assert found.values["background"] == pytest.approx(points.mean() - 1)
+    assert found.errors["background"] == pytest.approx(error, rel=1e-4)
+    assert found.sample(400, walkers=8).background.std() == pytest.approx(error, rel=0.2)
