@@ -81,7 +81,7 @@ def test_replace_takes_the_names_of_a_sweep():
     assert found.interactions == (Yukawa([["-1 kT"] * 2, ["-1 kT", "0 kT"]], "2 nm"),)
     renamed = charged.replace(species=["a", "b"], **{"shell_widths[b]": "2 nm"})
     assert renamed.shell_widths.tolist() == [1, 2]
-    with pytest.raises(rfa.InputError, match="Did you mean 'yukawa.energies'"):
+    with pytest.raises(rfa.InputError, match=r"Did you mean 'yukawa.energies'"):
         charged.replace(**{"yukawa.energy": "1 kT"})
 
 

@@ -1,4 +1,4 @@
-"""Random combinations of features, described in plain numbers so that a test can change them itself.
+"""Random combinations of features, in plain numbers so that a test can change them itself.
 
 Lengths are in nm and energies in kelvin. `Case.mixture` spells them in the units that were drawn.
 """
