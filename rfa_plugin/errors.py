@@ -14,8 +14,12 @@ class InputError(ValueError):
     """An argument or a file is not valid. The message names it and the remedy."""
 
 
-class Overpacked(InputError):
-    """The packing fraction is 1 or more. Sweeps and fits step around such a state."""
+class NoState(InputError):
+    """These values are valid one by one, but not together. Sweeps and fits step around them."""
+
+
+class Overpacked(NoState):
+    """The packing fraction is 1 or more."""
 
 
 class NotSupplied(InputError):

@@ -7,6 +7,7 @@ from helpers import CONTRAST, assert_same, binary, colloid, measured, need_compi
 from scipy.stats import truncnorm
 
 import rfa_plugin as rfa
+from rfa_plugin.builtin.boxed import energy_left_out, fill_box
 from rfa_plugin.cli import main
 from rfa_plugin.interactions import ScreenedCoulomb, Steps, Yukawa
 from rfa_plugin.io.state import read_state, write_state
@@ -107,6 +108,31 @@ def test_a_tie_keeps_kT_and_degrees(free, bounds, formula, tied):
         assert b.reduced_energies == pytest.approx(tied(a.reduced_energies))
 
 
+@pytest.mark.parametrize("formula", ["1.1 * {a:temperature}", "{a:temperature} + {10 degC}"])
+def test_a_tie_that_depends_on_the_scale_of_temperature_is_refused(formula):
+    data = dict.fromkeys("ab", measured(colloid(), Q.values, 0))
+    vary, ties = {"a:temperature": ("0 degC", "60 degC")}, {"b:temperature": formula}
+    with pytest.raises(rfa.InputError, match=r"in degrees, but .* in kelvin"):
+        rfa.fit(colloid(), data, vary, ties=ties, **CONTRAST)
+
+
+def test_a_tie_divides_by_degrees_in_kelvin():
+    vary, ties = (
+        {"temperature": ("0 degC", "60 degC")},
+        {"reduced_energies": "{-300 K}/{temperature}"},
+    )
+    found = rfa.fit(
+        colloid(), measured(colloid(energies="-1 kT"), Q.values, 0), vary, ties=ties, **CONTRAST
+    )
+    assert found.mixture.reduced_energies == pytest.approx(-300 / found.mixture.temperature)
+
+
+@pytest.mark.parametrize("rival", ["packing_fraction", "mole_fractions[large]"])
+def test_one_concentration_cannot_change_beside_the_total(rival):
+    with pytest.raises(rfa.InputError, match="not both"):
+        colloid(concentrations="0.1 mM").replace(**{rival: 0.1, "concentrations[small]": "0.2 mM"})
+
+
 def S_data(mixture, **scatterers):
     S = rfa.intensity(mixture, Q, **scatterers).measurable_structure_factor
     return S.to_dataset(name="S")
@@ -152,6 +178,16 @@ def test_a_shape_in_a_size_distribution_against_many_classes(model, lengths):
     assert continuous.accuracy_warning == ""
 
 
+def test_a_thin_wall_scatters_with_its_area():
+    need_compiler()
+    contrast, ratios = {"sld": "1e-6 1/A^2", "sld_solvent": 0}, {"b2a_ratio": 1, "c2a_ratio": 1}
+    shape = rfa.Shape("hollow_rectangular_prism_thin_walls", length_a="8 nm", **ratios, **contrast)
+    few = SPREAD.replace(classes=3)
+    one_by_one = shape.replace(sld=[contrast["sld"]] * 3)
+    found, expected = (rfa.intensity(few, Q[:3], shape=x).intensity for x in (shape, one_by_one))
+    np.testing.assert_allclose(found, expected, 1e-5)
+
+
 def test_a_fit_has_the_warnings_of_its_comparison():
     data = measured(SPREAD, 4 * Q.values, 0)
     found = rfa.fit(SPREAD.replace(classes=3), {"x": data}, {"scale": (0.5, 2)}, **CONTRAST)
@@ -176,6 +212,8 @@ def test_a_fit_keeps_its_provider_and_pairs(pairs, tmp_path):
         assert (
             rfa.compare(result.mixture, data, provider="rfa", **result.arguments).provider == "rfa"
         )
+        labelled = rfa.structure(result.mixture, "py-shs", q=Q)
+        assert rfa.compare(result.mixture, labelled, **result.arguments).chi_squared < 1e-20
         assert result.sample(8).sizes["chain"] == 12
 
 
@@ -225,6 +263,10 @@ def test_a_subclass_of_a_term_is_a_term_of_its_own(tmp_path):
     assert doubled > plain + 0.3
     assert Z({"kind": "yukawa", "energies": "1 kT", "decay_length": 0.5}) == plain
     assert Z(WithoutReach("1 kT", 0.5)) == pytest.approx(plain, 1e-3)
+    special = Doubled("1 kT", 0.5)
+    special.factor = 3
+    with pytest.raises(rfa.InputError, match="yukawa of Doubled with factor"):
+        Z(special)
     with pytest.raises(rfa.InputError, match="die out"):
         rfa.Mixture(diameters=1, packing_fraction=0.1, interactions=[WithoutReach("1 kT", 1e5)])
 
@@ -238,6 +280,35 @@ def test_the_dilute_limit_of_B2_does_not_depend_on_the_concentration():
     np.testing.assert_allclose(limit.values.ravel(), here[0], 1e-6)
     salt_free = rfa.thermodynamics(protein("0 mM", packing_fraction=0.1), closure="hnc")
     assert salt_free.dilute_second_virial.isnull() and salt_free.second_virial > 0
+
+
+def test_B22_of_unlike_proteins_is_per_product_of_their_masses():
+    mixture = rfa.Mixture(
+        diameters=["2 nm", "6 nm"], concentrations="1 mM", molar_masses=["10 kDa", "90 kDa"]
+    )
+    found = rfa.thermodynamics(mixture).osmotic_second_virial.values[0, 1]
+    assert found == pytest.approx(6.022e23 * 2 * np.pi / 3 * 4e-7**3 / 9e8, rel=1e-3)
+
+
+def test_rogers_and_young_make_the_routes_agree_for_a_tail():
+    def at(eta):
+        mixture = rfa.Mixture(diameters=1, packing_fraction=eta, interactions=[Yukawa("6 kT", 0.4)])
+        return rfa.thermodynamics(mixture, closure="rogers-young")
+
+    low, middle, high = map(at, (0.198, 0.2, 0.202))
+    slope = (high.reduced_pressure - low.reduced_pressure) / (
+        high.number_density - low.number_density
+    )
+    assert (slope * middle.reduced_compressibility).item() == pytest.approx(1, abs=0.02)
+
+
+def test_the_energy_that_a_box_leaves_out_is_that_of_the_shifted_tail():
+    mixture = rfa.Mixture(diameters=1, number_density=0.1, interactions=[Yukawa("1 kT", 1.5)])
+    box, side = fill_box(mixture, 200)
+    end = side / 2
+    at_end = np.exp((1 - end) / 1.5) / end
+    lost = 4 * np.pi * at_end * ((end**3 - 1) / 3 + 1.5 * end * (end + 1.5))
+    assert energy_left_out(mixture, box, side) == pytest.approx(0.1 * lost, rel=1e-3)
 
 
 def test_the_intensity_of_a_lazy_sweep_solves_each_state_once_and_only_when_asked():
@@ -258,10 +329,10 @@ def test_the_intensity_of_a_lazy_sweep_solves_each_state_once_and_only_when_aske
     )
 
 
-def test_an_overpacked_state_spares_a_sweep_without_salt():
+def test_overpacked_and_unscreened_states_spare_a_sweep_without_salt():
     mixture = protein("0 mM", packing_fraction=0.1)
-    swept = rfa.sweep(mixture, {"packing_fraction": [0.1, 1.1]}, q=Q, closure="hnc")
-    assert swept.status.values.tolist() == [0, 2]
+    swept = rfa.sweep(mixture, {"packing_fraction": [0, 0.1, 1.1]}, q=Q, closure="hnc")
+    assert swept.status.values.tolist() == [1, 0, 2]
 
 
 @pytest.mark.parametrize("classes", [5, 100, 200])
@@ -281,10 +352,12 @@ def test_one_diameter_stands_for_all_species():
     state = {"mole_fractions": [0.8, 0.2], "packing_fraction": 0.2}
     assert rfa.Mixture(diameters=1, **state) == rfa.Mixture(diameters=[1, 1], **state)
     assert len(rfa.Mixture(diameters="4 nm", concentrations=["1 mM", "2 mM"]).species) == 2
+    assert rfa.Mixture(diameters=1, species=["a", "b"], concentrations=0.1).number_density == 0.2
 
 
 def test_a_new_argument_takes_one_row(monkeypatch, tmp_path):
     monkeypatch.setitem(arguments.ARGUMENTS, "coats", arguments.Argument(1, 1, "coat"))
+    monkeypatch.setattr(arguments, "NAMES", (*arguments.NAMES, "coats"))  # as at the import
     monkeypatch.setattr(layout, "known_variables", layout.known_variables.__wrapped__)
     mixture = rfa.Mixture(**arguments_of(binary()), coats=0.1)
     assert mixture != mixture.replace(coats=0.2)

@@ -1,5 +1,6 @@
 """Compute the states of a sweep: together where the provider can, and otherwise one by one."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -7,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..errors import NoSolutionError, Overpacked
+from ..errors import NoSolutionError, NoState, Overpacked
 from ..results.automatic import OneTheory
 from ..results.batches import portions, solved_together
 from ..results.evaluation import evaluate
@@ -35,13 +36,13 @@ class Job:
     q: Array | None
     thermodynamics: bool
 
-    def fill(self, states: xr.Dataset, table: Table) -> None:
-        """The coordinates of `states` are indices into the axes."""
-        shape, indices = states["state"].shape, [states[dim].values for dim in states["state"].dims]
-        axes = {p: axis[index] for (p, axis), index in zip(self.axes.items(), indices, strict=True)}
+    def fill(self, indices: xr.Dataset, table: Table) -> None:
+        """Every combination of the `indices`, which has a variable for each axis by its number."""
+        axes = {p: self.axes[p][indices.variables[k].values] for k, p in enumerate(self.axes)}
+        shape = [len(axis.values) for axis in axes.values()]
         in_batches = self.theory.solves_batches and self.r is None and not self.mixture.interactions
         points = 0 if self.q is None else self.q.size
-        for part in portions(states["state"].size, len(self.mixture.species), points):
+        for part in portions(math.prod(shape), len(self.mixture.species), points):
             at = np.arange(part.start, part.stop)
             settings = {
                 p: axes[p][k] for p, k in zip(axes, np.unravel_index(at, shape), strict=True)
@@ -74,10 +75,8 @@ class Job:
             solution = self.theory.method(mixture, self.options).solve(mixture)
             table.write(at, self._ask(solution))
             messages, is_impossible = solution.warnings, bool(solution.impossible)
-        except NoSolutionError:
-            status = NO_SOLUTION
-        except Overpacked:
-            status = OVERPACKED
+        except (NoSolutionError, NoState) as error:
+            status = OVERPACKED if isinstance(error, Overpacked) else NO_SOLUTION
         table.finish(at, status, bool(messages), messages)
         if is_impossible or status == NO_SOLUTION:
             table.advice = self.theory.advice(self.mixture)

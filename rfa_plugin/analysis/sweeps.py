@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, require
+from ..errors import InputError, NoState, require
 from ..hookspecs import Provider
 from ..results import dataset, layout
 from ..results.automatic import OneTheory
@@ -78,23 +79,22 @@ def sweep(
     grids = (None, None) if thermodynamics and r is None and q is None else example.grids(r, q)
     job, coords = Job(mixture, axes, theory, options, *grids, thermodynamics), _coordinates(axes)
     shapes = {k: v for k, v in _shapes(job, example, method.provider).items() if k not in coords}
+    indices = xr.Dataset({k: (dim, np.arange(shape[k])) for k, dim in enumerate(coords)})
     if chunks is not None:
-        states = _lazy(shape, checks.whole("chunks", chunks, 1, MOST_STATES))
+        require("dask.array", "dask")
+        left = checks.whole("chunks", chunks, 1, MOST_STATES)
+        for dim, size in reversed(list(indices.sizes.items())):
+            indices, left = indices.chunk({dim: max(1, min(left, size))}), left // size
     elif (size := math.prod(shape) * sum(map(math.prod, shapes.values()))) > 2 * checks.MOST_VALUES:
         raise InputError(
             f"over makes a result of {size * 8e-9:.1f} GB. Pass chunks= and write it to disk, or "
             "use smaller grids."
         )
-    else:
-        states = np.broadcast_to(0, shape)
-    indices = {dim: np.arange(size) for dim, size in zip(coords, shape, strict=True)}
-    frame, unit = xr.Dataset({"state": (list(coords), states)}, indices), layout.units_of(example)
-    found = tabulate(frame, list(coords), shapes, unit, job.fill, "sweep" if progress else None)
+    unit, bar = layout.units_of(example), "sweep" if progress else None
+    variables, table = tabulate(indices, list(coords), shapes, unit, job.fill, bar)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
-    found.attrs = attrs | {"accuracy_warning": found.attrs["accuracy_warning"]}
-    return found.assign_coords(
-        layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords
-    )
+    coords = layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords
+    return xr.Dataset(variables, coords, attrs | {"accuracy_warning": "\n".join(table.report())})
 
 
 def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]:
@@ -120,11 +120,12 @@ def _axes(mixture: Mixture, over: Mapping[str, Any]) -> dict[Parameter, Measure]
 
 def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
     """The mixtures with the least and with the greatest values. Bad ones fail here, at once."""
-    ends = (
-        {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
-        for pick in (np.argmin, np.argmax)
-    )
-    return [from_arguments(changed(mixture, values), may_overpack=True) for values in ends]
+    found = []
+    for pick in np.argmin, np.argmax:
+        values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
+        with suppress(NoState):
+            found.append(from_arguments(changed(mixture, values), may_overpack=True))
+    return found or [mixture]
 
 
 def _shapes(job: Job, mixture: Mixture, provider: Provider) -> dict[str, tuple[int, ...]]:
@@ -143,15 +144,6 @@ def _shapes(job: Job, mixture: Mixture, provider: Provider) -> dict[str, tuple[i
     sizes = layout.sizes(mixture, {"r": job.r, "q": job.q})
     shapes = {name: tuple(sizes[dim] for dim in layout.dims_of(name)) for name in [*names, *state]}
     return {name: shape for name, shape in shapes.items() if math.prod(shape)}
-
-
-def _lazy(shape: tuple[int, ...], states: int) -> Any:
-    """An array of this shape, in chunks of so many `states` at most."""
-    chunks: list[int] = []
-    for size in reversed(shape):
-        chunks.insert(0, max(1, min(states, size)))
-        states //= chunks[0]
-    return require("dask.array", "dask").zeros(shape, chunks=chunks, dtype=bool)
 
 
 def _coordinates(axes: dict[Parameter, Measure]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from ..state.mixture import Mixture
 from ..theory import Array, Unsolvable
 from ..theory.monte_carlo.box import nearest_shells
 from ..theory.monte_carlo.chain import Probe, drift
+from ..theory.pairs import upper_pairs
 from ..theory.quadrature import bin_average
 from . import validity
 from .boxed import energy_left_out, fill_box, must_fit
@@ -229,7 +230,7 @@ class Simulation(Solution):
             )
 
     def _judge_equilibrium(self, blocks: Variables, diagnostics: dict[str, float]) -> None:
-        i, j = np.triu_indices(self.box.counts.size)
+        i, j = upper_pairs(self.box.counts.size)
         watched = (
             blocks["y"][:, :, i, j, 0],
             blocks["shell"][:, :, i, j],

@@ -73,7 +73,7 @@ def compare(
         mixture, data, arguments | {"provider": provider, "pairs": pairs}
     ).items():
         with naming_curve(name):
-            state, measurement, theory, _, rest = posed(own)
+            state, measurement, theory, rest = posed(own)
             found[name] = side_by_side(measurement, predict(measurement, state, theory, rest))
     return alone_or_all(found)
 
@@ -81,6 +81,8 @@ def compare(
 def side_by_side(data: Measurement, model: Model) -> xr.Dataset:
     for note in data.notes:
         model.solution.warn(note)
+    if np.isnan(model.values[data.used]).all():
+        model.solution.warn("The model is NaN, as S is for scatterers without any contrast.")
     state = dataset.report(model.method, model.solution, {}, {})
     residual = np.full(data.measured.shape, np.nan)
     residual[data.used] = data.residuals(model.values)

@@ -31,7 +31,7 @@ class Curve:
     """It remembers its latest models, so that only what has changed is computed again."""
 
     def __init__(self, given: Mapping[str, Any], remembered: int) -> None:
-        self.mixture, self.data, self.provider, self.pairs, self.arguments = posed(given)
+        self.mixture, self.data, self.provider, self.arguments = posed(given)
         self.theory = OneTheory(self.provider)
         self.shape = shape_of(self.arguments.get("shape"))
         of_shape = {f"shape.{name}": 1 for name in (self.shape.given if self.shape else ())}

@@ -1,7 +1,7 @@
 """Measured data, checked once and ready to meet many models."""
 
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -23,7 +23,8 @@ Pairs: TypeAlias = Pair | Sequence[Pair]
 class Measurement:
     """Points that are NaN, as `where` leaves them, stay in `data` and count for nothing."""
 
-    def __init__(self, data: xr.Dataset, pairs: Pairs | None) -> None:
+    def __init__(self, data: xr.Dataset, pairs: Pairs | None, fitted: Mapping[str, Any]) -> None:
+        """The pairs of an earlier fit serve data whose columns are labelled as that fit's were."""
         if not isinstance(data, xr.Dataset):
             raise InputError(
                 f"data must be a Dataset, not a {type(data).__name__}. Open a file with read_data."
@@ -37,7 +38,10 @@ class Measurement:
         self.notes: list[str] = []
         self.sigma = self._uncertainty()
         self.used = np.isfinite(self.measured) & (self.sigma > 0)
-        self.labels = self._labels(pairs)
+        self.own_labels = np.atleast_1d(data["pair"]).tolist() if "pair" in data.coords else [None]
+        if pairs is None and fitted.get("columns", self.own_labels) == self.own_labels:
+            pairs = fitted.get("pairs")
+        self.pairs, self.labels = pairs, self._labels(pairs)
         self.present = np.isfinite(self.measured).reshape(-1, data.sizes[self.axis]).any(0)
         self._points = {
             name: self._beside(name, self.axis)[self.present]
@@ -121,11 +125,10 @@ class Measurement:
         return sigma
 
     def _labels(self, pairs: Pairs | None) -> Sequence[object]:
-        data = self.data
+        own = self.own_labels
         if pairs is not None and self.kind == "intensity":
             warn("pairs has no meaning for intensities, which hold all pairs.", UserWarning)
             pairs = None
-        own = np.atleast_1d(data["pair"].values).tolist() if "pair" in data.coords else [None]
         labels = own if pairs is None else [pairs] if isinstance(pairs, str) else list(pairs)
         if len(own) == 1 and len(labels) == 2 and isinstance(labels[0], str):
             labels = [tuple(labels)]  # the two species of the one column

@@ -35,15 +35,13 @@ class Model:
     had_help: bool = False  # whether its solution started from a nearby one
 
 
-def posed(curve: Mapping[str, Any]) -> tuple[Mixture, Measurement, Any, Any, dict[str, Any]]:
-    """The mixture, the data, the provider, the pairs and the further arguments of a curve."""
-    pairs = curve.get("pairs")
-    if pairs is None:
-        pairs = (curve.get(FITTED_WITH) or {}).get("pairs")
+def posed(curve: Mapping[str, Any]) -> tuple[Mixture, Measurement, Any, dict[str, Any]]:
+    """The mixture, the data, the provider and the further arguments of a curve."""
     provider, rest = as_fitted(curve.get("provider", "auto"), curve)
     arguments = {k: v for k, v in rest.items() if k not in ("mixture", "data", "provider", "pairs")}
     check_mixture(curve["mixture"])
-    return curve["mixture"], Measurement(curve["data"], pairs), provider, pairs, arguments
+    data = Measurement(curve["data"], curve.get("pairs"), curve.get(FITTED_WITH) or {})
+    return curve["mixture"], data, provider, arguments
 
 
 def predict(

@@ -96,7 +96,7 @@ def _settings(curve: Curve, model: Model) -> dict[str, Any]:
     if provider == "auto":
         alone = choose(model.solution.mixture, provider, {}).provider.name
         provider = name if alone != name or model.solution.impossible else provider
-    return {"provider": provider, "pairs": curve.pairs}
+    return {"provider": provider, "pairs": curve.data.pairs, "columns": curve.data.own_labels}
 
 
 def _about_parameters(

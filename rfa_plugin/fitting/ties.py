@@ -42,7 +42,8 @@ class Values(Mapping[str, Any]):
     """The free parameters, and the tied ones as they are asked for.
 
     A tie sees kT and degrees as plain numbers. If it makes an energy or a temperature of those, the
-    result has that unit again. Degrees that meet other units are turned into kelvin.
+    result has that unit again. A formula with degrees is also read in kelvin, and is refused if
+    both readings make sense and differ.
     """
 
     def __init__(self, free: Mapping[str, Measure], ties: Mapping[str, Tie]) -> None:
@@ -50,7 +51,7 @@ class Values(Mapping[str, Any]):
         self.asked: set[str] = set()
         self._under_way: list[str] = []
         self._plain_units: dict[str, set[str | None]] = {}  # those that each tie has seen
-        self._in_kelvin: set[str] = set()  # the ties that get temperatures as quantities
+        self._in_kelvin: dict[str, bool] = {}  # how each tie is being read
 
     def measure(self, name: str) -> Measure:
         if name in self._under_way:
@@ -70,13 +71,13 @@ class Values(Mapping[str, Any]):
             name = self._under_way[-1].partition(":")[0] + name[1:]
         self.asked.add(name)
         value = self.measure(name)
-        if value.unit in _DEGREES and self._in_kelvin.intersection(self._under_way[-1:]):
-            value = Measure(units.kelvin(value), "K")
         return self.seen(value, *self._plain_units.get(name, ()) if value.unit is None else ())
 
     def seen(self, value: Measure, *inherited: str | None) -> Any:
         """A value as the tie that is under way gets it."""
         for name in self._under_way[-1:]:
+            if value.unit in _DEGREES and self._in_kelvin[name]:
+                return units.quantity(np.float64(units.kelvin(value)), "K")
             self._plain_units.setdefault(name, set()).update([value.unit, *inherited])
         return public(np.float64(value.values), value.unit)
 
@@ -90,23 +91,44 @@ class Values(Mapping[str, Any]):
         tie = self.ties[name]
         if not isinstance(tie, str) and not callable(tie):
             raise BadTie(f"ties[{name!r}] must be a formula or a function. {_SYNTAX}")
-        try:
-            with np.errstate(all="ignore"):
-                result: Any = _formula(tie, self) if isinstance(tie, str) else tie(self)
-        except (SyntaxError, TypeError) as error:  # pint's error for unlike units is a TypeError
-            if name not in self._in_kelvin and self._plain_units.get(name, set()) & set(_DEGREES):
-                self._in_kelvin.add(name)
-                return self._evaluated(name)
-            raise BadTie(f"ties[{name!r}]: {error}. {_SYNTAX}") from None
+        argument, readings, failure = re.split(r"[:.]", name.partition("[")[0])[-1], [], None
+        for self._in_kelvin[name] in False, True:
+            try:
+                readings.append(self._reading(name, argument))
+            except (SyntaxError, TypeError) as error:  # pint's for unlike units is a TypeError
+                failure = failure or error
+            if callable(tie) or self._plain_units.get(name, set()).isdisjoint(_DEGREES):
+                break
+        readings = [x for x in readings if _suits(argument, x.unit)] or readings[:1]
+        if not readings:
+            raise BadTie(f"ties[{name!r}]: {failure}. {_SYNTAX}")
+        values = [units.kelvin(x) if x.unit in _DEGREES else x.values for x in readings]
+        if not np.allclose(values, values[0], rtol=1e-9, atol=0):
+            raise BadTie(
+                f"ties[{name!r}] gives {readings[0]} in degrees, but {readings[1]} in kelvin. Give "
+                "its temperatures, and their bounds, in K."
+            )
+        return readings[0]
+
+    def _reading(self, name: str, argument: str) -> Measure:
+        tie = self.ties[name]
+        with np.errstate(all="ignore"):
+            result: Any = _formula(tie, self) if isinstance(tie, str) else tie(self)
         if hasattr(result, "to_reduced_units") and len(result.unit_items()) > 1:
             result = result.to_reduced_units()
         found = measure(f"ties[{name!r}]", result)
         if found.values.ndim:
             raise BadTie(f"ties[{name!r}] must give one value, not {found}.")
-        argument = re.split(r"[:.]", name.partition("[")[0])[-1]
         natural = {"temperature": _DEGREES, "energies": [units.THERMAL]}.get(argument, ())
         lost = self._plain_units.get(name, set()).intersection(natural)
         return Measure(found.values, lost.pop()) if len(lost) == 1 and not found.unit else found
+
+
+def _suits(argument: str, unit: str | None) -> bool:
+    """Whether kelvin has the power in this unit that the argument allows."""
+    if argument in ("temperature", "energies") and unit in ("K", *_DEGREES, None):
+        return unit is not None
+    return argument != "temperature" and "K" not in re.split(r"\W", unit or "")
 
 
 def _formula(text: str, values: Values) -> Any:

@@ -24,7 +24,7 @@ class StateBackend(BackendEntrypoint):
     """Opens a state file as the structure, or the sweep, that it describes."""
 
     description = "Compute the liquid structure that an rfa-plugin state file describes"
-    open_dataset_parameters = ("filename_or_obj", "drop_variables", "provider", "r", "q")
+    open_dataset_parameters = ("filename_or_obj", "drop_variables", "provider", "r", "q", "curve")
 
     def open_dataset(
         self,

@@ -84,14 +84,12 @@ def for_each_state(
                 status = NO_SOLUTION
             table.finish(at, status, bool(messages), messages)
 
-    found = tabulate(swept, dims, shapes, units_in(swept), fill, job)
+    variables, table = tabulate(swept, dims, shapes, units_in(swept), fill, job)
+    unwritten = set(names) - table.written if table.written else ()
+    found = swept.drop_vars(inputs).assign(
+        {k: v for k, v in variables.items() if k not in unwritten}
+    )
     if "warned" in swept:
-        found["warned"].data = found["warned"].data | swept["warned"].transpose(*dims).data.astype(
-            "int8"
-        )
-    lines = [
-        line for ds in (swept, found) for line in ds.attrs.get("accuracy_warning", "").splitlines()
-    ]
-    unwritten = found.attrs["unwritten"] if len(found.attrs["unwritten"]) < len(names) else []
-    swept = swept.drop_vars(inputs).assign(found.drop_vars(unwritten).variables)
-    return swept.assign_attrs(accuracy_warning="\n".join(dict.fromkeys(lines)))
+        found["warned"].data |= swept["warned"].transpose(*dims).data.astype("int8")
+    lines = [*swept.attrs.get("accuracy_warning", "").splitlines(), *table.report()]
+    return found.assign_attrs(accuracy_warning="\n".join(dict.fromkeys(lines)))

@@ -61,35 +61,32 @@ def tabulate(
     unit: layout.Units,
     fill: Callable[[xr.Dataset, Table], None],
     job: str | None,
-) -> xr.Dataset:
+) -> tuple[dict[Any, Any], Table]:
     """The variables of these `shapes` along `dims`, as `fill` writes them for some of the `states`.
 
-    If those are lazy, so is the result, which then raises no warning. Otherwise its attribute
-    `unwritten` lists what no state had. A `job` is the name for a progress bar.
+    If those are lazy, so are the variables, and the table is empty. A `job` names a progress bar.
     """
 
-    def labelled(arrays: Mapping[str, Any]) -> xr.Dataset:
+    def labelled(arrays: Mapping[str, Any]) -> dict[str, Any]:
         about = {name: layout.describe(name, unit) for name in arrays}
-        return xr.Dataset({k: ((*dims, *about[k][0]), v, about[k][1]) for k, v in arrays.items()})
+        return {k: ((*dims, *about[k][0]), values, about[k][1]) for k, values in arrays.items()}
 
-    def filled(part: xr.Dataset, job: str | None = None) -> tuple[xr.Dataset, Table]:
+    def filled(part: xr.Dataset, job: str | None = None) -> tuple[dict[str, Any], Table]:
         shape = tuple(part.sizes[dim] for dim in dims)
         with progress(job or "", "state", math.prod(shape), bool(job)) as advance:
             fill(part, table := Table(shapes, math.prod(shape), advance))
         return labelled({k: v.reshape(shape + v.shape[1:]) for k, v in table.values.items()}), table
 
-    if not any(variable.chunks for variable in states.data_vars.values()):
-        found, table = filled(states, job)
-        unwritten = [name for name in shapes if name not in table.written]
-        return found.assign_attrs(accuracy_warning="\n".join(table.report()), unwritten=unwritten)
+    if not any(variable.chunks for variable in states.variables.values()):
+        return filled(states, job)
     states = states.chunk({dim: -1 for dim in states.dims if dim not in dims}).unify_chunks()
-    chunks, empty = (
-        tuple(states.chunksizes[dim] for dim in dims),
-        require("dask.array", "dask").empty,
-    )
+    chunks, table = tuple(states.chunksizes[dim] for dim in dims), Table(shapes, 0, lambda _: None)
+    empty, shape = require("dask.array", "dask").empty, tuple(map(sum, chunks))
     template = {
-        name: empty((*map(sum, chunks), *x.shape[1:]), chunks=chunks + x.shape[1:], dtype=x.dtype)
-        for name, x in Table(shapes, 0, print).values.items()
+        name: empty(shape + x.shape[1:], chunks=chunks + x.shape[1:], dtype=x.dtype)
+        for name, x in table.values.items()
     }
-    found = states.map_blocks(lambda part: filled(part)[0], template=labelled(template))
-    return found.assign_attrs(accuracy_warning="", unwritten=[])
+    found = states.map_blocks(
+        lambda part: xr.Dataset(filled(part)[0]), template=xr.Dataset(labelled(template))
+    )
+    return labelled({name: found[name].data for name in template}), table

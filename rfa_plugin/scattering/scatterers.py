@@ -173,8 +173,8 @@ class Scatterers:
         n, length = len(mixture.species), mixture.length_unit
         if self.sld is None:
             raise InputError(
-                'Give sld, as in "3.5e-6 1/A^2", or amplitudes. For data that are S(q), read them '
-                'with kind="S".'
+                'Give sld, as in "3.5e-6 1/A^2", or amplitudes. Data that are S(q), if read with '
+                'kind="S", need no scatterers at all.'
             )
         if (self.shell_sld is None) != (self.shell_thickness is None):
             raise InputError("Give shell_sld and shell_thickness together.")

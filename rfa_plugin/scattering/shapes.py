@@ -95,11 +95,11 @@ class Shaped:
             return F, squares
         scales, step = cores[:, None] / self.mean, _STEP / self.diameters(np.array([self.mean]))[0]
         x = scales * q
-        if (count := x.max() / step + 7) < x.size:
-            nodes = step * np.arange(count)
-            F, squares = make_interp_spline(nodes, self._computed(*self.each[0], nodes), 5, axis=1)(
-                x
-            )
+        if (count := x.max() / step + 4) < x.size:
+            nodes = step * np.arange(-2.5, count)  # F is even, and some models fail at q = 0
+            F, squares = make_interp_spline(
+                nodes, self._computed(*self.each[0], abs(nodes)), 5, axis=1
+            )(x)
         else:
             F, squares = self._computed(*self.each[0], x.ravel()).reshape(2, *x.shape)
         doubled, low = _by_species(self.shape, np.full(1, 2))[0], np.full(1, step)
@@ -135,7 +135,9 @@ def _by_species(shape: Shape, scales: Array) -> list[tuple[str, dict[str, float]
         for name, theirs in _parameters(model).items():
             if (given := shape.given.get(name)) is None:
                 continue
-            unit, factor = _UNITS.get(theirs, (None, 1))
+            unit, factor = _UNITS.get(
+                "Ang" if theirs == "ratio" and given.unit else theirs, (None, 1)
+            )
             label = f"shape.{name}"
             values[name] = factor * checks.per_species(label, given.to(unit, label), n)[k]
             if theirs == "Ang" and not given.values.ndim:
@@ -171,7 +173,9 @@ def _parameters(model: str) -> dict[str, str]:
         if parameter.type not in ("orientation", "magnetic")
         and parameter.id not in ("scale", "background", "volfraction")
     ]
-    return {p.id: p.units for p in own} | {f"{p.id}_pd": "" for p in own if p.polydisperse}
+    # The hollow prisms declare their ratios as lengths, which they are not.
+    theirs = {p.id: "ratio" if p.id.endswith("_ratio") else p.units for p in own}
+    return theirs | {f"{p.id}_pd": "" for p in own if p.polydisperse}
 
 
 @cache

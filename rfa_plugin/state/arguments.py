@@ -52,13 +52,7 @@ ARGUMENTS = {
     "reduced_energies": Argument(2, None, "reduced_energy", kind="shells"),
     "baxter_tau": Argument(2, None),
 }
-NAMES = (
-    *ARGUMENTS,
-    "species",
-    "distribution",
-    "classes",
-    "interactions",
-)  # the last are no numbers
+NAMES = (*ARGUMENTS, "species", "distribution", "classes", "interactions")  # also the non-numbers
 DENSITIES = ("packing_fraction", "number_density", "concentrations")
 ALTERNATIVES = [DENSITIES, energies.NAMES, ("stickiness", "baxter_tau")]
 SIZES = ("contact_distances", "mean_diameter", "diameters")
@@ -69,9 +63,7 @@ _EXCLUDES = {  # what cannot be given beside each argument
     "mole_fractions": ("concentrations",),
     **dict.fromkeys(_STICKY, (*_SHELL, "interactions")),
 }
-_NEEDS = {"mean_diameter": "polydispersity"} | dict.fromkeys(
-    ("polydispersity", "distribution", "classes"), "mean_diameter"
-)
+_OF_SIZES = {"mean_diameter", "polydispersity", "distribution", "classes"}
 _TOTALS = ("concentrations", "molar_masses")  # a size distribution has one value of each
 
 
@@ -93,15 +85,13 @@ def resolve(arguments: Mapping[str, Any], states: tuple[int, ...] = ()) -> dict[
     found |= {"_arguments": given, "length_unit": unit, "species": _names(given.get("species"), n)}
     if "species" in given:
         given["species"] = found["species"]
-    found["temperature_unit"] = (
-        "K" if "temperature" in given and given["temperature"].unit else None
-    )
+    found["temperature_unit"] = "K" if getattr(given.get("temperature"), "unit", None) else None
     _add_cores(found, given, sizes, states)
     _add_density(found, given, states)
     _add_potential(found, given, states)
     for value in found.values():
         if isinstance(value, np.ndarray):
-            value.flags.writeable = False
+            value.setflags(write=False)
     return found
 
 
@@ -109,10 +99,10 @@ def _checked(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """With a `Measure` for each number, and terms for their tables."""
     given = {name: value for name, value in arguments.items() if value is not None}
     for name, value in given.items():
-        if name in ARGUMENTS:
-            given[name] = value if name in _TOTALS else measure(name, value)
-        elif name not in NAMES:
+        if name not in NAMES:
             raise unknown("argument of Mixture:", name, NAMES)
+        if name in ARGUMENTS and name not in _TOTALS and not isinstance(value, Measure):
+            given[name] = measure(name, value)
     if "molar_masses" in given:
         given["molar_masses"] = concentrations.masses_in_one_unit(given["molar_masses"])
     if "concentrations" in given:
@@ -126,9 +116,9 @@ def _checked(arguments: Mapping[str, Any]) -> dict[str, Any]:
     for name in given.keys() & _EXCLUDES.keys():
         for other in given.keys() & _EXCLUDES[name]:
             raise InputError(f"Give {name} or {other}, not both.")
-    for name in given.keys() & _NEEDS.keys():
-        if _NEEDS[name] not in given:
-            raise InputError(f"{name} needs {_NEEDS[name]}.")
+    for name in given.keys() & _OF_SIZES:
+        for lacking in {"mean_diameter", "polydispersity"} - given.keys():
+            raise InputError(f"{name} needs {lacking}.")
     if given.keys().isdisjoint(SIZES):
         raise InputError("diameters is missing.")
     if given.keys().isdisjoint(DENSITIES):
@@ -144,11 +134,9 @@ def _count(given: dict[str, Any], sizes: str, states: tuple[int, ...]) -> int:
     shape = given[sizes].values.shape[len(states) :]
     for name in () if shape else given.keys() & {"mole_fractions", "concentrations"}:
         shape = given[name].values.shape[len(states) :]
-    n = shape[0] if shape else 1
+    n = shape[0] if shape else np.size(np.array(given.get("species"), object))
     if not 1 <= n <= checks.MOST_SPECIES or len(shape) > ARGUMENTS[sizes].rank:
-        raise InputError(
-            f"{sizes} must list 1 to {checks.MOST_SPECIES} species, not shape {shape}."
-        )
+        raise InputError(f"{sizes} must list 1 to {checks.MOST_SPECIES} species, not {shape}.")
     if "concentrations" not in given:
         x = given.get("mole_fractions")
         if n != (1 if x is None else x.values[(0,) * len(states)].size):
@@ -184,21 +172,15 @@ def _add_cores(
     """The diameters, the contact distances `_sigma`, and any size distribution behind them."""
     n, found["_distribution"] = len(found["species"]), None
     if sizes == "mean_diameter":
-        each = [
-            Distribution(
-                given.get("distribution", "schulz"), mean, spread, n, "classes" not in given
-            )
-            for mean, spread in np.array([found[sizes], found["polydispersity"]])
-            .T.reshape(-1, 2)
-            .tolist()
-        ]
+        shape, is_continuous = given.get("distribution", "schulz"), "classes" not in given
+        moments = np.transpose([found[sizes], found["polydispersity"]]).reshape(-1, 2).tolist()
+        each = [Distribution(shape, mean, spread, n, is_continuous) for mean, spread in moments]
         sigma = np.reshape([one.mean * one.size_classes[0] for one in each], (*states, n))
         x = np.reshape([one.size_classes[1] for one in each], (*states, n))
         found |= {"diameters": sigma, "mole_fractions": x, "_distribution": each[0]}
         if found["molar_masses"] is not None:  # the mean is given, and mass goes with volume
-            found["molar_masses"] = (
-                found["molar_masses"] * sigma**3 / np.vecdot(x, sigma**3)[..., None]
-            )
+            relative = sigma**3 / np.vecdot(x, sigma**3)[..., None]
+            found["molar_masses"] = found["molar_masses"] * relative
     if sizes == "contact_distances":
         found["_sigma"] = found[sizes]
         found["diameters"] = diagonal(found[sizes]).copy()
@@ -208,7 +190,8 @@ def _add_cores(
         ratio = largest / found[sizes].min(PAIRS, where=found[sizes] > 0, initial=np.inf)
     else:
         found["_sigma"] = pair_mean(found["diameters"])
-        ratio = found["diameters"].max(-1) / found["diameters"].min(-1)
+        ordered = np.sort(found["diameters"])
+        ratio = ordered[..., -1] / ordered[..., 0]
     if np.count_nonzero(ratio > checks.LARGEST_SIZE_RATIO):
         raise InputError(
             f"{sizes} gives a size ratio of {ratio.max():.3g}. "
@@ -219,19 +202,15 @@ def _add_cores(
 def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
     """The mole fractions, the number density and the packing fraction."""
     x, masses, density = found["mole_fractions"], found["molar_masses"], found["number_density"]
-    n = len(found["species"])
     if "concentrations" in given:
+        unit, count = found["length_unit"], 1 if found["_distribution"] else len(found["species"])
         if found["_distribution"] and masses is not None:
             masses = np.vecdot(x, masses)[..., None]
-        count = 1 if found["_distribution"] else n
-        rho = concentrations.densities(
-            given["concentrations"], found["length_unit"], masses, count, states
-        )
+        rho = concentrations.densities(given["concentrations"], unit, masses, count, states)
         density = rho.sum(-1)
-        if x is None:  # without any particles, the species have equal shares
-            x = np.divide(
-                rho, density[..., None], np.full_like(rho, 1 / n), where=density[..., None] > 0
-            )
+        if x is None:
+            shares = rho + (density == 0)[..., None]  # which are equal if there are no particles
+            x = shares / shares.sum(-1, keepdims=True)
     elif x is None:
         x = np.ones((*states, 1))
     elif np.count_nonzero((excess := abs((total := x.sum(-1, keepdims=True)) - 1)) > 1e-14):
@@ -241,13 +220,14 @@ def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int
         x = np.where(excess > 1e-14, x / total, x)
     volume = np.pi / 6 * np.vecdot(x, found["diameters"] ** 3)
     if density is not None:
-        found["packing_fraction"] = checks.scalar("packing_fraction", density * volume, states)
-    elif np.count_nonzero(volume == 0):
+        found["packing_fraction"] = density * volume
+    elif not volume.all():
         raise InputError("Particles whose own diameters are 0 fill nothing: give number_density.")
     else:
         density = found["packing_fraction"] / volume
-    found["mole_fractions"] = x
-    found["number_density"] = checks.scalar("number_density", np.asarray(density), states)
+    found |= {"mole_fractions": x, "number_density": density}
+    if not states:
+        found |= {name: float(found[name]) for name in DENSITIES[:2]}
 
 
 def _add_potential(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
@@ -262,13 +242,10 @@ def _add_potential(found: dict[str, Any], given: dict[str, Any], states: tuple[i
         found["stickiness"] = sigma / (12 * tau)
     for name in given.keys() & energies.NAMES:
         energy = Measure(checks.per_pair(name, given[name].values, n, states), given[name].unit)
-        found["reduced_energies"] = energies.reduced(
-            name, energy, found["temperature"], found["temperature_unit"]
-        )
+        temperature = found["temperature"], found["temperature_unit"]
+        found["reduced_energies"] = energies.reduced(name, energy, *temperature)
         if "shell_widths" not in given and energy.values.any():
-            raise InputError(
-                f"{name} has no effect without shell_widths. Give the widths, even if 0."
-            )
+            raise InputError(f"{name} has no effect without shell_widths. Give them, even if 0.")
     for name in "shell_widths", "stickiness", "reduced_energies":
         if found[name] is None:
             found[name] = np.zeros(states + (n,) * ARGUMENTS[name].rank)

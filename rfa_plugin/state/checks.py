@@ -17,7 +17,7 @@ LARGEST_SIZE_RATIO = 1e4
 
 def positive(name: str, values: Array, zero: bool = False) -> Array:
     """The values, if all are finite and above zero (or at zero, if `zero`)."""
-    if values.size == 1 and 0 < values.item() < np.inf:  # most calls, which this spares numpy
+    if values.size <= 4 and all(0 < x < np.inf for x in values.ravel().tolist()):  # spares numpy
         return values
     good = (values >= 0 if zero else values > 0) & (values < np.inf)
     if np.count_nonzero(good) < values.size:

@@ -5,7 +5,7 @@ mixture, or anything else with the attributes that `resolve` gives.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -110,15 +110,22 @@ def changed(
     """
     arguments, stages = _for_each(state._arguments, states), {"": dict[Parameter, Any]()}
     for parameter, value in values.items():
-        name = parameter.argument.rpartition(".")[2]
-        is_late = parameter.index and any(name in names for names in ALTERNATIVES)
-        is_late = is_late and (name != "concentrations" or name in arguments)
+        is_late = parameter.index and _is_converted(parameter.argument, values, arguments)
         stages.setdefault(parameter.argument if is_late else "", {})[parameter] = value
     for number, stage in enumerate(filter(None, stages.values())):
         if number:
             state = SimpleNamespace(**resolve(arguments, states))
         arguments = _merged(state, arguments, _whole(state, stage, states), states)
     return arguments
+
+
+def _is_converted(argument: str, changes: Iterable[Parameter], given: Container[str]) -> bool:
+    """Whether it has alternatives. If one changes too, `resolve` must see and refuse both."""
+    label, dot, name = argument.rpartition(".")
+    names = next((names for names in ALTERNATIVES if name in names), ())
+    rivals = {label + dot + other for other in (*names, "mole_fractions" * (name in DENSITIES))}
+    is_alone = all(p.argument == argument or p.argument not in rivals for p in changes)
+    return bool(names) and is_alone and (name != "concentrations" or name in given)
 
 
 def _owner(state: Any, argument: str) -> tuple[Mapping[str, Any], str]:
@@ -129,11 +136,10 @@ def _owner(state: Any, argument: str) -> tuple[Mapping[str, Any], str]:
 
 def _for_each(arguments: Mapping[str, Any], states: tuple[int, ...]) -> dict[str, Any]:
     """The same arguments in each of the states."""
-    return {
-        name: Measure(np.broadcast_to(value.values, states + value.values.shape), value.unit)
-        if states and isinstance(value, Measure)
-        else value
-        for name, value in arguments.items()
+    numbers = {k: x for k, x in arguments.items() if isinstance(x, Measure)} if states else {}
+    return dict(arguments) | {
+        k: Measure(np.broadcast_to(x.values, states + x.values.shape), x.unit)
+        for k, x in numbers.items()
     }
 
 
@@ -177,11 +183,9 @@ def _unit_for(state: Any, argument: str, value: Measure) -> str | None:
         return value.unit
     if name in energies.NAMES:
         return units.THERMAL
-    return (
-        given[name].unit
-        if name in given
-        else units.power(state.length_unit, -3 * (name in DENSITIES))
-    )
+    if name in given:
+        return given[name].unit
+    return units.power(state.length_unit, -3) if name == "concentrations" else None
 
 
 def _merged(
@@ -194,12 +198,10 @@ def _merged(
         label, _, name = argument.rpartition(".")
         by_owner.setdefault(label, {})[name] = value
     if changes.get("temperature") is not None:  # which keeps the energies ε, and so moves βε
+        before = state.temperature, state.temperature_unit
         for label, given in {"": old, **{k: term.given for k, term in terms.items()}}.items():
-            own = by_owner.setdefault(label, {})
-            if own.keys().isdisjoint(energies.NAMES):
-                own |= energies.apart_from_temperature(
-                    given, state.temperature, state.temperature_unit
-                )
+            if (own := by_owner.setdefault(label, {})).keys().isdisjoint(energies.NAMES):
+                own |= energies.apart_from_temperature(given, *before)
     arguments, own = dict(old), by_owner.pop("")
     if by_owner:
         own["interactions"] = [
@@ -210,11 +212,8 @@ def _merged(
         arguments.pop("mole_fractions", None)
     elif "concentrations" in old and not own.keys().isdisjoint((*DENSITIES, "mole_fractions")):
         del arguments["concentrations"]  # what the changes leave of them stays as it was
-        held = {
-            "number_density": Measure(
-                np.array(state.number_density), units.power(state.length_unit, -3)
-            )
-        }
+        per_volume = units.power(state.length_unit, -3)
+        held = {"number_density": Measure(np.array(state.number_density), per_volume)}
         if state.mean_diameter is None:
             held["mole_fractions"] = Measure(state.mole_fractions, None)
         arguments |= _for_each(held, states)

@@ -11,7 +11,7 @@ from ..errors import InputError
 from . import parameters, units
 from .arguments import ARGUMENTS, SIZES, resolve
 from .terms import packing
-from .units import Measure
+from .units import Measure, measure
 
 VERSION = 1  # of state files and saved Datasets
 
@@ -60,9 +60,7 @@ def stored_arguments(dataset: Any) -> dict[str, Any]:
         raise InputError(_ONE_STATE)
     ((_, arguments),) = each_state(dataset)
     if arguments is None:
-        raise InputError(
-            "This state of the sweep is no mixture: its packing fraction is 1 or more."
-        )
+        raise InputError("This state of the sweep is no mixture: it is overpacked, or unscreened.")
     return arguments
 
 
@@ -146,4 +144,6 @@ def _one_for_all(name: str, value: Measure) -> Measure:
     flat = value.values.ravel()
     shared = name in ("shell_widths", "reduced_energies", "stickiness", "baxter_tau")
     equal = np.allclose(flat, flat[0], rtol=1e-14, atol=0)
-    return Measure(np.array(flat[0] if shared and equal else value.values), value.unit)
+    return measure(
+        name, Measure(np.array(flat[0] if shared and equal else value.values), value.unit)
+    )

@@ -1,4 +1,4 @@
-"""Single calls beside those of the release, in a clone: python tests/benchmarks/release.py
+"""Calls beside those of a release, in a clone: python tests/benchmarks/release.py [COMMIT]
 
 Each version runs in a process of its own, and the two take turns.
 """
@@ -16,12 +16,13 @@ from timing import Q, mixture, report, side_by_side
 import rfa_plugin as rfa
 from rfa_plugin.hosts.sasview import squarewell
 
-RELEASE, ROOT = "cbdceae", Path(__file__).parents[2]
+RELEASES, ROOT = ("cbdceae", "125da8d"), Path(__file__).parents[2]
 R = np.linspace(0, 9, 800)
 HARD, TWO, TEN = mixture(2, hard=True), mixture(2), mixture(10)
 TEN_HARD, MANY = mixture(10, hard=True), mixture(50, hard=True)
 STICKY = rfa.Mixture.sticky(diameters=1, baxter_tau=0.3, packing_fraction=0.3)
 UNLIKE = rfa.example("fig-6")
+OVER = {"packing_fraction": np.linspace(0.01, 0.4, 30), "shell_widths": np.linspace(0.01, 0.2, 20)}
 JOBS = {
     "A mixture": lambda: TWO.replace(packing_fraction=0.2),
     "`py-ahs` S, n = 2": lambda: rfa.structure(HARD, q=Q),
@@ -36,6 +37,12 @@ JOBS = {
     "Thermodynamics, n = 2": lambda: rfa.thermodynamics(TWO),
     "`oz` g and S, n = 2": lambda: rfa.structure(TWO, "oz", r=R, q=Q, closure="modified-verlet"),
     "`rfa_squarewell`": lambda: squarewell.Iq(Q, 0.5, 0.3, 1.0, 1.1),
+    "A sweep of `py-ahs`": lambda: rfa.sweep(HARD, OVER, q=Q[::3]),
+    "A sweep of `rfa`": lambda: rfa.sweep(TWO, OVER, q=Q[::3]),
+    "A sweep of thermodynamics": lambda: rfa.sweep(TWO, OVER, thermodynamics=True),
+    "A sweep of four states": lambda: rfa.sweep(
+        TWO, {"packing_fraction": [0.1, 0.2, 0.3, 0.4]}, q=Q
+    ),
 }
 
 
@@ -58,15 +65,18 @@ def ask(process, job):
     return float(process.stdout.readline())
 
 
-def compare():
+def compare(release):
     with tempfile.TemporaryDirectory() as folder:
-        files = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        files = subprocess.check_output(["git", "archive", release], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
         with worker(ROOT) as now, worker(folder) as then:
             for job, name in enumerate(JOBS):
                 ratios = [ask(now, job) / ask(then, job) for _ in range(21)]
-                report(name, np.median(ratios), 1.1, "of the release")
+                report(name, np.median(ratios), 1.1, f"of {release}")
 
 
 if __name__ == "__main__":
-    serve() if sys.argv[1:] else compare()
+    if sys.argv[1:] == ["serve"]:
+        serve()
+    else:
+        compare(sys.argv[1] if sys.argv[1:] else RELEASES[-1])

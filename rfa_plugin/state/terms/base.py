@@ -49,14 +49,13 @@ class Interaction(ABC):
     ranks: ClassVar[Mapping[str, int]]  # how many species index each value that can be varied
     alternatives: ClassVar[tuple[str, ...]] = ()  # exactly one of these must be given
     needed: ClassVar[tuple[str, ...]] = ()  # all of these must be given
-    name_in_files: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
         """A kind belongs to its first class. In files, any other adds its own name to the kind."""
-        first = KINDS.get(cls.kind, cls)
-        is_first = (first.__module__, first.__qualname__) == (cls.__module__, cls.__qualname__)
-        cls.name_in_files = cls.kind if is_first else f"{cls.kind} of {cls.__name__}"
-        KINDS[cls.name_in_files] = cls
+        if name := getattr(cls, "kind", ""):
+            while name in KINDS:
+                name += f" of {cls.__name__}"
+            KINDS[name] = cls
 
     def __init__(self, scope: Mapping[str, Any]) -> None:
         """`scope` holds the arguments, as `locals()` of a constructor does."""
@@ -99,6 +98,12 @@ class Interaction(ABC):
         other = copy.copy(self)
         other._take({k: v for k, v in self._given.items() if k not in dropped} | changes)
         return other
+
+    @property
+    def name_in_files(self) -> str:
+        """A file cannot hold a subclass's own attributes, so their names make it refuse to open."""
+        name = next(name for name, cls in KINDS.items() if cls is type(self))
+        return " with ".join([name, *sorted(vars(self).keys() - {"_names", "_given"})])
 
     def table(self) -> dict[str, Any]:
         """Its kind and its arguments."""
@@ -179,7 +184,7 @@ def tail_of(mixture: Mapping[str, Any]) -> Tail:
         try:
             total += measured(term.tail(spheres), spheres.sigma)
         except InputError as error:
-            raise InputError(f"{label}: {error}") from None
+            raise type(error)(f"{label}: {error}") from None
     if (deepest := total.smooth(spheres.sigma[..., None]).min()) < energies.DEEPEST:
         raise InputError(
             f"interactions give βu = {deepest:.3g} at contact, and the limit is {energies.DEEPEST}."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import InputError, warn
+from ...errors import InputError, NoState, warn
 from .. import checks, units
 from ..tail import Tail, yukawa
 from ..units import Measure, Value, Values
@@ -108,7 +108,7 @@ def debye_length(bjerrum: float, salt: float, rho: np.ndarray, Z: np.ndarray) ->
     """Of a 1:1 salt and the counterions. `salt` is a number density, like `rho`."""
     ions = 2 * salt + rho @ np.abs(Z)
     if not ions and Z.any():
-        raise InputError("Without salt or particles nothing screens the charges.")
+        raise NoState("Without salt or particles nothing screens the charges.")
     return (4 * np.pi * bjerrum * (ions or 1)) ** -0.5
 
 
