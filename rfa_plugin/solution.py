@@ -20,7 +20,7 @@ from .theory.quadrature import at_own_points, bin_average
 Variables: TypeAlias = dict[str, Array]  # named as in the Dataset
 
 NAN, CONTACT = "NaN", "contact"  # topics of warnings
-ESTIMATES = ("contact_error_estimate",)  # the diagnostics that a sweep keeps for each state
+ESTIMATES = ("contact_error_estimate", "S0_error_estimate")  # diagnostics that a sweep keeps
 
 
 class Solution:

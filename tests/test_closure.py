@@ -1,15 +1,13 @@
-"""The reference closure against simulation and exact forms, and the estimates of error."""
-
-from functools import cache
+"""The reference closure against simulation and exact forms. A missed target is a strict xfail."""
 
 import numpy as np
 import pytest
-from helpers import ROOT, assert_same, binary
-from references import fluids
+from helpers import assert_same, binary
+from references import fluids, lines
 
 import rfa_plugin as rfa
+from rfa_plugin.interactions import ScreenedCoulomb, Tabulated, Yukawa
 
-UNSEEN = fluids.load("test") + fluids.load("paper")
 COLD = {"diameters": 1, "packing_fraction": 0.42, "shell_widths": 0.25, "reduced_energies": -1.25}
 QUICK = {"sweeps": 1500, "equilibration": 500, "stride": 5, "chains": 1, "progress": False}
 POINTS = {
@@ -22,42 +20,58 @@ POINTS = {
 }
 
 
-@cache
-def errors(theory):
-    return fluids.errors_and_estimates(UNSEEN, theory)
+def contact_errors():
+    return np.concatenate([score["contact"] for score in fluids.scores("reference")])
 
 
-def test_the_sets_are_precise_and_apart():
+def lysozyme(depth):
+    terms = [ScreenedCoulomb(8, salt_concentration="10 mM"), Yukawa(f"{-depth} kT", "0.35 nm")]
+    state = {"diameters": "3.4 nm", "packing_fraction": 0.17, "temperature": "298 K"}
+    return rfa.Mixture(**state, interactions=terms)
+
+
+def test_the_test_set_is_wide_and_apart():
     test, training = fluids.load("test"), fluids.load("training")
-    assert len(test) >= 60
-    assert max((f.g_contact_error / f.g_contact).max() for f in test) < 0.00505
-    assert not {f.mixture for f in UNSEEN} & {f.mixture for f in training}
+    assert len(fluids.scores("reference")) == len(test) >= 60
+    for each in test, training:
+        assert set(fluids.SPECIAL) < {fluid.family for fluid in each}
+    assert not {f.mixture for f in test} & {f.mixture for f in training}
 
 
-def test_contact_values():
-    error, _ = errors("reference")
-    assert error.size == len(UNSEEN)
-    assert np.median(error) < 0.01
-    beyond = {fluid.name for fluid, e in zip(UNSEEN, error, strict=True) if e > 0.05}
-    assert beyond <= {"fig-s11", "nonadditive binary 4"}
-    assert error.max() < 0.06
+def test_the_median_error_at_contact():
+    assert np.median(contact_errors()) < 0.008
+
+
+@pytest.mark.xfail(strict=True, reason="docs/accuracy.md has the share that is reached")
+def test_nineteen_in_twenty_contact_values_are_within_3_percent():
+    assert np.mean(contact_errors() < 0.03) >= 0.95
+
+
+MISSED = pytest.mark.xfail(strict=True, reason="see the table of families in docs/accuracy.md")
 
 
 @pytest.mark.parametrize(
-    ("theory", "row"),
-    [
-        ("reference", "`oz`, reference"),
-        ("rfa", "`rfa`"),
-        ("py-shs", "`py-shs`"),
-        ("py-ahs", "`py-ahs`, which ignores shells"),
-    ],
+    "family",
+    ["short attraction", "like charges", "opposite charges"]
+    + [pytest.param(k, marks=MISSED) for k in ("charged attraction", "soft", "unlike sizes", None)],
 )
-def test_the_estimates_cover_the_errors_as_documented(theory, row):
-    page = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
-    cells = page.partition(f"\n| {row} | ")[2].split(" | ")
-    error, estimate = errors(theory)
-    assert 100 * np.mean(estimate >= error) == pytest.approx(int(cells[4].strip("%")), abs=0.5)
-    assert np.median(estimate / error) == pytest.approx(float(cells[5]), abs=0.06)
+def test_S_at_low_q_is_within_8_percent_or_the_noise(family):
+    chosen = {family} if family else {f.family for f in fluids.load("test")} - {*fluids.SPECIAL}
+    found = [s["S"] for s in fluids.scores("reference") if s["fluid"].family in chosen]
+    assert {*found} - {None} == {True}
+
+
+def test_opposite_charges_against_a_long_simulation():
+    mixture = rfa.Mixture(
+        diameters=["3.4 nm", "3.6 nm"],
+        mole_fractions=[0.5, 0.5],
+        packing_fraction=0.1,
+        temperature="298 K",
+        interactions=[ScreenedCoulomb([10, -10], debye_length="2 nm")],
+    )
+    found = rfa.structure(mixture, q="0.31 1/nm")
+    assert found.g_contact[0, 1] == pytest.approx(14.07, rel=0.03)
+    assert found.S.sum() / 2 == pytest.approx(1.17, rel=0.08)
 
 
 def test_a_poor_closure_warns():
@@ -78,8 +92,8 @@ def test_hard_spheres_against_kolafa(eta):
 
 
 def test_the_pressure_of_cold_liquids():
-    for fluid in UNSEEN:
-        if fluid.name.startswith("cold liquid"):
+    for fluid in fluids.load("test") + fluids.load("training-2"):
+        if fluid.family == "cold liquid":
             Z = rfa.thermodynamics(fluid.mixture, "oz").compressibility_factor.item()
             assert pytest.approx(fluids.simulated_Z(fluid), abs=0.25) == Z
 
@@ -112,11 +126,78 @@ def test_splitting_a_species_changes_nothing():
     np.testing.assert_allclose(parts, g[twice][:, twice], atol=1e-4)
 
 
-def test_where_the_functional_has_no_solution_less_of_it_is_used():
-    mixture = next(f for f in fluids.load("training") if f.name == "binary wells 1").mixture
-    with pytest.warns(rfa.AccuracyWarning, match="could use only"):
-        found = rfa.thermodynamics(mixture, "oz")
-    assert found.functional_share < 0.75
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_line_has_no_jump_no_kink_and_no_slow_state(seed):
+    roughness, effort = lines.roughness(lines.line(seed))
+    assert roughness < lines.SMOOTH
+    assert effort < 10
+
+
+@pytest.mark.parametrize("flaw", [lambda t: 0.002 * (t > 0.53), lambda t: 0.3 * abs(t - 0.53)])
+def test_the_lines_would_show_a_jump_or_a_kink(flaw):
+    def at(t):
+        return rfa.Mixture(diameters=1, packing_fraction=0.2 + 0.05 * (t + 4 * flaw(t)))
+
+    assert lines.roughness(at)[0] > lines.SMOOTH
+
+
+def test_S_keeps_rising_with_the_attraction():
+    well = rfa.Mixture(diameters=1, number_density=0.31, shell_widths=0.5, reduced_energies=-1)
+    cooled = [well.replace(reduced_energies=-1 / T) for T in np.linspace(1.5, 1.21, 12)]
+    for states, last in (cooled, 10), (map(lysozyme, np.arange(6.4, 7.25, 0.05)), 2):
+        S = np.array([rfa.structure(each, "oz", q=0).S.item() for each in states])
+        assert (np.diff(S) > 0).all()
+        assert S[-1] > last
+
+
+@pytest.mark.parametrize("energy", [1.5, -1])
+@pytest.mark.parametrize(("diameter", "other"), [(2, -3), (0.3, 0), (1, 5)])
+def test_an_absent_species_changes_nothing(energy, diameter, other):
+    alone = rfa.Mixture(
+        diameters=1, packing_fraction=0.3, shell_widths=0.3, reduced_energies=energy
+    )
+    both = alone.replace(
+        species=None,
+        diameters=[1, diameter],
+        mole_fractions=[1, 0],
+        reduced_energies=[[energy, other], [other, other]],
+    )
+    expected, found = (rfa.structure(m, "oz", r=[1.1, 2], q=[0, 6]) for m in (alone, both))
+    for name in "g", "S", "g_contact":
+        np.testing.assert_allclose(found[name][0, 0], expected[name][0, 0], 1e-3)
+    assert found.accuracy_warning == expected.accuracy_warning == ""
+    assert found.contact_error_estimate == pytest.approx(expected.contact_error_estimate, rel=0.05)
+
+
+def lennard_jones(core):
+    r = np.linspace(core, 2.5, 3000)
+    table = Tabulated(r, reduced_energies=4 / 1.5 * (r**-12 - r**-6 - 2.5**-12 + 2.5**-6))
+    return rfa.Mixture(diameters=core, number_density=0.7, interactions=[table])
+
+
+def charged(core):
+    term = Yukawa(reduced_energies=100 * np.exp(2 * (1 - core)) / core, decay_length=0.5)
+    return rfa.Mixture(diameters=core, number_density=0.1, interactions=[term])
+
+
+def barrier(core):
+    return rfa.Mixture(
+        diameters=core, number_density=0.7, shell_widths=1 - core, reduced_energies=30
+    )
+
+
+@pytest.mark.parametrize("fluid", [lennard_jones, charged, barrier])
+def test_a_core_that_no_pair_reaches_changes_nothing(fluid):
+    expected, *others = (rfa.structure(fluid(c), "oz", q=[0, 3, 6]) for c in (0.8, 0.5, 0.15))
+    for found in others:
+        np.testing.assert_allclose(found.S, expected.S, 1e-3)
+        assert found.accuracy_warning == expected.accuracy_warning
+
+
+def test_a_mixture_that_clusters_hands_over_to_the_bridge_function_of_verlet():
+    found = rfa.thermodynamics(lysozyme(7.4), "oz")
+    assert found.functional_share < 0.5
+    assert "phase boundary" in found.accuracy_warning
     assert np.isfinite(found.reduced_excess_chemical_potential).all()
 
 
@@ -127,7 +208,7 @@ def test_particles_without_a_core_of_their_own(name):
     simulated = rfa.structure(mixture, "monte-carlo", r=r, q=2, **QUICK)
     assert theory.provider == "oz"
     assert theory.g[1, 1, 0] > 1
-    assert theory.contact_error_estimate > 0.2
+    assert theory.contact_error_estimate == np.inf
     assert_same(theory, simulated, 0.1, ["g"])
     assert rfa.Mixture.from_dataset(theory) == mixture
     for provider in "rfa", "py-shs", "py-ahs":

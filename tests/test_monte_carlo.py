@@ -24,7 +24,7 @@ def distances(positions):
 
 @pytest.mark.parametrize("eta", [0.25, 0.45])
 def test_the_carnahan_starling_contact_value(eta):
-    ds = simulate(rfa.Mixture(diameters=1, packing_fraction=eta), r=1, sweeps=12_000)
+    ds = simulate(rfa.Mixture(diameters=1, packing_fraction=eta), r=1, sweeps=24_000)
     assert ds.g_contact.item() == pytest.approx((1 - eta / 2) / (1 - eta) ** 3, 0.01)
     assert ds.accuracy_warning == ""
 

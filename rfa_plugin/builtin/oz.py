@@ -102,7 +102,8 @@ class _Numerical(ReducedSolution):
         with progress("oz", "iteration") as advance:
             tracks.count, tracks.tick = 0, advance
             self.found, report = CLOSURES[closure](fluid, tolerance, tracks)
-        validity.judge_fluctuations(self, self.found.grid_h_tilde[None, ..., 0])
+        S_zero = np.linalg.inv(self.found.stiffness_at_zero)[None]
+        validity.judge_fluctuations(self, S_zero)
         if mixture.interactions:
             validity.judge_order(self, 1 / self.found.stiffness)
         self.diagnostics |= report.notes | {
@@ -116,14 +117,9 @@ class _Numerical(ReducedSolution):
             self.diagnostics["mixing_parameter"] = (
                 report.notes["mixing_parameter"] / self.length.item()
             )
-        if (share := report.notes.get("functional_share", 1)) < 0.75:
-            self.warn(
-                f"The reference closure could use only {share:.0%} of its functional, as "
-                "happens where S(0) is large. Verlet's bridge function makes up the rest."
-            )
         if closure in ("reference", "rogers-young") or mixture.interactions:
             self.noise = 1e-7
-        trust.record(self, closure)
+        trust.record(self, closure, S_zero)
         if max(report.g_error, report.S_error) > tolerance:
             self.warn(
                 f"The largest grid leaves a numerical error of up to {report.g_error:.1g} in g and "

@@ -7,7 +7,7 @@ from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import Array
 from ..theory.laplace import reciprocal
-from ..theory.pairs import PAIRS, pair_mean
+from ..theory.pairs import PAIRS, pair_mean, structure_factor_at
 from ..theory.percus_yevick import sticky
 from . import trust, validity
 from .reduced import LaplaceSolution
@@ -41,8 +41,9 @@ class _StickySpheres(LaplaceSolution):
         validity.judge_density(self)
         if width.any():
             self._judge_shells(width, alpha)
-        validity.judge_fluctuations(self, reciprocal.h_tilde_at_zero(self.G))
-        trust.record(self, "py-shs")
+        S_zero = structure_factor_at(self.rho, reciprocal.h_tilde_at_zero(self.G))
+        validity.judge_fluctuations(self, S_zero)
+        trust.record(self, "py-shs", S_zero)
 
     def _judge_shells(self, width: Array, alpha: Array) -> None:
         relative = validity.relative_width(self.states, self.states.diameters, width * (alpha != 0))

@@ -11,7 +11,7 @@ from ..state.batch import Batch, States
 from ..state.mixture import Mixture
 from ..theory import ROUNDING, Array, Unsolvable
 from ..theory.laplace import reciprocal
-from ..theory.pairs import pair_mean, symmetrise
+from ..theory.pairs import pair_mean, structure_factor_at, symmetrise
 from ..theory.rfa import nonadditive, solver
 from ..theory.rfa.shell import Shell
 from . import rfa_validity, trust, validity
@@ -108,9 +108,10 @@ class _RationalFunction(LaplaceSolution):
         g = self._at_true_core(inner) if has_barriers or np.count_nonzero(delta == 0) else inner
         self.diagnostics["asymmetry"] = float(np.abs(g - g.mT).max())
         self.g_contact = self.as_asked(symmetrise(g))
-        trust.record(self, "rfa" if self.corrects_g else "rfa, no Q")
         self.at_zero = reciprocal.h_tilde_at_zero(self.G)  # without Q
-        validity.judge_fluctuations(self, self.at_zero)
+        S_zero = structure_factor_at(self.rho, self.at_zero)
+        trust.record(self, "rfa" if self.corrects_g else "rfa, no Q", S_zero)
+        validity.judge_fluctuations(self, S_zero)
 
     def contact(self) -> Variables:
         y_over_g = np.exp(np.minimum(self.potential.contact_energy, 700))

@@ -1,7 +1,8 @@
-"""How far a theory's contact values may be from the real fluid's, without simulating it.
+"""How far a theory's contact values and S(0) may be from the real fluid's, without simulating it.
 
-The estimate is a sum of three power laws: one for the hard cores, and one for each of two further
-causes. tests/benchmarks/fit_trust.py fits them, and docs/accuracy.md tests them.
+Each estimate is a sum of power laws, one for each cause of error in `Traits`. Beyond the traits of
+the simulated fluids it is infinite, which means unknown. tests/benchmarks/fit_trust.py fits them,
+and docs/accuracy.md tests them.
 """
 
 import json
@@ -9,67 +10,99 @@ import pkgutil
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..solution import CONTACT, Solution
+from ..solution import CONTACT, ESTIMATES, Solution
 from ..state.batch import States, densities, packing_of_cores
 from ..theory import Array
 from ..theory.pairs import diagonal, pair_mean, pair_sum
+from ..theory.sizes import asymmetry
 
 FITTED = Path(__file__).with_suffix(".json")
-LARGEST_ERROR = 0.25  # beyond this estimate, a warning
-_CORELESS = 0.2  # what it gains if a pair has no core: near demixing, errors of 17% were seen
-_WEAKENED = 0.1  # what the estimate gains where the reference functional had to be left out
-
-
-Number: TypeAlias = float | Array  # one for each state of a batch
+LARGEST_ERROR = 0.3  # beyond this estimate, a warning
+UNKNOWN = 0.5  # beyond this one, the power laws say nothing
+_SPARSE = 0.15  # a crowding below which the sizes hardly matter
 
 
 class Traits(NamedTuple):
-    """The packing fraction, and the strength and the extent of two causes of error."""
+    """Each is a number, or for a batch one for each state."""
 
-    packing: Number
-    first: tuple[Number, Number] = 0, 0
-    second: tuple[Number, Number] = 0, 0
+    packing: Any
+    asymmetry: Any  # the largest diameter over the mean by surface area
+    fluctuation: Any  # the largest S_ii(0)
+    first: Any = 0  # the strengths of two further causes
+    second: Any = 0
+    first_extent: Any = 0
+    second_extent: Any = 0
+
+    @property
+    def crowding(self) -> Any:
+        """The packing fraction of equal spheres whose contact value is that of the largest ones."""
+        return self.packing * self.asymmetry / (1 + self.packing * (self.asymmetry - 1))
+
+    @property
+    def limited(self) -> list[Any]:
+        """What must stay within the range of the simulated fluids."""
+        crowding = self.crowding
+        unlike = self.asymmetry * (crowding > _SPARSE)
+        return [crowding, unlike, self.fluctuation, self.first, self.second]
 
 
-def record(solution: Solution, theory: str) -> None:
-    notes: Mapping[str, Any] = solution.diagnostics
-    error = estimate(_coefficients()[theory], traits(solution.states, notes))
-    error += _WEAKENED * (1 - notes.get("functional_share", 1))
-    error += _CORELESS * solution.states.potential.has_points
-    solution.diagnostics["contact_error_estimate"] = error if np.ndim(error) else float(error)
-    advice = '"monte-carlo"' if theory == "reference" else '"oz" with its default closure'
+def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None:
+    """Add the estimates to the diagnostics, and warn. `S_zero` is [state, i, j]."""
+    fitted, u = _fitted()[theory], solution.states.potential
+    state = traits(solution.states, solution.diagnostics, S_zero)
+    is_unknown: Any = u.has_points
+    for value, limit in zip(state.limited, fitted["limits"], strict=True):
+        is_unknown = is_unknown | (value > limit)
+    contact, S = (np.where(is_unknown, np.inf, estimate(fitted[k], state)) for k in ESTIMATES)
+    for name, error in zip(ESTIMATES, (contact, S), strict=True):
+        error = np.where(error > UNKNOWN, np.inf, error)
+        solution.diagnostics[name] = error if error.ndim else error.item()
+    advice = "" if u.is_sticky else ' Check it with provider="monte-carlo".'
     solution.warn_where(
-        error > LARGEST_ERROR,
-        f"Contact values of this theory may be off by {{:.0%}} here. Use provider={advice}.",
-        error,
+        is_unknown,
+        "The error of this theory is unknown here: it has not been tested on a fluid with such "
+        f"unlike sizes, strong interactions or large fluctuations.{advice}",
+        topic=CONTACT,
+    )
+    if theory != "reference" and not u.is_sticky:
+        advice = ' Use provider="oz" with its default closure.'
+    solution.warn_where(
+        (contact > LARGEST_ERROR) & (contact < np.inf),
+        f"Contact values of this theory may be off by {{:.0%}} or more here.{advice}",
+        np.minimum(contact, UNKNOWN),
         topic=CONTACT,
     )
 
 
-def estimate(coefficients: list[list[float]], state: Traits) -> Number:
-    (floor, hard, power), *causes = coefficients
-    error = floor + hard * state.packing**power
-    for (factor, a, b, c), (strength, extent) in zip(causes, state[1:], strict=True):
+def estimate(coefficients: list[list[float]], state: Traits) -> Any:
+    (floor, hard, power), (near, growth), *causes = coefficients
+    error = floor + hard * state.crowding**power + near * state.fluctuation**growth
+    for (factor, a, b, c), strength, extent in zip(causes, state[3:5], state[5:], strict=True):
         error += factor * strength**a * (state.packing + 0.05) ** b * (extent + 0.05) ** c
-    return error
+    return error * (state.packing + state.first + state.second) ** 0.1  # an ideal gas is exact
 
 
-def traits(states: States, notes: Mapping[str, Any]) -> Traits:
-    """The reference closure errs where its spheres are unlike the fluid, and says how unlike.
+def traits(states: States, notes: Mapping[str, Any], S_zero: Array | None) -> Traits:
+    """The reference closure errs where it needs a large correction, or unlike spheres.
 
     For other theories the causes are attraction, and soft or nonadditive repulsion. Each has the
     strength ρ ∫ |f| dV around the species that has most, and extends over its mean relative width.
     """
+    u, x = states.potential, states.mole_fractions
+    fluctuation: Any = (
+        0 if S_zero is None else abs(diagonal(S_zero).reshape(x.shape) * (x > 0)).max(-1)
+    )
     if "reference_mismatch" in notes:
-        unlike = notes["reference_mismatch"], notes["mismatch_spread"]
-        return Traits(notes["reference_packing_fraction"], unlike, (notes["nonadditivity"], 0))
-    u, packing = states.potential, packing_of_cores(states)
+        names = "packing_fraction", "asymmetry", "mismatch", "correction", "misfit", "softness"
+        packing, unlike, *others = (notes[f"reference_{name}"] for name in names)
+        return Traits(packing, unlike, fluctuation, *others)
+    hard = packing_of_cores(states), asymmetry(x, diagonal(u.core)), fluctuation
     if u.is_additive and not u.has_shells and not u.is_sticky and not u.tail:
-        return Traits(packing)
+        return Traits(*hard)
     volumes, width, rho = np.array(u.mayer_volumes()), u.size - u.core, densities(states)
     if not u.is_additive or u.has_barriers:  # a barrier may make it nonadditive
         additive = pair_mean(diagonal(u.core))
@@ -79,11 +112,9 @@ def traits(states: States, notes: Mapping[str, Any]) -> Traits:
     neighbours = np.vecdot(volumes, rho[..., None, :])
     extent = pair_sum(rho, volumes * (np.minimum(width, 1) if u.tail else width))
     widths = extent / (np.vecdot(neighbours, rho) + 1e-300)
-    return Traits(packing, *zip(neighbours.max(-1), widths, strict=True))
+    return Traits(*hard, *(neighbours * (x > 0)).max(-1), *widths)
 
 
 @cache
-def _coefficients() -> dict[str, list[list[float]]]:
-    return json.loads(
-        pkgutil.get_data(__package__, FITTED.name) or ""
-    )  # also from within a zip file
+def _fitted() -> dict[str, dict[str, Any]]:
+    return json.loads(pkgutil.get_data(__package__, FITTED.name) or "")  # also from a zip file

@@ -34,12 +34,11 @@ def judge_density(solution: Solution) -> None:
         )
 
 
-def judge_fluctuations(solution: ReducedSolution, h_tilde: Array) -> None:
+def judge_fluctuations(solution: ReducedSolution, S: Array) -> None:
     """Warn if S(0) is large, beyond what the hard cores alone give where their sizes differ much.
 
-    `h_tilde` [state, i, j] is at q = 0, and in the theory's unit.
+    `S` [state, i, j] is at q = 0.
     """
-    S = structure_factor_at(solution.rho, h_tilde)
     bounds = np.abs(S).sum(1) > LARGEST_FLUCTUATION  # of its eigenvalues
     if not np.count_nonzero(bounds):
         return

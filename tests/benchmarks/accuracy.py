@@ -8,7 +8,6 @@ import numpy as np
 import teqp
 
 import rfa_plugin as rfa
-from rfa_plugin.builtin.trust import LARGEST_ERROR
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from references import fluids, tails
@@ -18,18 +17,37 @@ def row(*cells):
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def theories(unseen, names=fluids.THEORIES):
-    for theory in names:
-        error, estimate = fluids.errors_and_estimates(unseen, theory)
-        quiet = estimate <= LARGEST_ERROR
+def contact_cells(errors):
+    if not errors.size:
+        return "", ""
+    return f"{np.median(errors):.1%}", f"{np.mean(errors < 0.03):.0%}"
+
+
+def theories():
+    for theory in fluids.THEORIES:
+        scores = fluids.scores(theory)
+        errors, estimates = (np.array([s[k] for s in scores]) for k in ("errors", "estimates"))
+        covered = ((estimates >= errors).sum(0) / np.isfinite(errors).sum(0)).tolist()
         row(
             theory,
-            error.size,
-            *(f"{x:.1%}" for x in np.quantile(error, [0.5, 0.9, 1])),
-            f"{np.mean(estimate >= error):.0%}",
-            f"{np.median(estimate / error):.1f}",
-            f"{error[quiet].max(initial=0):.0%}",
+            len(scores),
+            *contact_cells(np.concatenate([s["contact"] for s in scores])),
+            f"{np.mean([s['S'] for s in scores if s['S'] is not None]):.0%}",
+            *(f"{x:.0%}" for x in np.quantile(estimates, 0.5, 0, method="lower")),
+            *(f"{x:.0%}" for x in covered),
         )
+
+
+def families():
+    groups = {}
+    for score in fluids.scores("reference"):
+        family = score["fluid"].family
+        groups.setdefault(family if family in fluids.SPECIAL else "others", []).append(score)
+    for family, scores in groups.items():
+        contact = np.concatenate([s["contact"] for s in scores])
+        largest = f"{contact.max():.1%}" if contact.size else ""
+        S = [s["S"] for s in scores if s["S"] is not None]
+        row(family, len(scores), *contact_cells(contact), largest, f"{sum(S)} of {len(S)}")
 
 
 def hard_spheres():
@@ -42,9 +60,9 @@ def hard_spheres():
         row(eta, *cells)
 
 
-def liquids(test):
-    for fluid in sorted(test, key=lambda f: f.mixture.packing_fraction):
-        if fluid.name.startswith("cold liquid"):
+def liquids():
+    for fluid in sorted(fluids.load("training-2"), key=lambda f: f.mixture.packing_fraction):
+        if fluid.family == "cold liquid":
             m = fluid.mixture
             width, energy = m.shell_widths.item(), m.reduced_energies.item()
             model = teqp.make_model(
@@ -68,9 +86,5 @@ def with_tails():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
-    test = fluids.load("test")
-    hard_spheres()
-    liquids(test)
-    theories(test + fluids.load("paper"))
-    theories(fluids.load("fresh"), ["reference"])
-    with_tails()
+    for table in theories, families, hard_spheres, liquids, with_tails:
+        table()

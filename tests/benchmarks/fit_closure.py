@@ -1,50 +1,83 @@
 """Fit the reference closure to the training set: python tests/benchmarks/fit_closure.py [STEPS]
 
-Each Gauss-Newton step takes about two minutes, and prints coefficients for theory/oz/tuning.py.
-Errors count as their cube, since the worst fluid matters more than the typical one.
+Each Gauss-Newton step takes some minutes, and prints coefficients for theory/oz/correction.py. With
+them come the errors at contact when each family of fluids is left out of the fit, to first order.
 """
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from rfa_plugin.builtin.oz import fluid_of
-from rfa_plugin.theory.oz import tuning
-from rfa_plugin.theory.oz.tracks import Tracks
+import rfa_plugin as rfa
+from rfa_plugin.theory.oz.correction import FITTED
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from references import fluids
 
-NUDGES = np.diag([0.02, 0.2, 0.1, 0.05, 0.1, 0.01, 0.1])
+# The errors that count alike, beside the noise. Families with tails have fewer fluids.
+ALIKE = {"contact": 0.007, "low contact": 0.04, "outer": 0.02, "g": 0.06, "S": 0.05}
+WEIGHTS = dict.fromkeys(("like charges", "soft", "unlike sizes", "hard spheres"), 1.3)
+WEIGHTS |= dict.fromkeys(
+    ("short attraction", "charged attraction", "opposite charges", "ion pairs"), 2
+)
+NUDGE = 0.03  # of each coefficient
 
 
-def errors(fluid, coefficients):
-    """Of ln g at contact and just beyond each shell, and whether the whole functional serves."""
-    model, upper = fluid_of(fluid.mixture), np.triu_indices(len(fluid.g_contact))
-    found, report = tuning.solve(model, 0.1, Tracks(), tuning.Coefficients(*coefficients))
-    outer = found.g(model.edges[:, -1]).diagonal() / np.array(fluid.row["g_shell_outer"])[upper]
-    ratios = np.r_[found.contact()[0] / fluid.g_contact[upper], outer[model.steps.any(1)] ** 0.7]
-    return np.log(ratios), report.notes["functional_share"] == 1
+def errors(fluid, solution):
+    """Their logarithms, their weights, and which of them are contact values above 1."""
+    rows = []
+    for name, (true, miss, noise) in fluids.misses(fluid, solution).items():
+        is_contact = (name == "contact") & (true > 1)
+        alike = np.where((name == "contact") & ~is_contact, ALIKE["low contact"], ALIKE[name])
+        weight = (
+            WEIGHTS.get(fluid.family, 1) / np.hypot(alike, noise) * (name == "g" or true > 0.02)
+        )
+        rows.append(np.reshape([np.log1p(miss.clip(-0.9)), weight, is_contact], (3, -1)))
+    return np.hstack(rows)
 
 
-def step(training, coefficients):
-    rows, targets = [], []
-    for fluid in training:
-        error, whole = errors(fluid, coefficients)
-        nudged = [errors(fluid, coefficients + nudge) for nudge in NUDGES] if whole else []
-        if whole and all(found[1] for found in nudged):
-            rows.append(np.array([found[0] - error for found in nudged]).T)
-            targets.append(-error)
-    slopes, target, change = np.concatenate(rows), np.concatenate(targets), np.zeros(len(NUDGES))
-    for _ in range(50):  # reweighted least squares
-        weight = np.sqrt(abs(slopes @ change - target) + 0.005)
-        change += (np.linalg.lstsq(slopes * weight[:, None], target * weight)[0] - change) / 2
-    return coefficients + NUDGES @ change
+def linearised(fluid):
+    """A row for each error: its value, weight and kind, and its slope along each coefficient."""
+    solution = fluids.solve(fluid, "reference", tolerance=0.1)
+    found, slopes = errors(fluid, solution), []
+    for name, value in dict(FITTED).items():
+        FITTED[name] = value * (1 + NUDGE)
+        nudged = rfa.providers()["oz"].solve_near(fluid.mixture, solution)
+        slopes.append((errors(fluid, nudged)[0] - found[0]) / (NUDGE * value))
+        FITTED[name] = value
+    return np.r_[found, slopes].T
+
+
+def best_change(rows):
+    """Reweighted least squares, for a loss that is steep for contact values and spares outliers."""
+    error, weight, is_contact = rows.T[:3]
+    slopes, again = rows[:, 3:], 1
+    for _ in range(6):
+        root = weight * np.sqrt(again)
+        change = np.linalg.lstsq(slopes * root[:, None], -error * root)[0]
+        size = abs(error + slopes @ change) * weight
+        again = np.where(
+            is_contact, size.clip(1, 3) / (size / 5).clip(1) ** 2, 1 / (size / 2).clip(1)
+        )
+    return change
 
 
 if __name__ == "__main__":
-    training, coefficients = fluids.load("training"), np.array(tuning.FITTED)
-    for _ in range(int(sys.argv[1]) if sys.argv[1:] else 2):
-        coefficients = step(training, coefficients)
-        print(tuning.Coefficients(*coefficients.round(3).tolist()), flush=True)
+    warnings.simplefilter("ignore", rfa.AccuracyWarning)
+    training = fluids.load("training")
+    for _ in range(int(sys.argv[1]) if sys.argv[1:] else 1):
+        each = [linearised(fluid) for fluid in training]
+        rows, families = (
+            np.vstack(each),
+            np.repeat([f.family for f in training], list(map(len, each))),
+        )
+        unseen = rows[:, 0].copy()
+        for family in set(families):
+            own = families == family
+            unseen[own] += rows[own, 3:] @ best_change(rows[~own])
+        for name, change in zip(list(FITTED), best_change(rows), strict=True):
+            FITTED[name] = float(f"{FITTED[name] + change:.3g}")
+        contact = abs(unseen[rows[:, 2] == 1])
+        print(FITTED, f"median {np.median(contact):.2%}, within 3%: {np.mean(contact < 0.03):.1%}")

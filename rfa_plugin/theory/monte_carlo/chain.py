@@ -13,6 +13,7 @@ from .box import Box, shell_vectors
 
 BLOCKS = 10  # a chain
 _ACCEPTANCE = 0.3
+_SWEEPS_PER_LEAP = 4  # ordinary sweeps for each one that tries to put particles anywhere in the box
 
 
 class Probe:
@@ -122,8 +123,13 @@ class Chain:
         self.accepted = np.zeros(box.counts.size)
 
     def advance(self) -> tuple[Array, Array]:
+        """Small steps, leaps across the box, and exchanges of species.
+
+        Few leaps succeed, but each does as much for S at low q as thousands of small steps.
+        """
         state = self.positions, self.kinds, self.potential, self.neighbours
         self.accepted += moves.sweep(*state, self.steps, self.stride, self.rng)
+        moves.sweep(*state, np.ones_like(self.steps), self.stride // _SWEEPS_PER_LEAP, self.rng)
         moves.swap(*state, self.kinds.size // 2, self.rng)
         self.tick(self.stride)
         return self.positions, self.kinds

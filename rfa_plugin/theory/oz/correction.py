@@ -1,52 +1,105 @@
-"""What B lacks because the fluid's bonds are not those of its reference spheres."""
+"""What the bridge function lacks because the fluid's bonds are not those of its reference spheres.
+
+The correction is the sum of the products in `FITTED`. Each has one shape in r, which follows from
+theory, and bounded factors that say how much of it a pair needs. The coefficients come from
+simulations, by tests/benchmarks/fit_closure.py.
+
+B_ij is the functional's bridge function around a particle i, B̄ its mean with B_ji, and V(γ) is
+Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and typically d.
+
+    Shapes
+    diagram       The first diagram of B with the fluid's bonds, less that with the spheres' bonds
+    departure     B̄ - B₀, since B̄ holds only half of what each end of the pair changes
+    skew          (B_ij - B_ji)² / 4√(B₀² + 0.1²), where the two ends disagree
+    larger        10 [B₀(1.01 d) - B₀(d)]
+    gamma         tanh(γ - γ₀) tanh(-B₀)
+    verlet        V(γ) - V(γ₀)
+
+    Factors
+    mismatch      tanh √(ρ ∫ tanh²(h - h₀) dV), with h smoothed over d/20
+    misfit        tanh 5δ, if the pair alone would want its diameter to grow by the share δ
+    rms ...       Those two, averaged over the pairs by their squares
+    density       η₀/0.3 - 1
+    size          tanh[2 d_i d_j / (d_i + d_j) d - 1]
+    critical      s² / (1 + s²), with the s of `closures/reference.py`
+    hard, soft    Its v, and 1 - v
+"""
+
+import math
 
 import numpy as np
 
 from .. import Array
-from ..pairs import pair_mean, upper_pairs
+from ..pairs import pair_mean, pair_product, symmetrise, upper_pairs
+from ..sizes import typical
 from .closures.diagram import Diagrams
+from .closures.local import verlet_bridge
+from .closures.reference import excess
 from .closures.white_bear import BeyondSecondOrder
-from .grid import Grid
 from .solution import Solution
+from .spheres import ReferenceSpheres
+
+FITTED = {
+    "diagram × mismatch": 1.96,
+    "diagram × misfit": 0.353,
+    "diagram × density × hard": -0.609,
+    "diagram × soft × hard": -10.8,
+    "departure × hard": 0.678,
+    "departure × soft": -2.87,
+    "skew × density × hard": 5.37,
+    "larger × hard": -0.0242,
+    "larger × rms mismatch × hard": 0.0844,
+    "larger × misfit × hard": 0.0118,
+    "larger × size × hard": -0.0378,
+    "gamma × rms misfit × hard": -0.418,
+    "gamma × critical × hard": 0.425,
+    "verlet × misfit × hard": 0.0955,
+}
 
 
-def terms(found: Solution, spheres: Solution, larger: Solution) -> tuple[Array, Array]:
-    """Five terms of B, [term, pair, r], and how unlike its sphere each species is.
-
-    `spheres` is the solution of the reference spheres, and `larger` that with 1% more diameter.
-    """
-    fluid, grid = found.equation.fluid, found.grid
-    rho, upper = fluid.rho, upper_pairs(fluid.rho.size)
-    d, cores = (each.equation.fluid.core[fluid.pairs].diagonal() for each in (spheres, found))
-    apart = _distance(found, spheres)[fluid.pairs] @ rho
-    mismatch, own = np.sqrt(rho @ apart / rho.sum()), np.sqrt(apart)  # of all, and each species
-    B = grid.inverse(BeyondSecondOrder(rho, d, grid).transform(found.grid_h_tilde))
-    skew = (B - B.swapaxes(0, 1)) / 2 * (own - own[:, None])[..., None]
-    size = np.maximum(d, cores)
-    diagram = Diagrams(rho, found.h_tilde, rho @ size**2 / (rho @ size))
-    D = diagram.beyond(spheres.h_tilde(diagram.q), grid.r)
-    departure = found.state[1] - spheres.state[1]
-    five = [
-        D,
-        mismatch * departure,
-        mismatch * D * np.tanh(-3 * departure),
-        mismatch * pair_mean(own)[upper][:, None] * (larger.state[1] - spheres.state[1]) * 10,
-        skew[upper],
-    ]
-    return np.array(five), own
+def correction(parts: dict[str, Array]) -> Array:
+    """[pair, r], from the shapes and the factors by name."""
+    terms = (c * math.prod(parts[name] for name in key.split(" × ")) for key, c in FITTED.items())
+    return np.sum(list(terms), 0)
 
 
-def _distance(fluid: Solution, spheres: Solution) -> Array:
-    """∫ (g - g_ref)² dV of each pair, with differences beyond 1 cut off.
+def shapes(found: Solution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
+    """Each is [pair, r]. `size` is the length that sets the resolution."""
+    rho, grid, upper = spheres.rho, found.grid, upper_pairs(spheres.rho.size)
 
-    It is sampled between the grid's points too, or it would ripple as a jump moves past them.
-    """
-    grid = fluid.grid
-    finer = Grid(grid.step / 4, 4 * grid.size)
-    g, g_ref = (
-        each.equation.closure.g(
-            each.equation.fluid.on_grid(finer.r, grid.step), grid.at(each.state.sum(0), finer.r)
-        )
-        for each in (fluid, spheres)
-    )
-    return finer.integral((g - g_ref).clip(-1, 1) ** 2)
+    def bridge(of: ReferenceSpheres, h_tilde: Array) -> Array:
+        return grid.inverse(BeyondSecondOrder(rho, of.diameters, grid).transform(h_tilde))
+
+    B, both = bridge(spheres, found.grid_h_tilde), (spheres, spheres.larger)
+    B_0, B_larger = (symmetrise(bridge(each, each.grid_h_tilde), 0)[upper] for each in both)
+    diagrams, gamma, gamma_0 = Diagrams(rho, found.h_tilde, size), found.state[0], spheres.gamma
+    return {
+        "diagram": diagrams.beyond(spheres.h_tilde(diagrams.q), grid.r),
+        "departure": symmetrise(B, 0)[upper] - B_0,
+        "skew": (B - B.swapaxes(0, 1))[upper] ** 2 / (4 * np.hypot(B_0, 0.1)),
+        "larger": 10 * (B_larger - B_0),
+        "gamma": np.tanh(gamma - gamma_0[upper]) * np.tanh(-B_0),
+        "verlet": verlet_bridge(gamma) - verlet_bridge(gamma_0[upper]),
+    }
+
+
+def factors(found: Solution, spheres: ReferenceSpheres, size: float, v: float) -> dict[str, Array]:
+    """Each is [pair, 1]. Species count by their mole fractions, so an absent one moves no other."""
+    grid, x, d = found.grid, found.equation.fluid.fractions, spheres.diameters
+    smoothed = (found.grid_h_tilde - spheres.grid_h_tilde) * np.exp(-((grid.q * size / 40) ** 2))
+    apart = spheres.rho.sum() * grid.integral(np.tanh(grid.inverse(smoothed)) ** 2)
+    misfit = np.tanh(5 * np.divide(*spheres.misfit(found.grid_h_tilde)))
+    each = {
+        "mismatch": np.tanh(np.sqrt(apart)),
+        "rms mismatch": np.tanh(np.sqrt(x @ apart @ x)),
+        "misfit": misfit,
+        "rms misfit": np.sqrt(x @ misfit**2 @ x + 0.03**2) - 0.03,  # without a kink at 0
+        "density": spheres.packing / 0.3 - 1,
+        "size": np.tanh(pair_product(d) / pair_mean(d) / typical(x, d) - 1),
+        "critical": 1 - 1 / (1 + excess(found.stiffness_at_zero, 2)),
+        "hard": v,
+        "soft": 1 - v,
+    }
+    return {
+        k: np.full_like(apart, value)[upper_pairs(d.size)][:, None] for k, value in each.items()
+    }

@@ -34,15 +34,17 @@ class Equation:
     def g(self, state: Array) -> Array:
         return self.closure.g(self.sites, state[0] if len(state) == 1 else state[0] + state[1])
 
-    def c_tilde(self, state: Array) -> Array:
-        return self.grid.transform(self.g(state) - 1 - state[0])
+    def c(self, state: Array) -> Array:
+        return self.g(state) - 1 - state[0]
 
     def h_tilde(self, c_tilde: Array) -> Array:
         """[i, j, q], from c̃ [pair, q]."""
         return h_from_c(self.fluid.rho, c_tilde.take(self.fluid.pairs, 0))
 
     def image(self, state: Array) -> Array:
-        c = self.c_tilde(state)
-        h = self.h_tilde(c)
-        gamma = self.grid.inverse((h[0] if len(h) == 1 else h[upper_pairs(len(h))]) - c)
-        return gamma[None] if self.bridge is None else np.array([gamma, self.bridge(h, state[0])])
+        c_tilde = self.grid.transform(c := self.c(state))
+        h = self.h_tilde(c_tilde)
+        gamma = self.grid.inverse((h[0] if len(h) == 1 else h[upper_pairs(len(h))]) - c_tilde)
+        if self.bridge is None:
+            return gamma[None]
+        return np.array([gamma, self.bridge(h, state[0], c)])

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import ROUNDING, Array
-from ..pairs import pair_numbers, upper_pairs
+from ..linear import identity
+from ..pairs import pair_numbers, pair_product, upper_pairs
 
 
 class Sites(NamedTuple):
@@ -36,12 +37,6 @@ class Fluid:
     tail_reach: float = 0
     tail_detail: float = np.inf  # the shortest length over which the tail changes much
 
-    @classmethod
-    def hard(cls, rho: Array, diameters: Array) -> "Fluid":
-        """Additive hard spheres."""
-        i, j = upper_pairs(rho.size)
-        return cls(rho, (diameters[i] + diameters[j])[:, None] / 2, np.zeros((i.size, 1)))
-
     @property
     def core(self) -> Array:
         return self.edges[:, 0]
@@ -54,6 +49,16 @@ class Fluid:
     def pairs(self) -> Array:
         """The number of the pair of each i and j."""
         return pair_numbers(self.rho.size)
+
+    @cached_property
+    def fractions(self) -> Array:
+        """The mole fractions, which without any particles are equal."""
+        shares = self.rho if self.rho.any() else np.ones_like(self.rho)
+        return shares / shares.sum()
+
+    def stiffness(self, c_tilde: Array) -> Array:
+        """The matrix S⁻¹ = δ_ij - √(ρ_i ρ_j) c̃_ij, from c̃ [pair] at one wavenumber."""
+        return identity(self.rho.size) - pair_product(np.sqrt(self.rho)) * c_tilde[self.pairs]
 
     @property
     def pair_weights(self) -> Array:

@@ -20,8 +20,8 @@ def pressure(found: Solution) -> float:
 
 def bulk_modulus(found: Solution) -> float:
     """ρ ∂βP/∂ρ by the compressibility route."""
-    fluid, c = found.equation.fluid, found.grid_g - 1 - found.state[0]
-    return float(fluid.rho.sum() - fluid.pair_weights @ found.grid.integral(c))
+    root = np.sqrt(found.equation.fluid.rho)
+    return float(root @ found.stiffness_at_zero @ root)
 
 
 def chemical_potentials(found: Solution) -> Array | None:
@@ -32,9 +32,9 @@ def chemical_potentials(found: Solution) -> Array | None:
     """
     fluid, grid, closure = found.equation.fluid, found.grid, found.equation.closure
     g, gamma = found.grid_g, found.state[0]
-    work = (g - 1) * gamma / 2 - (g - 1 - gamma)
+    work = (g - 1) * gamma / 2 - found.grid_c
     if isinstance(closure, Reference):
-        mean = closure.bridge_while_growing(fluid, grid, found.grid_h_tilde, gamma)
+        mean = closure.bridge_while_growing(fluid, grid, found.grid_h_tilde, gamma, found.grid_c)
         work += g * found.state[1] - (g - 1) * mean
     elif not isinstance(closure, HypernettedChain):
         return None

@@ -38,7 +38,16 @@ class Solution:
 
     @cached_property
     def _c_tilde(self) -> Array:
-        return self.equation.c_tilde(self.state)
+        return self.grid.transform(self.grid_c)
+
+    @cached_property
+    def stiffness_at_zero(self) -> Array:
+        """The matrix S(0)⁻¹."""
+        return self.equation.fluid.stiffness(self.grid.integral(self.grid_c))
+
+    @cached_property
+    def grid_c(self) -> Array:
+        return self.grid_g - 1 - self.state[0]
 
     @cached_property
     def grid_g(self) -> Array:

@@ -13,7 +13,6 @@ from ..pairs import pair_mean, upper_pairs
 from ..percus_yevick import hard_spheres
 from . import routes
 from .closures.base import Closure
-from .closures.local import verlet_bridge
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
@@ -38,7 +37,7 @@ class Report(NamedTuple):
     notes: dict[str, float]  # what the closure found out
 
 
-def first_spacing(fluid: Fluid) -> tuple[float, int]:
+def first_spacing(fluid: Fluid, shortest: float = 0) -> tuple[float, int]:
     """The step and the size of the first grid. The error estimate needs one of twice the size."""
     core, longest = fluid.core[fluid.core > 0].min(), fluid.edges.max()
     step = _FIRST_STEP * core
@@ -47,7 +46,7 @@ def first_spacing(fluid: Fluid) -> tuple[float, int]:
         hidden = (fluid.at(r).energy > _HIDDEN).cumprod(axis=1).sum(1).min()
         apart = min(r[max(hidden - 1, 0)], (fluid.rho.sum() + 1e-100) ** (-1 / 3) / 2)
         step = min(max(step, _FIRST_STEP * apart), core / 4, fluid.tail_detail / 2.5)
-    length = max(_FIRST_LENGTH * longest, fluid.tail_reach + 2 * longest)
+    length = max(_FIRST_LENGTH * longest, fluid.tail_reach + 2 * longest, shortest)
     return step, next_fast_len(min(math.ceil(length / step), 2**40), real=True)
 
 
@@ -107,13 +106,18 @@ def _tail(found: Solution) -> float:
 
 
 def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
-    """The change on halving the step. At second order that is thrice the error that is left."""
+    """The change on halving the step. At second order that is thrice the error that is left.
+
+    For the pairs of an absent species, whose g may be vast, the change counts relatively.
+    """
     fluid, closure = fine.equation.fluid, fine.equation.closure
     r = np.concatenate([fine.grid.r, fluid.core])
     sites = fluid.at(r)
     new, old = (closure.g(sites, each.grid.at(each.state.sum(0), r)) for each in (fine, coarse))
     in_S = abs(coarse.stiffness / fine.stiffness[: coarse.stiffness.size] - 1).max()
-    return float(np.abs(new - old).max()), float(in_S)
+    is_absent = (fluid.pair_weights == 0) & fluid.rho.any()
+    in_g = abs(new - old).max(1) / np.maximum(is_absent * abs(new).max(1), 1)
+    return float(in_g.max()), float(in_S)
 
 
 def from_ideal_gas(
@@ -138,10 +142,8 @@ def from_ideal_gas(
     elif fluid.steps.any():
         legs["interaction"] = lambda t: fluid.weakened(t, t)
     last = list(legs)[-1]
-    found = compressed_at_once(
-        "start", Equation(bare, closure, grid), tracks, tolerance if last == "density" else ROUGHLY
-    )
-    if found:
+    at_end = tolerance if last == "density" else ROUGHLY
+    if found := _compressed_at_once(Equation(bare, closure, grid), tracks, at_end):
         del legs["density"]
     else:
         gamma = np.zeros((1, fluid.core.size, grid.r.size))
@@ -152,7 +154,8 @@ def from_ideal_gas(
 
     for name, leg in legs.items():
         step, at_end = _first_step(name, fluid, found), tolerance if name == last else ROUGHLY
-        found, reached = tracks.follow("start", found, along(leg), step, 1e-9, at_end, ROUGHLY)
+        least = min(1e-9, step / 100)  # a steep repulsion starts from a tiny part of itself
+        found, reached = tracks.follow("start", found, along(leg), step, least, at_end, ROUGHLY)
         if reached < 1:
             raise Unsolvable(
                 f"the solution that starts at the ideal gas ends at {100 * reached:.3g}% of the "
@@ -162,9 +165,7 @@ def from_ideal_gas(
     return found
 
 
-def compressed_at_once(
-    name: str, bare: Equation, tracks: Tracks, tolerance: float
-) -> Solution | None:
+def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> Solution | None:
     """Additive hard cores can start from the analytic solution of Percus and Yevick."""
     rho, cores, grid = bare.fluid.rho, bare.fluid.core[bare.fluid.pairs], bare.grid
     sigma = cores.diagonal()
@@ -172,8 +173,7 @@ def compressed_at_once(
         return None
     h = hard_spheres.h_tilde(rho[None], sigma[None], grid.q[None])[0]
     gamma = grid.inverse((h - h_from_c(-rho, h))[upper_pairs(rho.size)])
-    start = np.array([gamma] if bare.bridge is None else [gamma, verlet_bridge(gamma)])
-    found = tracks.solve(name, bare, start, tolerance, 30)
+    found = tracks.solve("start", bare, gamma[None], tolerance, 30)
     return found if found and found.stiffness.min() > _STIFF_CORES else None
 
 

@@ -1,7 +1,7 @@
 """Solve one equation after another, each with the help of the last of its kind.
 
-A closure solves several kinds, such as the fluid on each grid and its reference spheres. Each has a
-*track*, by name. Tracks of one kind, as "spheres" and "spheres, larger", respond alike to a change,
+A closure solves several kinds, such as the fluid on each grid. Each has a *track*, by name. Tracks
+of one kind, as "fluid" and "fluid, corrected", respond alike to a change,
 and share Anderson's steps. The tracks may go on to a nearby state, as in a fit: they change the way
 to a solution, and not the solution.
 """
@@ -24,13 +24,12 @@ _SIMILAR = 1.5  # the factor by which S may differ from that of the last solutio
 
 
 class Tracks:
-    """It keeps count over all its runs. `numbers` are for a closure's own memory."""
+    """It keeps count over all its runs."""
 
     def __init__(self) -> None:
         self.tick: Tick = lambda _: None
         self.count, self.residual = 0, math.inf
         self.last: dict[str, Solution] = {}
-        self.numbers: dict[str, tuple[float, ...]] = {}
         self._steps: dict[tuple[str, int], Anderson] = {}
 
     def solve(
@@ -55,16 +54,11 @@ class Tracks:
         self.residual = iterate.residual
         return None if state is None else Solution(equation, state)
 
-    def resume(
-        self, name: str, equation: Equation, tolerance: float = CLOSE, shift: Array | float = 0
-    ) -> Solution | None:
-        """Straight from the last solution of this track, if the new one is plainly like it.
-
-        `shift` is how the state is expected to change.
-        """
+    def resume(self, name: str, equation: Equation, tolerance: float = CLOSE) -> Solution | None:
+        """Straight from the last solution of this track, if the new one is plainly like it."""
         if (old := self.last.get(name)) is None or old.stiffness[0] < _LEAST_STIFFNESS:
             return None
-        new = self.solve(name, equation, old.state_on(equation.grid) + shift, tolerance, _PATIENCE)
+        new = self.solve(name, equation, old.state_on(equation.grid), tolerance, _PATIENCE)
         if new is None or new.stiffness[0] < _LEAST_STIFFNESS:
             return None
         q, old_q = (each.grid.q[: each.stiffness.size] for each in (new, old))

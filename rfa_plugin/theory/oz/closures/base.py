@@ -7,7 +7,7 @@ from ... import Array
 from ..fluid import Fluid, Sites
 from ..grid import Grid
 
-Bridge = Callable[[Array, Array], Array]  # h̃ [i, j, q] and γ [pair, r] -> B [pair, r]
+Bridge = Callable[[Array, Array, Array], Array]  # h̃ [i, j, q], γ and c [pair, r] -> B [pair, r]
 
 
 class Closure(ABC):

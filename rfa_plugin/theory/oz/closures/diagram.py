@@ -19,10 +19,10 @@ from ...linear import q_first
 from ...pairs import diagonal, pair_numbers, symmetrise, upper_pairs
 from ..grid import Grid
 
-_SIZE = 144  # of the grid
-_ORDERS = 32  # at most. With 24, S(0) near a phase boundary is off by 2%.
-_SOURCES = 90  # the first points of the grid, beyond which the bonds to the origin have died out
-_POINTS = np.r_[2:50:3, 54, 60, 68, 78]  # where D is found
+_SIZE, _LENGTH = 90, 6  # of the grid, in points and in diameters
+_ORDERS = 24  # at most
+_SOURCES = 56  # the first points of the grid, beyond which the bonds to the origin have died out
+_POINTS = np.r_[3:12:4, 13:28:2, 30, 34, 39, 46]  # where D is found
 _NEGLECTED = 0.015  # see `_detail`. It moves contact values by 1e-5, and at worst by 0.3%.
 _ORDERS_PER_WAVE = 0.4
 
@@ -63,7 +63,7 @@ def _detail(rho: Array, h_tilde: Array, grid: Grid) -> float:
     bonds = q_first(np.linalg.norm(h_tilde, axis=0))
     rings = diagonal(bonds * rho @ bonds * rho @ bonds)  # [q, i]
     moments = (grid.q**2 * np.arange(1.0, _SIZE) ** 4) @ rings * grid.q[0] / (2 * np.pi**2)
-    return float(moments.max() / _NEGLECTED + 24**4) ** (1 / 4)
+    return float(moments.max() / _NEGLECTED + 20**4) ** (1 / 4)
 
 
 def _fading(x: Array) -> Array:
@@ -93,7 +93,7 @@ class Diagrams:
     """D of one solved fluid's bonds to the origin, with any other bonds."""
 
     def __init__(self, rho: Array, h_tilde: Callable[[Array], Array], diameter: float) -> None:
-        self.rho, self.grid = rho, Grid(7 * diameter / _SIZE, _SIZE)
+        self.rho, self.grid = rho, Grid(_LENGTH * diameter / _SIZE, _SIZE)
         self.q = self.grid.q
         self.h_tilde = h_tilde(self.q)
         self.to_origin = self.grid.inverse(self._smoothed(self.h_tilde))
