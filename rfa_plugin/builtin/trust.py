@@ -23,7 +23,9 @@ from ..theory.sizes import asymmetry
 FITTED = Path(__file__).with_suffix(".json")
 LARGEST_ERROR = 0.3  # beyond this estimate, a warning
 UNKNOWN = 0.5  # beyond this one, the power laws say nothing
-_SPARSE = 0.15  # a crowding below which the sizes hardly matter
+_SPARSE = 0.3  # a crowding below which the sizes hardly matter
+_BEYOND = ["is so crowded", "has such unlike sizes", "has so large an S(0)"]
+_BEYOND += ["has such strong interactions"] * 2  # in the order of `Traits.limited`
 
 
 class Traits(NamedTuple):
@@ -54,20 +56,20 @@ def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None
     """Add the estimates to the diagnostics, and warn. `S_zero` is [state, i, j]."""
     fitted, u = _fitted()[theory], solution.states.potential
     state = traits(solution.states, solution.diagnostics, S_zero)
-    is_unknown: Any = u.has_points
-    for value, limit in zip(state.limited, fitted["limits"], strict=True):
-        is_unknown = is_unknown | (value > limit)
+    advice = "" if u.is_sticky else ' Check it with provider="monte-carlo".'
+    causes = zip(_BEYOND, state.limited, fitted["limits"], strict=True)
+    is_unknown: Any = np.False_
+    for cause, is_beyond in [
+        ("has particles without a core", u.has_points),
+        *((k, a > b) for k, a, b in causes),
+    ]:
+        message = f"The error is unknown here: no fluid that this theory was tested on {cause}."
+        solution.warn_where(is_beyond & ~is_unknown, message + advice, topic=CONTACT)
+        is_unknown = is_unknown | is_beyond
     contact, S = (np.where(is_unknown, np.inf, estimate(fitted[k], state)) for k in ESTIMATES)
     for name, error in zip(ESTIMATES, (contact, S), strict=True):
         error = np.where(error > UNKNOWN, np.inf, error)
         solution.diagnostics[name] = error if error.ndim else error.item()
-    advice = "" if u.is_sticky else ' Check it with provider="monte-carlo".'
-    solution.warn_where(
-        is_unknown,
-        "The error of this theory is unknown here: it has not been tested on a fluid with such "
-        f"unlike sizes, strong interactions or large fluctuations.{advice}",
-        topic=CONTACT,
-    )
     if theory != "reference" and not u.is_sticky:
         advice = ' Use provider="oz" with its default closure.'
     solution.warn_where(
@@ -97,7 +99,7 @@ def traits(states: States, notes: Mapping[str, Any], S_zero: Array | None) -> Tr
         0 if S_zero is None else abs(diagonal(S_zero).reshape(x.shape) * (x > 0)).max(-1)
     )
     if "reference_mismatch" in notes:
-        names = "packing_fraction", "asymmetry", "mismatch", "correction", "misfit", "softness"
+        names = "packing_fraction", "asymmetry", "mismatch", "diagram", "misfit", "softness"
         packing, unlike, *others = (notes[f"reference_{name}"] for name in names)
         return Traits(packing, unlike, fluctuation, *others)
     hard = packing_of_cores(states), asymmetry(x, diagonal(u.core)), fluctuation

@@ -4,19 +4,16 @@ import numpy as np
 
 from . import Array
 
-_TRACE = 1e-3  # of the number of particles, and of their volume
-
 
 def typical(x: Array, d: Array) -> Array:
     """The mean of the diameters by surface area."""
     return np.vecdot(x, d**3) / (np.vecdot(x, d * d) + 1e-300)
 
 
-def is_no_trace(x: Array, d: Array) -> Array:
-    """Whether each species has a share of the number or of the volume that counts."""
-    return (x > _TRACE) | (x * d**3 > _TRACE * np.vecdot(x, d**3)[..., None])
-
-
 def asymmetry(x: Array, d: Array) -> Array:
-    """The largest diameter that counts, over the typical one."""
-    return (d * is_no_trace(x, d)).max(-1) / (typical(x, d) + 1e-300)
+    """The diameter of the largest species that is more than a trace, over the typical one.
+
+    That is the mean of d with the weights x d⁶, which moves smoothly as a species dies out.
+    """
+    d = d / (typical(x, d)[..., None] + 1e-300)
+    return np.vecdot(x, d**7) / (np.vecdot(x, d**6) + 1e-300)

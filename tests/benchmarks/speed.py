@@ -100,7 +100,7 @@ JOBS = [
     ("`rfa` I(q), 10% spread", lambda: rfa.intensity(SPREAD, FEW, sld=1), 10, 2),
     ("`oz`, HNC, one well", lambda: rfa.structure(WELL, "oz", q=FEW, closure="hnc"), 10, 2),
     ("`oz`, modified Verlet, n = 2", structure("oz", 2, r=R, q=Q, closure=VERLET), 10, 40),
-    ("`oz`, reference, n = 1", structure("oz", 1, r=R, q=Q), 10, 15),
+    ("`oz`, reference, n = 1", structure("oz", 1, r=R, q=Q), 10, 10),
     ("`oz`, reference, n = 2", structure("oz", 2, r=R, q=Q), 10, 50),
     ("`rfa_squarewell`", lambda: squarewell.Iq(Q, 0.5, 0.3, 1.0, 1.1), 10, 0.2),
 ]
@@ -113,7 +113,7 @@ if __name__ == "__main__":
     for closure in "reference", VERLET, "hnc":
         step, cold = fit(closure)
         report(
-            f"A model in a fit of charged sizes, {closure}", step, 50, "M(10)", f"cold {cold:.0f}"
+            f"A model in a fit of charged sizes, {closure}", step, 40, "M(10)", f"cold {cold:.0f}"
         )
     ours, *peers = hard_spheres()
     for name, peer in zip(["sasmodels", "mixscatter"], peers, strict=True):

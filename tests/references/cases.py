@@ -150,7 +150,7 @@ class Case:
         each = () if self.is_spread else self.pick((), (self.n,))
         contrast = {
             "sld": spelled(self.number(1e-6, 3e-6, each), "1/A^2"),
-            "solvent_sld": "6e-6 1/A^2",
+            "solvent_sld": "6.3e-6 1/A^2",  # which no contrast mirrors
         }
         ellipsoid = {
             "radius_polar": "1.5 nm",

@@ -8,7 +8,9 @@ B_ij is the functional's bridge function around a particle i, B̄ its mean with 
 Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and typically d.
 
     Shapes
-    diagram       The first diagram of B with the fluid's bonds, less that with the spheres' bonds
+    diagram       The first diagram of B with the fluid's bonds, less that with the spheres' bonds.
+                  As a term of a series it holds only while it is small, so it is divided by
+                  1 + (N/0.2)⁴, where N² = ρ ∫ g diagram² dV is a mean over the pairs.
     departure     B̄ - B₀, since B̄ holds only half of what each end of the pair changes
     skew          (B_ij - B_ji)² / 4√(B₀² + 0.1²), where the two ends disagree
     larger        10 [B₀(1.01 d) - B₀(d)]
@@ -39,21 +41,22 @@ from .closures.white_bear import BeyondSecondOrder
 from .solution import Solution
 from .spheres import ReferenceSpheres
 
+_LARGEST_DIAGRAM = 0.2  # N; in the training set it reaches 0.3
 FITTED = {
-    "diagram × mismatch": 1.96,
-    "diagram × misfit": 0.353,
-    "diagram × density × hard": -0.609,
-    "diagram × soft × hard": -10.8,
-    "departure × hard": 0.678,
-    "departure × soft": -2.87,
-    "skew × density × hard": 5.37,
-    "larger × hard": -0.0242,
-    "larger × rms mismatch × hard": 0.0844,
-    "larger × misfit × hard": 0.0118,
-    "larger × size × hard": -0.0378,
-    "gamma × rms misfit × hard": -0.418,
-    "gamma × critical × hard": 0.425,
-    "verlet × misfit × hard": 0.0955,
+    "diagram × mismatch": 2.27,
+    "diagram × misfit": 0.573,
+    "diagram × density × hard": -0.345,
+    "diagram × soft × hard": -11.0,
+    "departure × hard": 0.744,
+    "departure × soft": -3.03,
+    "skew × density × hard": 3.69,
+    "larger × hard": -0.02,
+    "larger × rms mismatch × hard": 0.0769,
+    "larger × misfit × hard": 0.0119,
+    "larger × size × hard": -0.0401,
+    "gamma × rms misfit × hard": -0.422,
+    "gamma × critical × hard": 0.429,
+    "verlet × misfit × hard": 0.0509,
 }
 
 
@@ -64,7 +67,7 @@ def correction(parts: dict[str, Array]) -> Array:
 
 
 def shapes(found: Solution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
-    """Each is [pair, r]. `size` is the length that sets the resolution."""
+    """Each is [pair, r], and with them comes N. `size` is the length that sets the resolution."""
     rho, grid, upper = spheres.rho, found.grid, upper_pairs(spheres.rho.size)
 
     def bridge(of: ReferenceSpheres, h_tilde: Array) -> Array:
@@ -73,8 +76,12 @@ def shapes(found: Solution, spheres: ReferenceSpheres, size: float) -> dict[str,
     B, both = bridge(spheres, found.grid_h_tilde), (spheres, spheres.larger)
     B_0, B_larger = (symmetrise(bridge(each, each.grid_h_tilde), 0)[upper] for each in both)
     diagrams, gamma, gamma_0 = Diagrams(rho, found.h_tilde, size), found.state[0], spheres.gamma
+    D, x = diagrams.beyond(spheres.h_tilde(diagrams.q), grid.r), found.equation.fluid.fractions
+    squares = grid.integral(np.maximum(found.grid_g, 0) * D**2)[found.equation.fluid.pairs]
+    N = np.sqrt(rho @ squares @ x)
     return {
-        "diagram": diagrams.beyond(spheres.h_tilde(diagrams.q), grid.r),
+        "N": N,
+        "diagram": D / (1 + (N / _LARGEST_DIAGRAM) ** 4),
         "departure": symmetrise(B, 0)[upper] - B_0,
         "skew": (B - B.swapaxes(0, 1))[upper] ** 2 / (4 * np.hypot(B_0, 0.1)),
         "larger": 10 * (B_larger - B_0),

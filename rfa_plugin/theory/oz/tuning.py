@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import Array, Unsolvable
-from ..sizes import asymmetry, is_no_trace, typical
+from ..sizes import asymmetry, typical
 from . import correction, solver
 from .closures.local import verlet_bridge
 from .closures.reference import PartlyVerlet, Reference
@@ -47,15 +47,17 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, sol
     first = _followed("fluid", start, lambda t: replace(bare, weight=t * bare.weight), tracks)
     spheres = spheres.closer_to(first.grid_h_tilde, solid, follows=True)
 
-    factors = correction.factors(first, spheres, size, share)
-    values = solid * correction.correction(correction.shapes(first, spheres, size) | factors)
+    parts = correction.shapes(first, spheres, size) | correction.factors(
+        first, spheres, size, share
+    )
+    values = solid * correction.correction(parts)
 
     def corrected(t: float) -> Reference:
         diameters = bare.diameters + t * (spheres.diameters - bare.diameters)
         return replace(bare, diameters=diameters, correction=lambda r: grid.at(t * values, r))
 
     found = _followed("fluid, corrected", first, corrected, tracks)
-    notes = _notes(first, found, spheres, factors)
+    notes = _notes(found, spheres, parts)
     found, report = solver.refine(found, tolerance, tracks, 1e-4)
     return found, report._replace(notes=notes)
 
@@ -93,22 +95,17 @@ def _followed(
     return found
 
 
-def _notes(
-    first: Solution, found: Solution, spheres: ReferenceSpheres, factors: dict[str, Array]
-) -> dict[str, float]:
-    """How the closure fared, for the estimates of error. Mere traces of a species do not count."""
-    fluid, closure, d = found.equation.fluid, found.equation.closure, spheres.diameters
+def _notes(found: Solution, spheres: ReferenceSpheres, parts: dict[str, Array]) -> dict[str, float]:
+    """How the closure fared, for the estimates of error. An absent species does not count."""
+    fluid, closure = found.equation.fluid, found.equation.closure
     assert isinstance(closure, Reference)
-    counts = is_no_trace(fluid.fractions, d)
-    pairs = np.unique(fluid.pairs[counts][:, counts])
-    moved = abs(found.grid_g - first.grid_g) / np.maximum(abs(first.grid_g), 1)
     weight = closure.weights(fluid, np.zeros(1))(found.stiffness_at_zero).max()
     return {
         "functional_share": float(weight / closure.weight),
         "reference_packing_fraction": spheres.packing,
-        "reference_asymmetry": float(asymmetry(fluid.fractions, d)),
-        "reference_mismatch": float(np.arctanh(0.999 * factors["mismatch"][pairs].max())),
-        "reference_correction": float(moved[pairs].max()),
-        "reference_misfit": float(factors["rms misfit"].max()),
-        "reference_softness": float(factors["soft"].max()),
+        "reference_asymmetry": float(asymmetry(fluid.fractions, spheres.diameters)),
+        "reference_mismatch": float(np.arctanh(0.999 * parts["rms mismatch"].max())),
+        "reference_diagram": float(parts["N"]),
+        "reference_misfit": float(parts["rms misfit"].max()),
+        "reference_softness": float(parts["soft"].max()),
     }
