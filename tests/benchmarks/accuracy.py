@@ -33,7 +33,10 @@ def theories():
             len(scores),
             *contact_cells(np.concatenate([s["contact"] for s in scores])),
             f"{np.mean([s['S'] for s in scores if s['S'] is not None]):.0%}",
-            *(f"{x:.0%}" for x in np.quantile(estimates, 0.5, 0, method="lower")),
+            *(
+                f"{x:.0%}".replace("inf%", "unknown")
+                for x in np.quantile(estimates, 0.5, 0, method="lower")
+            ),
             *(f"{x:.0%}" for x in covered),
         )
 

@@ -34,7 +34,9 @@ _REPULSION, _CONTRAST = 10, 5  # the N and the C of `_verlet_share` at which v i
 def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, solver.Report]:
     grid = Grid(*solver.first_spacing(fluid))
     size = float(typical(fluid.fractions, ReferenceSpheres.guess(fluid, grid).diameters))
-    grid = Grid(*solver.first_spacing(fluid, _SHORTEST_GRID * size))  # a core may be far smaller
+    step, points = solver.first_spacing(fluid, _SHORTEST_GRID * size)  # a core may be far smaller
+    core = fluid.core[fluid.core > 0].min()
+    grid = Grid(core / round(core / step), points)  # results ripple if it slides between points
     share, spheres = _verlet_share(fluid, grid), ReferenceSpheres.guess(fluid, grid)
     verlet = solver.from_ideal_gas(fluid, PartlyVerlet(share), grid, tracks, 1e-5)
     solid = fluid.fractions @ (fluid.core[fluid.pairs].diagonal() > 0)
@@ -47,9 +49,8 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, sol
     first = _followed("fluid", start, lambda t: replace(bare, weight=t * bare.weight), tracks)
     spheres = spheres.closer_to(first.grid_h_tilde, solid, follows=True)
 
-    parts = correction.shapes(first, spheres, size) | correction.factors(
-        first, spheres, size, share
-    )
+    parts = correction.shapes(first, spheres, size)
+    parts |= correction.factors(first, spheres, size, share)
     values = solid * correction.correction(parts)
 
     def corrected(t: float) -> Reference:
