@@ -6,6 +6,7 @@ and docs/accuracy.md tests them.
 """
 
 import json
+import operator
 import pkgutil
 from collections.abc import Mapping
 from functools import cache
@@ -24,15 +25,21 @@ FITTED = Path(__file__).with_suffix(".json")
 LARGEST_ERROR = 0.3  # beyond this estimate, a warning
 UNKNOWN = 0.5  # beyond this one, the power laws say nothing
 _SPARSE = 0.3  # a crowding below which the sizes hardly matter
-_BEYOND = ["is so crowded", "has such unlike sizes", "has so large an S(0)"]
-_BEYOND += ["has such strong interactions"] * 2  # in the order of `Traits.limited`
+_BEYOND = [  # in the order of `Traits.limited`, and last what has no limit
+    "is so crowded",
+    "has such unlike sizes",
+    "has so large an S(0)",
+    "has such strong interactions",
+    "has such strong interactions",
+    "has particles without a core",
+]
 
 
 class Traits(NamedTuple):
     """Each is a number, or for a batch one for each state."""
 
     packing: Any
-    asymmetry: Any  # the largest diameter over the mean by surface area
+    asymmetry: Any  # see theory/sizes.py
     fluctuation: Any  # the largest S_ii(0)
     first: Any = 0  # the strengths of two further causes
     second: Any = 0
@@ -56,28 +63,29 @@ def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None
     """Add the estimates to the diagnostics, and warn. `S_zero` is [state, i, j]."""
     fitted, u = _fitted()[theory], solution.states.potential
     state = traits(solution.states, solution.diagnostics, S_zero)
+    if solution.states.mole_fractions.ndim == 1:  # plain numbers are quicker
+        state = Traits(*map(float, state))
     advice = "" if u.is_sticky else ' Check it with provider="monte-carlo".'
-    causes = zip(_BEYOND, state.limited, fitted["limits"], strict=True)
-    is_unknown: Any = np.False_
-    for cause, is_beyond in [
-        ("has particles without a core", u.has_points),
-        *((k, a > b) for k, a, b in causes),
-    ]:
-        message = f"The error is unknown here: no fluid that this theory was tested on {cause}."
-        solution.warn_where(is_beyond & ~is_unknown, message + advice, topic=CONTACT)
-        is_unknown = is_unknown | is_beyond
-    contact, S = (np.where(is_unknown, np.inf, estimate(fitted[k], state)) for k in ESTIMATES)
+    beyond = [*map(operator.gt, state.limited, fitted["limits"]), u.has_points]
+    is_unknown: Any = False
+    if np.count_nonzero(sum(beyond)):
+        for cause, is_beyond in reversed([*zip(_BEYOND, beyond, strict=True)]):
+            message = f"The error is unknown here: no fluid that this theory was tested on {cause}."
+            solution.warn_where(is_beyond & np.invert(is_unknown), message + advice, topic=CONTACT)
+            is_unknown = is_unknown | is_beyond
+    contact, S = (estimate(fitted[name], state) for name in ESTIMATES)
     for name, error in zip(ESTIMATES, (contact, S), strict=True):
-        error = np.where(error > UNKNOWN, np.inf, error)
+        error = np.where(is_unknown | (error > UNKNOWN), np.inf, error)
         solution.diagnostics[name] = error if error.ndim else error.item()
-    if theory != "reference" and not u.is_sticky:
-        advice = ' Use provider="oz" with its default closure.'
-    solution.warn_where(
-        (contact > LARGEST_ERROR) & (contact < np.inf),
-        f"Contact values of this theory may be off by {{:.0%}} or more here.{advice}",
-        np.minimum(contact, UNKNOWN),
-        topic=CONTACT,
-    )
+    if np.count_nonzero(is_poor := contact > LARGEST_ERROR):
+        if theory != "reference" and not u.is_sticky:
+            advice = ' Use provider="oz" with its default closure.'
+        solution.warn_where(
+            is_poor & np.invert(is_unknown),
+            f"Contact values of this theory may be off by {{:.0%}} or more here.{advice}",
+            np.minimum(contact, UNKNOWN),
+            topic=CONTACT,
+        )
 
 
 def estimate(coefficients: list[list[float]], state: Traits) -> Any:

@@ -63,6 +63,7 @@ _EXCLUDES = {  # what cannot be given beside each argument
     "mole_fractions": ("concentrations",),
     **dict.fromkeys(_STICKY, (*_SHELL, "interactions")),
 }
+_UNSET = {name: None for name, row in ARGUMENTS.items() if row.variable}
 _OF_SIZES = {"mean_diameter", "polydispersity", "distribution", "classes"}
 _TOTALS = ("concentrations", "molar_masses")  # a size distribution has one value of each
 
@@ -77,7 +78,7 @@ def resolve(arguments: Mapping[str, Any], states: tuple[int, ...] = ()) -> dict[
     unit, n = given[sizes].unit, _count(given, sizes, states)
     if unit:
         given[sizes].to("m", sizes)
-    found: dict[str, Any] = {name: None for name, row in ARGUMENTS.items() if row.variable}
+    found: dict[str, Any] = _UNSET.copy()
     for name, value in given.items():
         if (row := ARGUMENTS.get(name)) and row.unit is not None:
             count = 1 if sizes == "mean_diameter" and name in _TOTALS else n
@@ -190,8 +191,8 @@ def _add_cores(
         ratio = largest / found[sizes].min(PAIRS, where=found[sizes] > 0, initial=np.inf)
     else:
         found["_sigma"] = pair_mean(found["diameters"])
-        ordered = np.sort(found["diameters"])
-        ratio = ordered[..., -1] / ordered[..., 0]
+        ordered = np.sort(found["diameters"]).T
+        ratio = ordered[-1] / ordered[0]
     if np.count_nonzero(ratio > checks.LARGEST_SIZE_RATIO):
         raise InputError(
             f"{sizes} gives a size ratio of {ratio.max():.3g}. "
@@ -221,7 +222,7 @@ def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int
     volume = np.pi / 6 * np.vecdot(x, found["diameters"] ** 3)
     if density is not None:
         found["packing_fraction"] = density * volume
-    elif not volume.all():
+    elif np.count_nonzero(volume) < volume.size:
         raise InputError("Particles whose own diameters are 0 fill nothing: give number_density.")
     else:
         density = found["packing_fraction"] / volume

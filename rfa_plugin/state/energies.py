@@ -32,7 +32,7 @@ def reduced(name: str, energy: Measure, temperature: Any, temperature_unit: str 
         )
     else:
         values = energy.values / temperature
-    if values.min(initial=0) < DEEPEST:
+    if np.count_nonzero(values < DEEPEST):
         raise InputError(
             f"{name} gives βε = {values.min():.3g}, and the limit is {DEEPEST}. Check the unit; "
             "for an infinitely deep well use Mixture.sticky."

@@ -4,6 +4,8 @@ import numpy as np
 
 from . import Array
 
+_POWERS = np.array([[2], [3], [6], [7]])
+
 
 def typical(x: Array, d: Array) -> Array:
     """The mean of the diameters by surface area."""
@@ -15,5 +17,5 @@ def asymmetry(x: Array, d: Array) -> Array:
 
     That is the mean of d with the weights x d⁶, which moves smoothly as a species dies out.
     """
-    d = d / (typical(x, d)[..., None] + 1e-300)
-    return np.vecdot(x, d**7) / (np.vecdot(x, d**6) + 1e-300)
+    second, third, sixth, seventh = np.vecdot(x[..., None, :], d[..., None, :] ** _POWERS).T
+    return seventh * second / (sixth * third + 1e-300)
