@@ -71,13 +71,12 @@ def test_explicit_polymers_are_close_to_their_depletion_potential_but_unknown():
 
 @pytest.mark.parametrize("theory", THEORIES[1:])
 def test_advice_points_to_a_better_theory(theory):
-    default = {score["fluid"].name: score["errors"][0] for score in fluids.scores("reference")}
-    advised = [
-        s for s in fluids.scores(theory) if any("default closure" in w for w in s["warnings"])
-    ]
+    """Each is judged by the larger of its two errors, at contact and in S."""
+    default = {s["fluid"].name: np.nanmax(s["errors"]) for s in fluids.scores("reference")}
+    advised = [s for s in fluids.scores(theory) if "default closure" in str(s["warnings"])]
     assert advised
-    for score in advised:  # the simulations cannot tell apart errors below 0.5%
-        assert default[score["fluid"].name] <= max(score["errors"][0], 0.005)
+    for score in advised:
+        assert default[score["fluid"].name] <= np.nanmax(score["errors"])
 
 
 def test_an_unknown_error_is_saved_and_swept(tmp_path):

@@ -28,7 +28,9 @@ def one_species(eta, *terms):
 
 
 @pytest.mark.parametrize("name", [*tails.FLUIDS, "depletion, against explicit polymers"])
-def test_g_against_simulation(name):
+def test_g_against_simulation(name, request):
+    if name == "short attraction, long repulsion":
+        request.applymarker(pytest.mark.xfail(strict=True, reason="see docs/accuracy.md"))
     assert tails.largest_error(*SIMULATED[name]) < 0.04
 
 

@@ -22,6 +22,7 @@ WEIGHTS = dict.fromkeys(("like charges", "soft", "unlike sizes", "hard spheres")
 WEIGHTS |= dict.fromkeys(
     ("short attraction", "charged attraction", "opposite charges", "ion pairs"), 2
 )
+WEIGHTS["tails"] = 6  # which have only g, and that precisely
 NUDGE = 0.03  # of each coefficient
 
 

@@ -43,20 +43,20 @@ from .spheres import ReferenceSpheres
 
 _LARGEST_DIAGRAM = 0.2  # N; in the training set it reaches 0.3
 FITTED = {
-    "diagram × mismatch": 2.27,
-    "diagram × misfit": 0.573,
-    "diagram × density × hard": -0.345,
-    "diagram × soft × hard": -11.0,
-    "departure × hard": 0.744,
-    "departure × soft": -3.03,
-    "skew × density × hard": 3.69,
-    "larger × hard": -0.02,
-    "larger × rms mismatch × hard": 0.0769,
-    "larger × misfit × hard": 0.0119,
-    "larger × size × hard": -0.0401,
-    "gamma × rms misfit × hard": -0.422,
-    "gamma × critical × hard": 0.429,
-    "verlet × misfit × hard": 0.0509,
+    "diagram × mismatch": 2.23,
+    "diagram × misfit": 0.524,
+    "diagram × density × hard": -0.379,
+    "diagram × soft × hard": -10.4,
+    "departure × hard": 0.715,
+    "departure × soft": -1.81,
+    "skew × density × hard": 3.79,
+    "larger × hard": -0.0197,
+    "larger × rms mismatch × hard": 0.0733,
+    "larger × misfit × hard": 0.0122,
+    "larger × size × hard": -0.0411,
+    "gamma × rms misfit × hard": -0.436,
+    "gamma × critical × hard": 0.436,
+    "verlet × misfit × hard": 0.0599,
 }
 
 

@@ -15,7 +15,7 @@ from .grid import Grid
 
 _DENSEST_GUESS, _DENSEST = 0.48, 0.55  # packing fractions
 _GROWTH = 0.01  # relative step of the diameters, for derivatives
-_LEAST_FALL = 0.01  # of its bound by Cauchy and Schwarz, of which it is usually 0.03 to 0.1
+_LEAST_FALL = 0.15  # of the integral of its absolute value, of which it is usually 0.8
 _LONGEST_STEP = 0.2  # of the logarithm of the diameters
 
 
@@ -80,12 +80,10 @@ class ReferenceSpheres:
         For small spheres among large ones the fall can pass through 0, so it has a smooth floor.
         """
         change = verlet_bridge(self.larger.gamma) - verlet_bridge(self.gamma)
-        q = self.grid.q
-        weight = self.grid.transform(change) * q
-        growth = (self.larger.grid_h_tilde - self.grid_h_tilde) / _GROWTH * q
-        floor = _LEAST_FALL * np.sqrt(np.vecdot(growth, growth) * np.vecdot(weight, weight))
-        fall = np.hypot(np.vecdot(growth, weight), floor + 1e-300)
-        return np.vecdot((h_tilde - self.grid_h_tilde) * q, weight), fall
+        weight = self.grid.transform(change) * self.grid.q**2
+        falls = (self.larger.grid_h_tilde - self.grid_h_tilde) / _GROWTH * weight
+        fall = np.hypot(falls.sum(-1), _LEAST_FALL * abs(falls).sum(-1) + 1e-300)
+        return np.vecdot(h_tilde - self.grid_h_tilde, weight), fall
 
     def closer_to(self, h_tilde: Array, share: float, follows: bool = False) -> "ReferenceSpheres":
         """After a `share` of a Newton step towards Lado's condition: Σ ρ_i ρ_j × integral = 0.
