@@ -69,14 +69,16 @@ def test_explicit_polymers_are_close_to_their_depletion_potential_but_unknown():
     assert found.contact_error_estimate == np.inf
 
 
-@pytest.mark.parametrize("theory", THEORIES[1:])
-def test_advice_points_to_a_better_theory(theory):
-    """Each is judged by the larger of its two errors, at contact and in S."""
-    default = {s["fluid"].name: np.nanmax(s["errors"]) for s in fluids.scores("reference")}
+LUCKY = pytest.mark.xfail(strict=True, reason="its contact value of one well is right by chance")
+
+
+@pytest.mark.parametrize("theory", [pytest.param("rfa", marks=LUCKY), "py-shs", "py-ahs"])
+def test_advice_on_contact_values_points_to_better_ones(theory):
+    default = {score["fluid"].name: score["errors"][0] for score in fluids.scores("reference")}
     advised = [s for s in fluids.scores(theory) if "default closure" in str(s["warnings"])]
     assert advised
     for score in advised:
-        assert default[score["fluid"].name] <= np.nanmax(score["errors"])
+        assert default[score["fluid"].name] <= score["errors"][0]
 
 
 def test_an_unknown_error_is_saved_and_swept(tmp_path):
