@@ -82,9 +82,7 @@ class Job:
             table.advice = self.theory.advice(self.mixture)
 
     def _ask(self, solution: Solution) -> Variables:
-        found, each = (
-            evaluate(solution, self.r, self.q),
-            np.zeros_like(solution.states.number_density),
-        )
+        found = evaluate(solution, self.r, self.q)
+        each = np.zeros_like(solution.states.number_density)
         found |= {k: each + solution.diagnostics[k] for k in ESTIMATES if k in solution.diagnostics}
         return found | thermo.of_solution(solution, self.options) if self.thermodynamics else found

@@ -66,13 +66,7 @@ def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None
     if solution.states.mole_fractions.ndim == 1:  # plain numbers are quicker
         state = Traits(*map(float, state))
     advice = "" if u.is_sticky else ' Check it with provider="monte-carlo".'
-    beyond = [*map(operator.gt, state.limited, fitted["limits"]), u.has_points]
-    is_unknown: Any = False
-    if np.count_nonzero(sum(beyond)):
-        for cause, is_beyond in reversed([*zip(_BEYOND, beyond, strict=True)]):
-            message = f"The error is unknown here: no fluid that this theory was tested on {cause}."
-            solution.warn_where(is_beyond & np.invert(is_unknown), message + advice, topic=CONTACT)
-            is_unknown = is_unknown | is_beyond
+    is_unknown = _judge_evidence(solution, state, fitted["limits"], advice)
     contact, S = (estimate(fitted[name], state) for name in ESTIMATES)
     for name, error in zip(ESTIMATES, (contact, S), strict=True):
         error = np.where(is_unknown | (error > UNKNOWN), np.inf, error)
@@ -86,6 +80,18 @@ def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None
             np.minimum(contact, UNKNOWN),
             topic=CONTACT,
         )
+
+
+def _judge_evidence(solution: Solution, state: Traits, limits: list[float], advice: str) -> Any:
+    """Which states are outside the evidence. Each warns of its last cause in `_BEYOND`."""
+    beyond = [*map(operator.gt, state.limited, limits), solution.states.potential.has_points]
+    is_unknown: Any = False
+    if np.count_nonzero(sum(beyond)):
+        for cause, is_beyond in reversed([*zip(_BEYOND, beyond, strict=True)]):
+            message = f"The error is unknown here: no fluid that this theory was tested on {cause}."
+            solution.warn_where(is_beyond & np.invert(is_unknown), message + advice, topic=CONTACT)
+            is_unknown = is_unknown | is_beyond
+    return is_unknown
 
 
 def estimate(coefficients: list[list[float]], state: Traits) -> Any:

@@ -188,10 +188,8 @@ class Scatterers:
         checks.positive("shell_thickness", thickness, zero=True)
         spheres = Spheres(core - shell, shell - solvent, thickness, *size_rule)
         # The smallest classes of a size distribution may be all shell.
-        if (
-            mixture.mole_fractions[thickness > spheres.diameters(mixture.diameters) / 2].sum()
-            > 0.01
-        ):
+        is_all_shell = thickness > spheres.diameters(mixture.diameters) / 2
+        if mixture.mole_fractions[is_all_shell].sum() > 0.01:
             raise InputError(
                 "shell_thickness exceeds the radius. The shell lies within scattering_diameters."
             )

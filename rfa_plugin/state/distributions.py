@@ -52,9 +52,8 @@ class Distribution:
             )
         if self.is_continuous or self.shape != "gaussian":
             nodes, fractions = _truncated_normal(-1 / max(spread, 1 / 12), count)
-            sizes = (
-                1 + spread * nodes
-            )  # of very many, the smallest would pass the limit of size ratios
+            sizes = 1 + spread * nodes
+            # Of very many classes, the smallest would pass the limit of size ratios.
             return np.maximum(sizes, 2e-4 * sizes.max()), fractions
         # A class without a size stays, empty, so that a sweep keeps its number of species.
         return np.maximum(sizes, sizes[real].min()), fractions * real / fractions[real].sum()

@@ -46,10 +46,7 @@ def cases(theory):
             for fluid in fluids.load("training")
             if (solution := fluids.solve(fluid, theory))
         ]
-    return by_estimate(*map(np.array, zip(*rows, strict=True)))
-
-
-def by_estimate(families, traits, errors):
+    families, traits, errors = map(np.array, zip(*rows, strict=True))
     noise = np.where(families == "hard spheres", 0.2, 1)
     return [
         Cases(families, traits, error, floor * noise).where(np.isfinite(error))

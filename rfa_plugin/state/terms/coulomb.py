@@ -74,18 +74,12 @@ class ScreenedCoulomb(Interaction):
         bjerrum = float(Measure(np.array(metres), "m").to(spheres.unit, "diameters"))
         Z = self._charges(spheres)
         if "debye_length" in self.given:
-            return (
-                bjerrum,
-                Z,
-                checks.number("debye_length", self.given["debye_length"], spheres.unit),
-            )
-        name = "salt_concentration"
-        salt = units.number_density(self.given[name], spheres.unit, name)
-        return (
-            bjerrum,
-            Z,
-            debye_length(bjerrum, checks.number(name, salt, zero=True), spheres.rho, Z),
-        )
+            length = checks.number("debye_length", self.given["debye_length"], spheres.unit)
+        else:
+            name = "salt_concentration"
+            salt = units.number_density(self.given[name], spheres.unit, name)
+            length = debye_length(bjerrum, checks.number(name, salt, zero=True), spheres.rho, Z)
+        return bjerrum, Z, length
 
     def _charges(self, spheres: Spheres) -> np.ndarray:
         given = self.given["charges"]

@@ -32,7 +32,7 @@ import math
 import numpy as np
 
 from .. import Array
-from ..pairs import pair_mean, pair_product, symmetrise, upper_pairs
+from ..pairs import pair_mean, pair_product, pair_sum, symmetrise, upper_pairs
 from ..sizes import typical
 from .closures.diagram import Diagrams
 from .closures.local import verlet_bridge
@@ -98,9 +98,9 @@ def factors(found: Solution, spheres: ReferenceSpheres, size: float, v: float) -
     misfit = np.tanh(5 * np.divide(*spheres.misfit(found.grid_h_tilde)))
     each = {
         "mismatch": np.tanh(np.sqrt(apart)),
-        "rms mismatch": np.tanh(np.sqrt(x @ apart @ x)),
+        "rms mismatch": np.tanh(np.sqrt(pair_sum(x, apart))),
         "misfit": misfit,
-        "rms misfit": np.sqrt(x @ misfit**2 @ x + 0.03**2) - 0.03,  # without a kink at 0
+        "rms misfit": np.sqrt(pair_sum(x, misfit**2) + 0.03**2) - 0.03,  # without a kink at 0
         "density": spheres.packing / 0.3 - 1,
         "size": np.tanh(pair_product(d) / pair_mean(d) / typical(x, d) - 1),
         "critical": 1 - 1 / (1 + excess(found.stiffness_at_zero, 2)),

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from .. import Unsolvable
-from ..linear import h_from_c
 from ..pairs import pair_mean, upper_pairs
 from ..percus_yevick import hard_spheres
 from . import routes
@@ -17,7 +16,7 @@ from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
 from .solution import Solution
-from .spheres import packing
+from .spheres import gamma_from_h, packing
 from .tracks import CLOSE, ROUGHLY, Tracks
 
 MOST_VALUES = 2_000_000  # grid points × species²
@@ -172,7 +171,7 @@ def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> Sol
     if packing(rho, sigma) > _DENSEST_AT_ONCE or abs(cores - pair_mean(sigma)).max() > 1e-9:
         return None
     h = hard_spheres.h_tilde(rho[None], sigma[None], grid.q[None])[0]
-    gamma = grid.inverse((h - h_from_c(-rho, h))[upper_pairs(rho.size)])
+    gamma = gamma_from_h(rho, h, grid)[upper_pairs(rho.size)]
     found = tracks.solve("start", bare, gamma[None], tolerance, 30)
     return found if found and found.stiffness.min() > _STIFF_CORES else None
 

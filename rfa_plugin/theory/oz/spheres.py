@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import Array
 from ..linear import h_from_c
-from ..pairs import pair_product
+from ..pairs import pair_sum
 from ..percus_yevick import hard_spheres
 from .closures.local import verlet_bridge
 from .fluid import Fluid
@@ -21,6 +21,11 @@ _LONGEST_STEP = 0.2  # of the logarithm of the diameters
 
 def packing(rho: Array, diameters: Array) -> float:
     return float(np.pi / 6 * rho @ diameters**3)
+
+
+def gamma_from_h(rho: Array, h_tilde: Array, grid: Grid) -> Array:
+    """γ = h - c [i, j, r]. With -ρ, the Ornstein-Zernike equation gives c̃ from h̃."""
+    return grid.inverse(h_tilde - h_from_c(-rho, h_tilde))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +72,7 @@ class ReferenceSpheres:
 
     @cached_property
     def gamma(self) -> Array:
-        return self.grid.inverse(self.grid_h_tilde - h_from_c(-self.rho, self.grid_h_tilde))
+        return gamma_from_h(self.rho, self.grid_h_tilde, self.grid)
 
     @cached_property
     def larger(self) -> "ReferenceSpheres":
@@ -91,7 +96,7 @@ class ReferenceSpheres:
         The step is damped in a gas, where it overshoots. If the fluid `follows` the spheres, as a
         solution of their closure does by about 1.3 η², the step is that much longer.
         """
-        miss, slope = (np.sum(pair_product(self.rho) * x) for x in self.misfit(h_tilde))
+        miss, slope = (pair_sum(self.rho, x) for x in self.misfit(h_tilde))
         step = share * miss / (slope or 1) * (1 - np.exp(-self.packing / 0.08) / 2)
         step /= 1 - follows * 1.3 * self.packing**2
         return self.scaled(np.exp(_LONGEST_STEP * np.tanh(step / _LONGEST_STEP))).within(_DENSEST)

@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import Array, Unsolvable
+from ..pairs import pair_sum
 from ..sizes import asymmetry, typical
 from . import correction, solver
 from .closures.local import verlet_bridge
@@ -75,7 +76,7 @@ def _verlet_share(fluid: Fluid, grid: Grid) -> float:
     parts = np.array([repulsion, repulsion + np.minimum(energy, 0)])
     repulsive, U = fluid.rho.sum() * grid.integral(parts)[:, fluid.pairs]
     x = fluid.fractions
-    N, variance = x @ repulsive @ x, x @ (U - x @ U @ x) ** 2 @ x
+    N, variance = pair_sum(x, repulsive), pair_sum(x, (U - pair_sum(x, U)) ** 2)
     return float(1 / (1 + (N / _REPULSION) ** 2 + (variance / _CONTRAST**2) ** 2))
 
 
