@@ -3,11 +3,12 @@
 import inspect
 import re
 import typing
+from collections import Counter
 
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import CONTRAST, assert_same, binary, colloid, measured, sticky_binary
+from helpers import CONTRAST, ROOT, assert_same, binary, colloid, measured, sticky_binary
 from scipy.integrate import quad
 
 import rfa_plugin as rfa
@@ -188,3 +189,10 @@ def test_public_signatures_have_real_types_and_help(function):
     assert not re.search(r"\bAny\b", str(hints))
     assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
     assert "docs/" not in text
+
+
+def test_each_class_has_a_name_of_its_own():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "rfa_plugin").rglob("*.py"))
+    names = Counter(re.findall(r"(?m)^ *class _?(\w+)[(:]", source))
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []

@@ -13,7 +13,7 @@ from rfa_plugin.theory.oz.closures.local import PercusYevick
 from rfa_plugin.theory.oz.equation import Equation
 from rfa_plugin.theory.oz.fluid import Fluid
 from rfa_plugin.theory.oz.grid import Grid
-from rfa_plugin.theory.oz.solution import Solution
+from rfa_plugin.theory.oz.solution import GridSolution
 from rfa_plugin.theory.oz.tracks import Tracks
 
 CLOSURES = ["reference", "modified-verlet", "py", "hnc", "msa"]
@@ -62,7 +62,7 @@ def test_jumps_between_points_converge_at_second_order(offset):
         state = (
             Tracks().solve("", equation, np.zeros((1, fluid.core.size, size - 1)), 1e-11, 200).state
         )
-        errors.append(np.abs(Solution(equation, state).g(r) - exact).max())
+        errors.append(np.abs(GridSolution(equation, state).g(r) - exact).max())
     assert errors[0] > 10 * errors[1] > 100 * errors[2]
 
 

@@ -12,7 +12,7 @@ from ..errors import InputError, NoSolutionError, NoState, Overpacked
 from ..results.automatic import OneTheory
 from ..results.batches import portions, solved_together
 from ..results.evaluation import evaluate
-from ..results.table import NO_SOLUTION, OVERPACKED, SOLVED, Table
+from ..results.table import NO_SOLUTION, OVERPACKED, SOLVED, StateTable
 from ..solution import ESTIMATES, Solution, Variables
 from ..state.batch import state_variables, varied
 from ..state.mixture import Mixture, with_values
@@ -36,7 +36,7 @@ class Job:
     q: Array | None
     thermodynamics: bool
 
-    def fill(self, indices: xr.Dataset, table: Table) -> None:
+    def fill(self, indices: xr.Dataset, table: StateTable) -> None:
         """Every combination of the `indices`, which has a variable for each axis by its number."""
         axes = {p: self.axes[p][indices.variables[k].values] for k, p in enumerate(self.axes)}
         shape = [len(axis.values) for axis in axes.values()]
@@ -51,7 +51,7 @@ class Job:
             for k in self._together(settings, at, table) if in_batches else range(at.size):
                 self._alone({p: values[k] for p, values in settings.items()}, at.item(k), table)
 
-    def _together(self, settings: Settings, at: Array, table: Table) -> Array:
+    def _together(self, settings: Settings, at: Array, table: StateTable) -> Array:
         """Fill what states a batch can, and return the positions of the others."""
         left, (valid, batch) = np.ones(at.size, bool), varied(self.mixture, settings)
         for positions, solution, found in solved_together(
@@ -68,7 +68,7 @@ class Job:
                 table.advice = self.theory.advice(self.mixture)
         return np.flatnonzero(left)
 
-    def _alone(self, settings: Settings, at: int, table: Table) -> None:
+    def _alone(self, settings: Settings, at: int, table: StateTable) -> None:
         status, messages, is_impossible = SOLVED, list[str](), False
         try:
             mixture = with_values(self.mixture, settings)
@@ -89,7 +89,7 @@ class Job:
         return found | thermo.of_solution(solution, self.options) if self.thermodynamics else found
 
 
-def _with_as_many_jumps(state: Variables, table: Table) -> Variables:
+def _with_as_many_jumps(state: Variables, table: StateTable) -> Variables:
     """As the table has. The last jump is repeated for those that a function has lost."""
     room = table.values["jump_distance"].shape[-1] if "jump_distance" in table.values else 2
     ends = state["contact_distance"], state["shell_range"]

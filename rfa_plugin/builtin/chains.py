@@ -15,7 +15,7 @@ from ..theory.monte_carlo.chain import BLOCKS, Chain, Probe
 
 
 @dataclass(frozen=True)
-class Run:
+class Schedule:
     """How long to simulate. The same run always visits the same configurations."""
 
     chains: int
@@ -34,7 +34,7 @@ class Run:
         chains: int | None,
         seed: int,
         progress: bool,
-    ) -> "Run":
+    ) -> "Schedule":
         stride = checks.whole("stride", stride, 1, 1000)
         return cls(
             _cores() if chains is None else checks.whole("chains", chains, 1, 1024),

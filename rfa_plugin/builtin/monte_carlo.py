@@ -54,12 +54,12 @@ def solve(
         Sweeps between samples. Fewer pay where r is short and q has few values.
     """
     require("numba", "numba")
-    from .chains import Run
+    from .chains import Schedule
     from .simulation import Simulation
 
     return Simulation(
         mixture,
         checks.whole("particles", particles, 10, MOST_PARTICLES),
-        Run.checked(sweeps, equilibration, stride, chains, seed, progress),
+        Schedule.checked(sweeps, equilibration, stride, chains, seed, progress),
         None if bin_width is None else checks.number("bin_width", bin_width, mixture.length_unit),
     )

@@ -16,7 +16,7 @@ from ..theory import Array, Unsolvable
 from ..theory.oz import consistency, routes, solver, tuning
 from ..theory.oz.closures import local
 from ..theory.oz.fluid import Fluid
-from ..theory.oz.solution import Solution as OnGrid
+from ..theory.oz.solution import GridSolution
 from ..theory.oz.tracks import Tracks
 from ..theory.pairs import upper_pairs
 from . import trust, validity
@@ -24,7 +24,7 @@ from .reduced import ReducedSolution
 from .refusals import NOT_STICKY, guarded
 
 _MOST_BONDS = 1000
-CLOSURES: dict[str, Callable[[Fluid, float, Tracks], tuple[OnGrid, solver.Report]]] = {
+CLOSURES: dict[str, Callable[[Fluid, float, Tracks], tuple[GridSolution, solver.Report]]] = {
     "reference": tuning.solve,
     "modified-verlet": partial(solver.solve, closure=local.ModifiedVerlet()),
     "py": partial(solver.solve, closure=local.PercusYevick()),

@@ -15,7 +15,7 @@ from ..theory.pairs import upper_pairs
 from ..theory.quadrature import bin_average
 from . import validity
 from .boxed import energy_left_out, fill_box, must_fit
-from .chains import Run
+from .chains import Schedule
 from .refusals import no_solution
 
 MOST_VALUES = 1_000_000  # points × species²
@@ -28,7 +28,9 @@ _NONE = np.empty(0)
 
 
 class Simulation(Solution):
-    def __init__(self, mixture: Mixture, particles: int, run: Run, bin_width: float | None) -> None:
+    def __init__(
+        self, mixture: Mixture, particles: int, run: Schedule, bin_width: float | None
+    ) -> None:
         super().__init__(mixture)
         self.run, self.bin_width = run, bin_width
         self.box, self.side = fill_box(mixture, particles)

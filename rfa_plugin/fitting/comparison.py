@@ -19,7 +19,7 @@ from ..state.units import about
 from ..theory import Array
 from .curve import Curve
 from .measurement import Measurement, Pairs
-from .model import Model, predict
+from .model import CurveModel, predict
 from .objective import Objective
 from .series import alone_or_all, by_curve, naming_curve
 
@@ -92,7 +92,9 @@ def compare(
 
 
 def compared(
-    objective: Objective, models: Mapping[str, Model], arguments: Mapping[str, Mapping[str, Any]]
+    objective: Objective,
+    models: Mapping[str, CurveModel],
+    arguments: Mapping[str, Mapping[str, Any]],
 ) -> Comparisons:
     curves, predictions = objective.curves, {}
     for name, model in models.items():
@@ -146,7 +148,7 @@ def _in_proportion(P: Any, data: Measurement) -> bool:
     return bool(np.allclose(ours * (theirs @ theirs), theirs * (ours @ theirs), 1e-9, 0))
 
 
-def _side_by_side(data: Measurement, model: Model, values: Array, variance: Any) -> xr.Dataset:
+def _side_by_side(data: Measurement, model: CurveModel, values: Array, variance: Any) -> xr.Dataset:
     """`variance` is that of the model's `values`."""
     for note in data.notes:
         model.solution.warn(note)

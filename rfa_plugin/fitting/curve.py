@@ -21,7 +21,7 @@ from ..state.parameters import Parameter
 from ..state.units import Measure, measure
 from ..theory import Array
 from . import form_factors, known
-from .model import Model, posed, predict, predict_together
+from .model import CurveModel, posed, predict, predict_together
 from .priors import Prior
 
 Changes: TypeAlias = Mapping[Parameter, Measure]
@@ -64,7 +64,7 @@ class Curve:
         self.shape = shape_of(self.arguments.get("shape"))
         of_shape = {f"shape.{name}": 1 for name in (self.shape.given if self.shape else ())}
         self.ranks = _SCATTERING_RANKS | of_shape
-        self._recent: deque[tuple[object, Model]] = deque(maxlen=remembered)
+        self._recent: deque[tuple[object, CurveModel]] = deque(maxlen=remembered)
         self._known: OrderedDict[object, Outcome] = OrderedDict()
         self.measured_form_factor: tuple[Any, Any] = 1, 0  # at the points, and its variance
         if (given_form := self.arguments.get("form_factor")) is not None:
@@ -137,7 +137,7 @@ class Curve:
             arguments["shape"] = self.shape.replace(**of_shape)
         return arguments
 
-    def model(self, changes: Changes) -> Model:
+    def model(self, changes: Changes) -> CurveModel:
         key = _key(changes)
         found = next((entry for entry in self._recent if entry[0] == key), None)
         if found is None:
@@ -147,7 +147,7 @@ class Curve:
             self._recent.append(found)
         return found[1]
 
-    def afresh(self, changes: Changes) -> Model:
+    def afresh(self, changes: Changes) -> CurveModel:
         """`model`, without the help of a nearby solution."""
         if not (found := self.model(changes)).had_help:
             return found

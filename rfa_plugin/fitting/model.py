@@ -39,7 +39,7 @@ _OF_VIEW = (*SCATTERING, "form_factor")
 
 
 @dataclass(frozen=True)
-class Model:
+class CurveModel:
     method: Method
     solution: Solution
     signal: Array  # without a background or a form factor, in the shape of the data
@@ -60,8 +60,8 @@ def predict(
     mixture: Mixture,
     provider: str | Provider | OneTheory,
     arguments: Mapping[str, Any],
-    earlier: Sequence[Model] = (),
-) -> Model:
+    earlier: Sequence[CurveModel] = (),
+) -> CurveModel:
     """`arguments` are those of the scatterers, and the provider's options.
 
     The solution of an `earlier` model with the same mixture is used again, and otherwise the last
@@ -81,20 +81,20 @@ def predict(
         )
 
     if not isinstance(provider, OneTheory):
-        return Model(*single_call(mixture, provider, options, ask))
+        return CurveModel(*single_call(mixture, provider, options, ask))
     method = provider.method(mixture, options)
     if same := next((m for m in earlier if m.solution.mixture == mixture), None):
         return replace(same, signal=ask(same.solution))
     is_alike = earlier and earlier[-1].method.provenance() == method.provenance()
     if is_alike and (near := method.solve_near(mixture, earlier[-1].solution)):
-        return Model(method, near, ask(near), had_help=True)
+        return CurveModel(method, near, ask(near), had_help=True)
     solution = method.solve(mixture)
-    return Model(method, solution, ask(solution))
+    return CurveModel(method, solution, ask(solution))
 
 
 def _of_table(
     data: Measurement, mixture: Mixture, provider: Any, scattering: Options, options: Options
-) -> Model:
+) -> CurveModel:
     """Its solution is an empty one, which gathers the warnings of all rows. B₂ needs no theory."""
     states, whole = tables.states(data, mixture), Solution(mixture)
     if data.kind.endswith("second_virial"):
@@ -111,7 +111,7 @@ def _of_table(
         for message in solution.warnings:
             whole.warn(message)
     scale = checks.number("scale", scattering.get("scale", 1), zero=True)
-    return Model(method, whole, data.spread_out(scale * np.array(values)))
+    return CurveModel(method, whole, data.spread_out(scale * np.array(values)))
 
 
 def predict_together(

@@ -20,14 +20,16 @@ _B2 = "reduced_second_virial"
 _MOST_DRAWS = 10_000_000
 
 
-class Run(NamedTuple):
+class SamplerSettings(NamedTuple):
     steps: int
     walkers: int
     seed: int
     progress: bool
 
     @classmethod
-    def checked(cls, steps: int, walkers: int | None, seed: int, shown: bool, free: int) -> "Run":
+    def checked(
+        cls, steps: int, walkers: int | None, seed: int, shown: bool, free: int
+    ) -> "SamplerSettings":
         count = max(12, 4 * free) if walkers is None else walkers
         count = checks.whole("walkers", count, max(6, 2 * free + 2), 10_000)
         steps = checks.whole("steps", steps, 8, _MOST_DRAWS // count)
@@ -35,7 +37,7 @@ class Run(NamedTuple):
 
 
 def sample(
-    problem: Problem, best: Sequence[float], errors: Sequence[float], run: Run
+    problem: Problem, best: Sequence[float], errors: Sequence[float], run: SamplerSettings
 ) -> xr.Dataset:
     """The walkers move on the optimiser's unit cube, whose stretch the prior undoes."""
     emcee, random = require("emcee", "emcee"), np.random.RandomState(run.seed)
@@ -107,7 +109,7 @@ def _named_for_files(variables: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _advance(sampler: Any, first: Any, run: Run) -> list[str]:
+def _advance(sampler: Any, first: Any, run: SamplerSettings) -> list[str]:
     try:
         with progress("sample", "step", run.steps, run.progress) as advance:
             for _ in sampler.sample(first, iterations=run.steps):

@@ -19,7 +19,7 @@ from ..state.units import Measure
 from ..theory import Array
 from . import known, workers
 from .curve import Changes, Curve, Outcome, Prediction
-from .model import Model
+from .model import CurveModel
 from .objective import Objective
 from .series import naming_curve
 from .unknowns import Unknowns
@@ -119,7 +119,7 @@ class Problem:
         """For each curve."""
         return self.unknowns.changes(self.unknowns.values(u))
 
-    def models_afresh(self, u: Array) -> dict[str, Model]:
+    def models_afresh(self, u: Array) -> dict[str, CurveModel]:
         """As `compare` would give them, whatever way the search has come."""
         return {name: self.curves[name].afresh(own) for name, own in self.changes(u).items()}
 

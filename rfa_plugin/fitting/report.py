@@ -14,7 +14,7 @@ from ..state.units import Measure
 from ..theory import Array
 from .comparison import compared
 from .curve import Curve
-from .model import Model
+from .model import CurveModel
 from .problem import Problem
 from .result import Fit, Setup, values_and_errors
 from .search import INTERRUPTED, End
@@ -91,7 +91,7 @@ def report(problem: Problem, end: End) -> Fit:
     )
 
 
-def _settings(curve: Curve, model: Model) -> dict[str, Any]:
+def _settings(curve: Curve, model: CurveModel) -> dict[str, Any]:
     """The provider and the pairs that give this model. "auto" alone might take another theory."""
     provider, name = curve.provider, model.method.provider.name
     if provider == "auto" and not curve.data.is_table:

@@ -117,7 +117,7 @@ class Fit:
         vary = self._setup.bounds
         errors = [self._found[name][1] for name in vary]
         start = [float(self._found[name][0].values) for name in vary]
-        run = posterior.Run.checked(steps, walkers, seed, progress, len(vary))
+        run = posterior.SamplerSettings.checked(steps, walkers, seed, progress, len(vary))
         return posterior.sample(problem, start, errors, run)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..state import checks
 from ..state.units import Measure, about
 from ..theory import Array
-from .curve import Column, Curve
+from .curve import Column, RawCurve
 
 KINDS = {"intensity": "measured intensity", "S": "measured structure factor", "g": "measured g(r)"}
 BESIDE = {
@@ -23,7 +23,9 @@ BESIDE = {
 _MARKERS = (-999, -999.9, -999.99, -9999, -99999)  # of a missing value
 
 
-def to_dataset(curve: Curve, kind: str, x_unit: str | None, value_unit: str | None) -> xr.Dataset:
+def to_dataset(
+    curve: RawCurve, kind: str, x_unit: str | None, value_unit: str | None
+) -> xr.Dataset:
     """What the user must be told is added to the curve's notes."""
     axis = "r" if kind == "g" else "q"
     values = np.array([without_markers(column.values) for column in curve.values.values()])
@@ -70,7 +72,7 @@ def even_bins(r: Array, width: float | None) -> dict[str, Column]:
     return {name: Column(edge, None, "the spacing of r") for name, edge in edges.items()}
 
 
-def is_padding(curve: Curve) -> Array:
+def is_padding(curve: RawCurve) -> Array:
     """For each row, whether its value and its error are both 0, while other rows have errors."""
     values, errors = next(iter(curve.values.values())).values, curve.beside.get("uncertainty")
     if errors is None or errors.values.ndim > 1 or not (errors.values > 0).any():
@@ -91,7 +93,7 @@ def _in_unit(column: Column, unit: str | None, name: str) -> Array:
     return Measure(values, column.unit).to(unit, name) if column.unit and unit else values
 
 
-def _rows(curve: Curve, axis: str, values: Array) -> Array:
+def _rows(curve: RawCurve, axis: str, values: Array) -> Array:
     """The rows to keep, in the order of the axis."""
     x = curve.x.values
     if np.mean(x < 0) > 0.3:

@@ -21,7 +21,7 @@ class Column:
 
 
 @dataclass
-class Curve:
+class RawCurve:
     """Data as read, before they are checked and labelled."""
 
     x: Column
@@ -40,6 +40,6 @@ class DataSet:
     """One of the curves of a file. It is read only if it is wanted."""
 
     title: str
-    read: Callable[[], Curve | xr.Dataset]  # the latter needs no cleaning
+    read: Callable[[], RawCurve | xr.Dataset]  # the latter needs no cleaning
     is_default: bool = False  # whether the file says that it is the one to take
     sheet: str | None = None  # the name of that on which it stands

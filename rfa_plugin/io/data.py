@@ -20,7 +20,7 @@ from ..state.units import Unit, Value, Values
 from ..theory import Array
 from . import analysers, formats, frames, memory, profile
 from .cleaning import KINDS, even_bins, to_dataset
-from .curve import PER_PARTICLE, REDUCED, Column, Curve, DataSet
+from .curve import PER_PARTICLE, REDUCED, Column, DataSet, RawCurve
 from .text.source import Source
 
 READING = (  # the options of `read_data`, which flags and state files also give
@@ -84,13 +84,13 @@ def read_data(
         table of B₂, S(0) or Kc/R runs along the parameter that its other column names.
     """
     unit = REDUCED if unit is None and analysers.has_no_unit(path) else unit
-    given = Given(unit, intensity_unit, bin_width, slit_length, slit_width, beam_profile)
+    given = ReadingOptions(unit, intensity_unit, bin_width, slit_length, slit_width, beam_profile)
     source = open_source(path, given, kind, columns, index)
     with naming(source.path):
         module = formats.recognise(source)
         curve = chosen(module.read(source), index)
         dataset = given.label(curve, source, kind).assign_attrs(format=module.NAME)
-    if not isinstance(curve, Curve):  # a saved Dataset keeps the seal that it has
+    if not isinstance(curve, RawCurve):  # a saved Dataset keeps the seal that it has
         return dataset if module is formats.netcdf else sealed(dataset)
     for note in curve.notes:
         warn(f"{source.path.name}: {note}", UserWarning)
@@ -99,7 +99,7 @@ def read_data(
 
 def open_source(
     path: object,
-    given: Given,
+    given: ReadingOptions,
     kind: str | None,
     columns: Sequence[str] | None,
     index: int | str | None,
@@ -121,7 +121,7 @@ def open_source(
 
 
 @dataclass(frozen=True)
-class Given:
+class ReadingOptions:
     """The arguments of `read_data` that add to what a file says."""
 
     unit: Any = None
@@ -131,7 +131,7 @@ class Given:
     slit_width: Any = None
     beam_profile: Any = None
 
-    def label(self, curve: Curve | xr.Dataset, source: Source, kind: str | None) -> xr.Dataset:
+    def label(self, curve: RawCurve | xr.Dataset, source: Source, kind: str | None) -> xr.Dataset:
         if isinstance(curve, xr.Dataset):
             return self._finished(curve, kind)
         given = _name("unit", self.unit)
@@ -181,7 +181,7 @@ class Given:
         data[axis].attrs["units"] = "1" if unit in (None, REDUCED) else unit
         return data
 
-    def _add_profile(self, curve: Curve, kind: str, x_unit: str | None) -> Array:
+    def _add_profile(self, curve: RawCurve, kind: str, x_unit: str | None) -> Array:
         """Its weights. The slit then ends where they do."""
         if kind == "g":
             raise InputError("beam_profile has no meaning for g(r) data.")
@@ -189,9 +189,9 @@ class Given:
             if isinstance(table := self.beam_profile, xr.Dataset):
                 points = Points.of(table, "It")
                 table = units.quantity(points.x.values, points.x.unit), points.values
-            source = open_source(table, Given(), None, None, None)
+            source = open_source(table, ReadingOptions(), None, None, None)
             beam = chosen(formats.recognise(source).read(source), None)
-        if not isinstance(beam, Curve):
+        if not isinstance(beam, RawCurve):
             raise InputError("beam_profile must be a table of distances and intensities.")
         u = units.Measure(beam.x.values, beam.x.unit or x_unit).to(x_unit, "beam_profile")
         reach, largest = np.nanmax(np.abs(u)), np.nanmax(curve.x.values)
@@ -218,14 +218,14 @@ class Given:
         curve.notes[:] = [note for note in curve.notes if "pass slit_length=" not in note]
         return weights
 
-    def _intensity_unit(self, curve: Curve) -> str | None:
+    def _intensity_unit(self, curve: RawCurve) -> str | None:
         stated = next(iter(curve.values.values())).unit
         unit = _agree("intensity_unit", _name("intensity_unit", self.intensity_unit), stated)
         if unit not in (None, REDUCED, *PER_PARTICLE) and not units.factor(unit, "1/cm"):
             raise InputError(f"intensity_unit = {unit} must be an inverse length, such as 1/cm.")
         return None if unit == REDUCED else unit
 
-    def _add_slit(self, curve: Curve, kind: str, x_unit: str | None) -> None:
+    def _add_slit(self, curve: RawCurve, kind: str, x_unit: str | None) -> None:
         for name in "slit_length", "slit_width":
             if (value := getattr(self, name)) is not None:
                 if kind == "g":
@@ -237,7 +237,7 @@ class Given:
                 curve.notes[:] = [note for note in curve.notes if f"pass {name}=" not in note]
 
 
-def chosen(found: list[DataSet], index: int | str | None) -> Curve | xr.Dataset:
+def chosen(found: list[DataSet], index: int | str | None) -> RawCurve | xr.Dataset:
     count, defaults = len(found), [one for one in found if one.is_default] or found
     if index is None and len(defaults) == 1:
         return defaults[0].read()
@@ -245,8 +245,8 @@ def chosen(found: list[DataSet], index: int | str | None) -> Curve | xr.Dataset:
         return found[index].read()
     if isinstance(index, str) and index == "mean":
         curves = [one.read() for one in found]
-        if all(isinstance(curve, Curve) for curve in curves):
-            return frames.mean([curve for curve in curves if isinstance(curve, Curve)])
+        if all(isinstance(curve, RawCurve) for curve in curves):
+            return frames.mean([curve for curve in curves if isinstance(curve, RawCurve)])
     if isinstance(index, str) and index != "mean" and found[0].sheet is not None:
         if not (own := [k for k, one in enumerate(found) if one.sheet == index]):
             raise unknown("sheet with a table:", index, {str(one.sheet): None for one in found})

@@ -7,12 +7,12 @@ import numpy as np
 from ..errors import InputError
 from ..theory import Array
 from .cleaning import is_padding, without_markers
-from .curve import Column, Curve
+from .curve import Column, RawCurve
 
 _ALIKE = 0.05  # the share by which the resolutions of frames may differ
 
 
-def mean(curves: list[Curve]) -> Curve:
+def mean(curves: list[RawCurve]) -> RawCurve:
     """Their errors, if they have any, are taken as independent. What one lacks, the mean lacks."""
     last = curves[-1]
     for curve in curves:
@@ -49,6 +49,6 @@ def _stacked(columns: list[Column]) -> Array:
     return np.array([without_markers(column.values) for column in columns])
 
 
-def _outline(curve: Curve) -> object:
+def _outline(curve: RawCurve) -> object:
     columns = [*curve.values.items(), *curve.beside.items(), ("", curve.x)]
     return curve.kind, [(name, x.unit, x.values.shape) for name, x in columns]

@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..files import naming
 from ..results.measured import kind_and_axis
 from . import formats
-from .curve import Curve, DataSet
-from .data import Given, chosen, open_source
+from .curve import DataSet, RawCurve
+from .data import ReadingOptions, chosen, open_source
 
 _MOST_SETS = 20
 
@@ -19,7 +19,7 @@ def inspect(
     path: str, kind: str | None, columns: list[str] | None, index: int | str | None, **given: Any
 ) -> tuple[list[str], dict[str, xr.Dataset]]:
     """Lines of text, and by title each data set that could be read. Others say what they lack."""
-    arguments = Given(**given)
+    arguments = ReadingOptions(**given)
     source = open_source(path, arguments, kind, columns, index)
     with naming(source.path):
         module = formats.recognise(source)
@@ -42,7 +42,7 @@ def inspect(
         curve = None
         try:
             own = one.read()
-            curve = own if isinstance(own, Curve) else None
+            curve = own if isinstance(own, RawCurve) else None
             datasets[title] = arguments.label(own, source, kind)
             lines += _variables(datasets[title], curve)
         except InputError as error:
@@ -51,19 +51,19 @@ def inspect(
     return lines, datasets
 
 
-def _origins(curve: Curve) -> dict[str, str]:
+def _origins(curve: RawCurve) -> dict[str, str]:
     values = "; ".join(column.origin for column in curve.values.values())
     return {"axis": curve.x.origin, "values": values} | {
         k: c.origin for k, c in curve.beside.items()
     }
 
 
-def _columns(curve: Curve) -> Iterator[str]:
+def _columns(curve: RawCurve) -> Iterator[str]:
     yield f"rows        {curve.x.values.size}"
     yield from (f"{name:11} from {origin}" for name, origin in _origins(curve).items())
 
 
-def _variables(data: xr.Dataset, curve: Curve | None) -> Iterator[str]:
+def _variables(data: xr.Dataset, curve: RawCurve | None) -> Iterator[str]:
     _, axis = kind_and_axis(data)
     yield f"rows        {data.sizes[axis]}, and {data.attrs.get('dropped_rows', 0)} dropped"
     if "pair" in data.dims:

@@ -22,7 +22,7 @@ from ..state.parameters import Parameter
 from ..state.units import Measure, Values, about
 from ..theory import Array
 from . import datasets, particles, two_species
-from .family import Family, Model
+from .family import Family, PhaseModel
 from .particles import Particles
 from .solving import Solver
 
@@ -195,7 +195,7 @@ def _of_binary(
     ((_, values, _),) = coord.values()
     rows = []
     for value in values:
-        model = Model(at(value), solver.surface(at(value)))
+        model = PhaseModel(at(value), solver.surface(at(value)))
         rows.append(two_species.tie_lines(model, fractions) | vars(model.energy()))
         if neighbours is not None:
             others = [[each(value) for each in sides] for sides in neighbours]

@@ -28,7 +28,7 @@ _FIRST_KNOTS, _HALVINGS = 13, 12
 
 
 @dataclass(frozen=True)
-class Model:
+class PhaseModel:
     """The free energy of some particles, at their own attraction or at another."""
 
     particles: Particles
@@ -55,9 +55,9 @@ class Model:
         dense = np.array([self.binodal(s)[1] for s in way]) * self.particles.volumes
         return bool((dense < LAST_SOLVED).all() and (np.diff(dense) > 0).all())
 
-    def each_order(self) -> list["Model"]:
+    def each_order(self) -> list["PhaseModel"]:
         orders = (replace(self.surface, coefficients=x[None]) for x in self.surface.coefficients)
-        return [Model(self.particles, each) for each in orders]
+        return [PhaseModel(self.particles, each) for each in orders]
 
     @cached_property
     def critical_strength(self) -> float:
@@ -84,14 +84,14 @@ class Family:
         self.at, self.solver = at, solver
         self.knots = _knots(at, values)
         self._solved: list[tuple[Particles, Surface]] = []
-        self._models: dict[float, Model] = {}
+        self._models: dict[float, PhaseModel] = {}
         if attractive := [x for x in map(at, self.knots) if may_separate(x)]:
             self._solve(attractive)
 
     def _solve(self, attractive: list[Particles]) -> None:
         """First the likeliest critical point, and then the shapes that it serves worst."""
         first = min(attractive, key=lambda x: abs(np.log(x.strength / TYPICAL)))
-        model = Model(first, self.solver.surface(first))
+        model = PhaseModel(first, self.solver.surface(first))
         self._solved.append((first, model.surface))
         lowest = 0.85 * min(model.critical_strength, STRONGEST)
         highest = next((s for s in (4, 5, 6, 7) if s > lowest and not model.reaches(s)), STRONGEST)
@@ -110,9 +110,9 @@ class Family:
         """The distance from the nearest shape that is solved."""
         return float(self._distances(particles).min())
 
-    def model(self, value: float) -> Model:
+    def model(self, value: float) -> PhaseModel:
         if value not in self._models:
-            self._models[value] = Model(self.at(value), self.surface(self.at(value)))
+            self._models[value] = PhaseModel(self.at(value), self.surface(self.at(value)))
         return self._models[value]
 
     def surface(self, particles: Particles) -> Surface:

@@ -13,7 +13,7 @@ from ..theory import Array
 from ..theory.phases import coexistence
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.surface import STRONGEST, Surface
-from .family import Family, Model, are_alike, may_separate
+from .family import Family, PhaseModel, are_alike, may_separate
 from .particles import Particles
 
 ONE_PHASE, TWO_PHASES, OUT_OF_REACH = 0, 1, 2
@@ -49,7 +49,7 @@ def boundaries(family: Family, values: Array) -> Variables:
     return found | {"status": status, "beyond_freezing": frozen | (status == OUT_OF_REACH)}
 
 
-def _errors(model: Model) -> Array:
+def _errors(model: PhaseModel) -> Array:
     """Of the binodal: the spread of the orders, and that with the error of the theory."""
     best, s = model.binodal(), model.particles.strength
     shift = (
@@ -85,7 +85,7 @@ def critical_point(family: Family, value: float) -> Variables:
     }
 
 
-def _critical_density(model: Model) -> float:
+def _critical_density(model: PhaseModel) -> float:
     energy = model.energy(min(model.critical_strength, STRONGEST))
     return coexistence.least_stiffness(energy)[1] / energy.volumes.item()
 
@@ -128,7 +128,7 @@ def _mean_square(differences: Iterable[Array]) -> Array:
     return np.mean(np.square(known), 0) if known else np.array(np.inf)
 
 
-def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], Model]:
+def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], PhaseModel]:
     """If its shape is new, it is solved at one value, and that difference is added at all."""
     particles, change = at(anchor), np.zeros(())
     if may_separate(particles) and not are_alike(particles, family.at(anchor)):
@@ -136,9 +136,9 @@ def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], Model
             family.solver.surface(particles).coefficients - family.surface(particles).coefficients
         )
 
-    def model(value: float) -> Model:
+    def model(value: float) -> PhaseModel:
         surface: Surface = family.surface(at(value))
-        return Model(at(value), replace(surface, coefficients=surface.coefficients + change))
+        return PhaseModel(at(value), replace(surface, coefficients=surface.coefficients + change))
 
     return model
 

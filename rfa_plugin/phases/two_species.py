@@ -11,14 +11,14 @@ from ..solution import Variables
 from ..theory import Array
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.tie_lines import TieLines
-from .family import Model
+from .family import PhaseModel
 from .particles import Particles
 from .solving import Solver
 
 _THEORY = 0.05, 0.15  # relative errors of the densities: far from a critical point, and at one
 
 
-def tie_lines(model: Model, fractions: Array) -> Variables:
+def tie_lines(model: PhaseModel, fractions: Array) -> Variables:
     """With the axes [fraction, transition, phase, i, measure], as far as each has them."""
     energy = model.energy()
     lines, measures = TieLines(energy), model.particles.measures
@@ -52,7 +52,7 @@ def band(
     variance = 0 * best
     for particles, *_ in filter(None, neighbours):
         moved = (
-            _lines(Model(particles, solver.surface(particles)), fractions)[..., None]
+            _lines(PhaseModel(particles, solver.surface(particles)), fractions)[..., None]
             * particles.measures
             - best
         )
@@ -60,6 +60,6 @@ def band(
     return np.sqrt(variance)
 
 
-def _lines(model: Model, fractions: Array) -> Array:
+def _lines(model: PhaseModel, fractions: Array) -> Array:
     lines = TieLines(model.energy())
     return np.array([lines.through(x) for x in fractions])

@@ -11,7 +11,7 @@ from ..solution import ESTIMATES, Variables
 from ..state import stored, units
 from ..state.mixture import Mixture, from_arguments
 from . import layout
-from .table import NO_SOLUTION, SOLVED, Table, tabulate
+from .table import NO_SOLUTION, SOLVED, StateTable, tabulate
 
 
 def plain(dataset: xr.Dataset) -> xr.Dataset:
@@ -76,7 +76,7 @@ def for_each_state(
     kept = {*layout.STATE, *ESTIMATES, *inputs, "status", "warned"}
     swept = swept.drop_vars(swept.data_vars.keys() - kept).drop_dims(unused, errors="ignore")
 
-    def fill(part: xr.Dataset, table: Table) -> None:
+    def fill(part: xr.Dataset, table: StateTable) -> None:
         given = {k: part[k].transpose(*dims, ...).values for k in (*inputs, "status") if k in part}
         for at, (index, arguments) in enumerate(stored.each_state(part)):
             status, messages = given["status"][index] if "status" in given else SOLVED, list[str]()

@@ -16,7 +16,7 @@ SOLVED, NO_SOLUTION, OVERPACKED = 0, 1, 2
 _FLAGS = ("status", "warned")
 
 
-class Table:
+class StateTable:
     """Its arrays have one first axis for all the states. What is never written stays NaN."""
 
     def __init__(self, shapes: Mapping[str, tuple[int, ...]], count: int, advance: Tick) -> None:
@@ -59,9 +59,9 @@ def tabulate(
     dims: Sequence[str],
     shapes: Mapping[str, tuple[int, ...]],
     unit: layout.Units,
-    fill: Callable[[xr.Dataset, Table], None],
+    fill: Callable[[xr.Dataset, StateTable], None],
     job: str | None,
-) -> tuple[dict[Any, Any], Table]:
+) -> tuple[dict[Any, Any], StateTable]:
     """The variables of these `shapes` along `dims`, as `fill` writes them for some of the `states`.
 
     If those are lazy, so are the variables, and the table is empty. A `job` names a progress bar.
@@ -71,16 +71,19 @@ def tabulate(
         about = {name: layout.describe(name, unit) for name in arrays}
         return {k: ((*dims, *about[k][0]), values, about[k][1]) for k, values in arrays.items()}
 
-    def filled(part: xr.Dataset, job: str | None = None) -> tuple[dict[str, Any], Table]:
+    def filled(part: xr.Dataset, job: str | None = None) -> tuple[dict[str, Any], StateTable]:
         shape = tuple(part.sizes[dim] for dim in dims)
         with progress(job or "", "state", math.prod(shape), bool(job)) as advance:
-            fill(part, table := Table(shapes, math.prod(shape), advance))
+            fill(part, table := StateTable(shapes, math.prod(shape), advance))
         return labelled({k: v.reshape(shape + v.shape[1:]) for k, v in table.values.items()}), table
 
     if not any(variable.chunks for variable in states.variables.values()):
         return filled(states, job)
     states = states.chunk({dim: -1 for dim in states.dims if dim not in dims}).unify_chunks()
-    chunks, table = tuple(states.chunksizes[dim] for dim in dims), Table(shapes, 0, lambda _: None)
+    chunks, table = (
+        tuple(states.chunksizes[dim] for dim in dims),
+        StateTable(shapes, 0, lambda _: None),
+    )
     empty, shape = require("dask.array", "dask").empty, tuple(map(sum, chunks))
     template = {
         name: empty(shape + x.shape[1:], chunks=chunks + x.shape[1:], dtype=x.dtype)

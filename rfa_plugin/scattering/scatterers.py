@@ -24,7 +24,7 @@ _TOO_FEW_CLASSES = 0.004  # what they may miss of I(q), relatively
 
 
 @dataclass(frozen=True)
-class Spheres:
+class CoreShellSpheres:
     """Core-shell spheres. Each field is one value for all, or one for each species."""
 
     core_contrast: Array  # to the shell
@@ -52,7 +52,7 @@ class Spheres:
 
 
 @dataclass(frozen=True)
-class Given:
+class OwnAmplitudes:
     """The user's own amplitudes, which serve the species of one mixture alone."""
 
     amplitudes: Any
@@ -75,7 +75,7 @@ class Given:
         return F, F * F
 
 
-Particles: TypeAlias = Spheres | Shaped | Given
+Particles: TypeAlias = CoreShellSpheres | Shaped | OwnAmplitudes
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ class Scatterers:
         if self.amplitudes is None:
             return self._spheres(mixture)
         self._refuse_all_before("amplitudes")
-        return Given(self.amplitudes, mixture.length_unit)
+        return OwnAmplitudes(self.amplitudes, mixture.length_unit)
 
     def _of_a_particle(
         self,
@@ -176,7 +176,7 @@ class Scatterers:
         sizes = self._values("scattering_diameters", mixture.length_unit, len(mixture.species))
         return 0, checks.positive("scattering_diameters", sizes, zero=True)
 
-    def _spheres(self, mixture: Mixture) -> Spheres:
+    def _spheres(self, mixture: Mixture) -> CoreShellSpheres:
         n, length = len(mixture.species), mixture.length_unit
         if self.sld is None:
             raise InputError(
@@ -189,11 +189,11 @@ class Scatterers:
         solvent = self._values("solvent_sld", per_area, 1)
         core, size_rule = self._values("sld", per_area, n), self._size_rule(mixture)
         if self.shell_sld is None:
-            return Spheres(np.zeros(1), core - solvent, np.zeros(1), *size_rule)
+            return CoreShellSpheres(np.zeros(1), core - solvent, np.zeros(1), *size_rule)
         shell = self._values("shell_sld", per_area, n)
         thickness = self._values("shell_thickness", length, n)
         checks.positive("shell_thickness", thickness, zero=True)
-        spheres = Spheres(core - shell, shell - solvent, thickness, *size_rule)
+        spheres = CoreShellSpheres(core - shell, shell - solvent, thickness, *size_rule)
         # The smallest classes of a size distribution may be all shell.
         is_all_shell = thickness > spheres.diameters(mixture.diameters) / 2
         if mixture.mole_fractions[is_all_shell].sum() > 0.01:
@@ -222,7 +222,7 @@ class Scatterers:
 
 
 SCATTERING = tuple(field.name for field in fields(Scatterers))
-_PLAIN = Spheres(np.zeros(1), np.ones(1), np.zeros(1), 1, np.zeros(1))
+_PLAIN = CoreShellSpheres(np.zeros(1), np.ones(1), np.zeros(1), 1, np.zeros(1))
 
 
 def shape_of(given: Any) -> Shape | None:

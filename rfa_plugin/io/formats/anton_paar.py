@@ -10,11 +10,11 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ..curve import Column, Curve, DataSet
+from ..curve import Column, DataSet, RawCurve
 from ..spelling import stated_unit
 from ..text.columns import by_format
 from ..text.source import Source
-from ..text.table import Table, find_tables
+from ..text.table import TextTable, find_tables
 
 NAME = "Anton Paar PDH"
 
@@ -32,12 +32,12 @@ def read(source: Source) -> list[DataSet]:
     return [DataSet("", lambda: _curve(source))]
 
 
-def _curve(source: Source) -> Curve:
+def _curve(source: Source) -> RawCurve:
     count = int(source.lines[2].split()[0][:12])
     table = find_tables(source.lines, 5, bulk=source.bulk)[0]
     if len(table.values) != count:
         raise InputError(f"Its header announces {count} rows, but it has {len(table.values)}.")
-    curve = by_format(Table(table.values, table.line_numbers, [], table.dialect), source)
+    curve = by_format(TextTable(table.values, table.line_numbers, [], table.dialect), source)
     if stated := re.search(r'(?s)<column key="X".{0,5000}?key="unit">([^<]{0,99})<', source.text):
         curve.x.unit = stated_unit(stated[1].replace("_", ""), "q")
     exact = re.search(r'CounterSlitLength</value>\s*<value key="value">(\d+\.?\d*)<', source.text)

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...errors import InputError
 from ..cleaning import is_padding
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..text.columns import data_sets, interpret
 from ..text.headings import find_headings, parse
 from ..text.source import Source
-from ..text.table import Table
+from ..text.table import TextTable
 
 NAME = "ATSAS"
 
@@ -35,7 +35,7 @@ def read(source: Source) -> list[DataSet]:
     return data_sets(source, _curve)
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     """A fit has s, I, its error and the model, and in five columns also their difference."""
     count = table.values.shape[1]
     if count not in (4, 5) or not _FIT.search(source.head[:400]) or find_headings(table):

@@ -3,10 +3,10 @@
 import re
 
 from ...errors import InputError
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..text.columns import by_format, data_sets
 from ..text.source import Source
-from ..text.table import Table
+from ..text.table import TextTable
 
 NAME = "BerSANS"
 
@@ -25,12 +25,12 @@ def read(source: Source) -> list[DataSet]:
     return data_sets(source, _curve, start)
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     values, masked = table.values.copy(), None
     if values.shape[1] > 2:
         masked, values[:, 2] = values[:, 2] < 0, abs(values[:, 2])
     if values.shape[1] == 4 and not source.columns and (values[:, 3] % 1 == 0).all():
         values = values[:, :3]  # the number of the run that a row came from
-    curve = by_format(Table(values, table.line_numbers, [], table.dialect), source)
+    curve = by_format(TextTable(values, table.line_numbers, [], table.dialect), source)
     curve.masked = masked
     return curve

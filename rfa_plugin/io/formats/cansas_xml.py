@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...state import units
-from ..curve import Column, Curve, DataSet
+from ..curve import Column, DataSet, RawCurve
 from ..spelling import length_unit, stated_unit
 from ..text.source import Source
 
@@ -45,11 +45,11 @@ def read(source: Source) -> list[DataSet]:
     return found
 
 
-def _curve(data: ElementTree.Element, entry: ElementTree.Element) -> Curve:
+def _curve(data: ElementTree.Element, entry: ElementTree.Element) -> RawCurve:
     rows = [{cell.tag.rpartition("}")[2]: cell for cell in row} for row in data.findall("{*}Idata")]
     columns = {tag: _column(rows, tag) for tag in ("Q", "I", *BESIDE)}
     beside = {name: columns[tag] for tag, name in BESIDE.items()}
-    curve = Curve(columns["Q"], {None: columns["I"]}, "intensity", beside)
+    curve = RawCurve(columns["Q"], {None: columns["I"]}, "intensity", beside)
     slit = entry.findtext(".//{*}slit_length", "").strip()
     if re.search("[1-9]", slit) and not np.nan_to_num(columns["dQl"].values).any():
         curve.notes.append(unused_slit(slit))

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 
 from ...errors import InputError
-from ..curve import Column, Curve, DataSet
+from ..curve import Column, DataSet, RawCurve
 from ..text.columns import data_sets, interpret
 from ..text.headings import TRANSFORMED, parse
 from ..text.source import Source
-from ..text.table import Table
+from ..text.table import TextTable
 
 NAME = "GROMACS"
 
@@ -47,7 +47,7 @@ def _setting(source: Source, name: str) -> str:
     )
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     x_label, y_label = (parse(_setting(source, rf"{axis}axis\s+label")) for axis in "xy")
     if x_label.other:
         raise InputError(f"Its axis {x_label.text!r} is {x_label.other}, and neither r nor q.")
@@ -66,10 +66,10 @@ def _curve(table: Table, source: Source) -> Curve:
     )
     x.unit = x_label.unit
     if re.search(r"(?i)@\s*(s0\s+)?type\s+xydy\b", source.head) and len(columns) == 2:
-        return Curve(x, {None: columns[0]}, kind, {"uncertainty": columns[1]})
+        return RawCurve(x, {None: columns[0]}, kind, {"uncertainty": columns[1]})
     if len(columns) == 1:
-        return Curve(x, {None: columns[0]}, kind)
+        return RawCurve(x, {None: columns[0]}, kind)
     labels = [_setting(source, rf"s{k}\s+legend") or f"column {k + 2}" for k in range(len(columns))]
     counts = Counter(labels)
     unique = [name if counts[name] == 1 else f"{name} ({k + 2})" for k, name in enumerate(labels)]
-    return Curve(x, dict(zip(unique, columns, strict=True)), kind)
+    return RawCurve(x, dict(zip(unique, columns, strict=True)), kind)

@@ -8,12 +8,12 @@ headings Qvector_A and Intensity, where _A means 1/Å, and names the wave in its
 import re
 from dataclasses import replace
 
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..spelling import length_unit
 from ..text.columns import data_sets, interpret
 from ..text.headings import Heading, parse
 from ..text.source import Source
-from ..text.table import Table
+from ..text.table import TextTable
 
 NAME = "Irena"
 
@@ -50,12 +50,12 @@ def _headings(line: str) -> list[Heading]:
     return found
 
 
-def _own(table: Table) -> list[Heading] | None:
+def _own(table: TextTable) -> list[Heading] | None:
     found = next(filter(None, map(_headings, reversed(table.header))), [])
     return found if len(found) == table.values.shape[1] else None
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     if (own := _own(table)) is None:
         return interpret(table, source)
     header = [line for line in table.header if not _headings(line)]

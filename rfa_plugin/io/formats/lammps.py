@@ -12,11 +12,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...theory import Array
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..text.columns import interpret
 from ..text.headings import Heading, find_headings
 from ..text.source import LONGEST_LINE, Source
-from ..text.table import Table, find_tables
+from ..text.table import TextTable, find_tables
 
 NAME = "LAMMPS"
 
@@ -36,7 +36,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> list[DataSet]:
     lines = source.lines
     starts = [k for k, line in enumerate(lines) if len(line) < 40 and _BLOCK.fullmatch(line)]
-    blocks: dict[str, Table] = {}
+    blocks: dict[str, TextTable] = {}
     notes, end = [], 0
     header = [line[:LONGEST_LINE] for line in lines[: starts[0]]] if starts else []
     for start in (k for k in starts if k >= end):  # a row of two whole numbers looks alike
@@ -69,7 +69,7 @@ def read(source: Source) -> list[DataSet]:
     ]
 
 
-def _combined(blocks: list[Table], source: Source, notes: list[str]) -> Curve:
+def _combined(blocks: list[TextTable], source: Source, notes: list[str]) -> RawCurve:
     """The mean of the blocks, or the last if they are running averages already."""
     curves = [_curve(block, source) for block in blocks]
     last = curves[-1]
@@ -104,7 +104,7 @@ def _are_running_averages(g: Array) -> bool:
     return np.polyfit(np.log(2 + np.arange(changes.size)), np.log(changes), 1)[0] < -0.6
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     count = table.values.shape[1]
     if source.columns:
         names = ["skip"] * (len(source.columns) == count - 1) + source.columns
@@ -126,7 +126,7 @@ def _curve(table: Table, source: Source) -> Curve:
     return interpret(table, source, headings)
 
 
-def _by_index(table: Table) -> list[str] | None:
+def _by_index(table: TextTable) -> list[str] | None:
     indices = [
         int(k)
         for k in re.findall(r"\bc_\w+\[(\d{1,6})\]", table.header[-1] if table.header else "")
@@ -138,7 +138,7 @@ def _by_index(table: Table) -> list[str] | None:
     return ["skip", *("r" if k == 1 else "skip" if k % 2 else "g" for k in indices)]
 
 
-def _by_title(table: Table) -> list[str] | None:
+def _by_title(table: TextTable) -> list[str] | None:
     roles = [h.role or "" for h in find_headings(table) or []]
     return roles if {"r", "g"} <= set(roles) <= {"r", "g", "skip"} else None
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError, require
 from ...state.checks import MOST_POINTS
 from ...theory import Array
-from ..curve import FWHM, Column, Curve, DataSet
+from ..curve import FWHM, Column, DataSet, RawCurve
 from ..spelling import length_unit, stated_unit
 from ..text.source import Source
 from .cansas_xml import unused_slit
@@ -99,7 +99,7 @@ def _text(item: Any, *keys: str) -> str:
     return ",".join(v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in found)
 
 
-def _curve(source: Source, name: str, axis: int | None, frame: tuple[int, ...]) -> Curve:
+def _curve(source: Source, name: str, axis: int | None, frame: tuple[int, ...]) -> RawCurve:
     with _opened(source) as file:
         group = file[name]
         signal = group[_text(group, "signal") or "I"]
@@ -131,7 +131,7 @@ def _curve(source: Source, name: str, axis: int | None, frame: tuple[int, ...]) 
 
         scaling = _text(signal, "scaling_factor")
         factor = (values(group[scaling]) if scaling in group else float(scaling)) if scaling else 1
-        curve = Curve(column(group["Q"]), {None: column(signal, False, factor)}, "intensity")
+        curve = RawCurve(column(group["Q"]), {None: column(signal, False, factor)}, "intensity")
         errors = _text(signal, "uncertainties", "uncertainty") or _text(
             group, "I_uncertainties", "I_uncertainty"
         )

@@ -8,10 +8,10 @@ import re
 
 import numpy as np
 
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..text.columns import by_format, data_sets
 from ..text.source import Source
-from ..text.table import Table
+from ..text.table import TextTable
 
 NAME = "ISIS RKH"
 
@@ -24,7 +24,7 @@ def read(source: Source) -> list[DataSet]:
     return data_sets(source, _curve, start=5)
 
 
-def _curve(table: Table, source: Source) -> Curve:
+def _curve(table: TextTable, source: Source) -> RawCurve:
     curve, line = by_format(table, source), source.lines[2]
     fields = line.split()
     if len(fields) < 7:  # each is five wide, so that large numbers touch

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ...errors import InputError, require, warn
 from ...files import LARGEST_FILE, check_size
-from ..curve import Curve, DataSet
+from ..curve import DataSet, RawCurve
 from ..text.headings import parse
 from ..text.source import Source
 from . import columns, tables, xlsx
@@ -75,12 +75,12 @@ def _refuse(message: str) -> NoReturn:
     raise InputError(message)
 
 
-def _read(one: DataSet, source: Source, notes: list[str]) -> Curve | xr.Dataset:
+def _read(one: DataSet, source: Source, notes: list[str]) -> RawCurve | xr.Dataset:
     try:
         found = one.read()
     except InputError as error:
         raise InputError(" ".join([str(error), *notes])) from None
-    if isinstance(found, Curve):
+    if isinstance(found, RawCurve):
         found.notes += notes
     else:
         for note in notes:

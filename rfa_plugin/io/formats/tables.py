@@ -12,7 +12,7 @@ from ..curve import DataSet
 from ..spelling import plain
 from ..text.headings import candidates, parse
 from ..text.source import Source
-from ..text.table import Table, find_tables
+from ..text.table import TextTable, find_tables
 
 NAME = "table of states"
 
@@ -86,14 +86,14 @@ def _dataset(source: Source) -> xr.Dataset:
     return found.isel({axis: is_whole}).sortby(axis).assign_attrs(dropped_rows=dropped)
 
 
-def _table(source: Source) -> Table:
+def _table(source: Source) -> TextTable:
     first, *more = find_tables(source.lines, bulk=source.bulk)
     if more:
         raise InputError(f"{more[0].title}. Keep one table to a file.")
     return first
 
 
-def _headings(table: Table, source: Source) -> list[str]:
+def _headings(table: TextTable, source: Source) -> list[str]:
     """Those of the user, or of the nearest line that names one of our quantities and no q."""
     for cells in [source.columns] if source.columns else candidates(table):
         if any(map(_kind, cells)) and not any(parse(cell).role in ("q", "r") for cell in cells):

@@ -9,15 +9,15 @@ import numpy as np
 
 from ...errors import InputError, unknown
 from ...theory import Array
-from ..curve import FWHM, Column, Curve, DataSet
+from ..curve import FWHM, Column, DataSet, RawCurve
 from . import statements
 from .headings import AXES, VALUES, Heading, find_headings, parse
 from .source import Source
-from .table import MOST_TABLES, Table, find_tables, header_of
+from .table import MOST_TABLES, TextTable, find_tables, header_of
 from .unnamed import refuse_coordinates, roles_by_position
 
-Interpret = Callable[[Table, Source], Curve]
-Find = Callable[[Table], list[Heading] | None]
+Interpret = Callable[[TextTable, Source], RawCurve]
+Find = Callable[[TextTable], list[Heading] | None]
 
 _TRUTH = {"true": 1, "false": 0, "yes": 1, "no": 0}
 
@@ -38,7 +38,7 @@ def data_sets(
     return [DataSet(table.title, partial(read or interpret, table, source)) for table in tables]
 
 
-def interpret(table: Table, source: Source, own: list[Heading] | None = None) -> Curve:
+def interpret(table: TextTable, source: Source, own: list[Heading] | None = None) -> RawCurve:
     """Give each column its role: by the user's names, else the file's `own`, else by position."""
     notes: list[str] = []
     own = own or find_headings(table) or [Heading("", None)] * table.values.shape[1]
@@ -73,7 +73,7 @@ def interpret(table: Table, source: Source, own: list[Heading] | None = None) ->
     if len(values) > 1:
         values = {label or "total": column for label, column in values.items()}
     masked = None if mask is None else np.nan_to_num(mask.values) != 0
-    curve = Curve(x, values, kind, beside, masked, notes=notes)
+    curve = RawCurve(x, values, kind, beside, masked, notes=notes)
     if (marker := statements.missing_marker(table.header)) is not None:
         for column in values.values():
             column.values = np.where(column.values == marker, np.nan, column.values)
@@ -81,14 +81,14 @@ def interpret(table: Table, source: Source, own: list[Heading] | None = None) ->
     return curve
 
 
-def by_format(table: Table, source: Source) -> Curve:
+def by_format(table: TextTable, source: Source) -> RawCurve:
     """`interpret` for a format that defines its columns as q, I, dI and dq."""
     count = table.values.shape[1]
     own = [parse(name) for name in ("q", "I", "dI", "dq")[:count]] if count <= 4 else None
     return interpret(table, source, own)
 
 
-def _with_truth_values(table: Table, headings: list[Heading], source: Source) -> Table:
+def _with_truth_values(table: TextTable, headings: list[Heading], source: Source) -> TextTable:
     """A mask may be written in the words True and False."""
     for k, heading in enumerate(headings):
         if heading.role == "mask" and k in table.dialect.notes and not source.bulk:
@@ -99,7 +99,7 @@ def _with_truth_values(table: Table, headings: list[Heading], source: Source) ->
     return table
 
 
-def _named_by_user(names: list[str], own: list[Heading], table: Table) -> list[Heading]:
+def _named_by_user(names: list[str], own: list[Heading], table: TextTable) -> list[Heading]:
     """The user's roles. A column still has the unit, and the kind of width, that the file gives."""
     if len(names) >= table.width:
         names = names + ["skip"] * (len(own) - len(names))
@@ -118,7 +118,9 @@ def _named_by_user(names: list[str], own: list[Heading], table: Table) -> list[H
     return headings
 
 
-def _settled(own: list[Heading], table: Table, source: Source, notes: list[str]) -> list[Heading]:
+def _settled(
+    own: list[Heading], table: TextTable, source: Source, notes: list[str]
+) -> list[Heading]:
     """The file's headings if they name the axis and the values, or else roles by position."""
     filled = np.flatnonzero(table.shares)
     if any(
@@ -171,7 +173,7 @@ def _settled(own: list[Heading], table: Table, source: Source, notes: list[str])
 
 
 def _columns(
-    headings: list[Heading], table: Table, kind: str | None
+    headings: list[Heading], table: TextTable, kind: str | None
 ) -> dict[tuple[str, str | None], Column]:
     """By role and pair. The axis is "x", and I, S or g are "values"."""
     columns: dict[tuple[str, str | None], Column] = {}
@@ -204,7 +206,7 @@ def _columns(
     return columns
 
 
-def _unit(heading: Heading, table: Table, kind: str | None) -> str | None:
+def _unit(heading: Heading, table: TextTable, kind: str | None) -> str | None:
     """That of the column's own heading, or else of a line that states it."""
     role = str(heading.role)
     if role == "x":
@@ -219,7 +221,7 @@ def _unit(heading: Heading, table: Table, kind: str | None) -> str | None:
     return heading.unit or stated
 
 
-def _widths_by_header(table: Table) -> float:
+def _widths_by_header(table: TextTable) -> float:
     """How many standard deviations the header says that the resolution is."""
     words = r"(?i)\b(dq|q[ _-]?resolution)\b[^\d\n]{0,25}\b(fwhm|full width|hwhm|half width)"
     for line in table.header:
@@ -230,7 +232,7 @@ def _widths_by_header(table: Table) -> float:
     return 1
 
 
-def _split(table: Table, source: Source, find: Find) -> Iterator[Table]:
+def _split(table: TextTable, source: Source, find: Find) -> Iterator[TextTable]:
     """A table in which the axis starts again holds several curves.
 
     Overlapping ranges that follow without a break, as from two detector distances, are one curve.
@@ -266,9 +268,9 @@ def _split(table: Table, source: Source, find: Find) -> Iterator[Table]:
         yield _part(table, source, start, end)
 
 
-def _part(table: Table, source: Source, start: int, end: int) -> Table:
+def _part(table: TextTable, source: Source, start: int, end: int) -> TextTable:
     numbers: Array = table.line_numbers
     own = source.lines[numbers[start - 1] + 1 : numbers[start]] if start else []
     title = f"the axis starts again at line {numbers[start] + 1}" if start else table.title
     header = table.header + header_of(own)
-    return Table(table.values[start:end], numbers[start:end], header, table.dialect, title)
+    return TextTable(table.values[start:end], numbers[start:end], header, table.dialect, title)

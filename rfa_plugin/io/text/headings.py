@@ -9,7 +9,7 @@ import numpy as np
 
 from ..curve import FWHM, PER_PARTICLE, REDUCED
 from ..spelling import UNIT, length_unit, plain
-from .table import Table
+from .table import TextTable
 
 VALUES = ("intensity", "S", "g", "y")
 AXES = ("q", "r", "x")
@@ -154,7 +154,7 @@ def _beside_a_sample(name: str) -> str | None:
     return match[2] if match[2] in ("S", "g") else "intensity"
 
 
-def find_headings(table: Table) -> list[Heading] | None:
+def find_headings(table: TextTable) -> list[Heading] | None:
     """Those of the nearest line above that names the columns, with any line of units below it."""
     units: list[str] = []
     for cells in candidates(table):
@@ -197,7 +197,7 @@ def _starts_with_an_axis(found: list[Heading]) -> bool:
     )
 
 
-def candidates(table: Table) -> Iterator[list[str]]:
+def candidates(table: TextTable) -> Iterator[list[str]]:
     """Ways to cut the lines above into one cell for each column, from the nearest line up."""
     count = table.values.shape[1]
     numbered = (
@@ -226,7 +226,7 @@ def candidates(table: Table) -> Iterator[list[str]]:
             yield [cell.strip() for cell in cells]
 
 
-def _over_the_columns(cells: list[str], table: Table) -> list[str]:
+def _over_the_columns(cells: list[str], table: TextTable) -> list[str]:
     """One cell for each column, without the notes to the side. Empty if they do not line up."""
     count, shares = table.values.shape[1], table.shares
     is_padded = table.dialect.delimiter == "\t" and not table.dialect.notes and table.width == count

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ..curve import Column, Curve
+from ..curve import Column, RawCurve
 from ..spelling import UNIT, length_unit, plain
 
 _SYMBOLS = {
@@ -50,7 +50,7 @@ def missing_marker(header: list[str]) -> float | None:
     return float(match[1]) if match else None
 
 
-def add_slit(curve: Curve, header: list[str]) -> None:
+def add_slit(curve: RawCurve, header: list[str]) -> None:
     """A slit length counts if the file also says that the data are still smeared by it."""
     text = _squeezed(header)
     if re.search(r"(?i)\bde-?smeared|\bDSM_", text) and not curve.slit_smeared:

@@ -26,7 +26,7 @@ class _Ragged(InputError):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     values: Array  # [row, column]; NaN where a cell is empty
     line_numbers: Array  # of the rows, from 0
     header: list[str]  # the lines above that are not blank: the file's first, and then its own
@@ -48,7 +48,7 @@ class Table:
 
 
 @dataclass
-class _Run:
+class _RowBlock:
     """Rows with no line of text among them. Blank lines and comments do not count."""
 
     pieces: list[tuple[int, Array]] = field(default_factory=list)  # first line, rows
@@ -83,7 +83,7 @@ class _Run:
 
 def find_tables(
     lines: list[str], start: int = 0, stop: int | None = None, bulk: Bulk | None = None
-) -> list[Table]:
+) -> list[TextTable]:
     """The tables between those lines, without the numbers of any header or footer."""
     lines = lines[:stop] if stop is not None else lines
     dialect = bulk.dialect if bulk else find_dialect(lines[start:] if start else lines)
@@ -96,7 +96,7 @@ def find_tables(
         raise InputError(error) from None
 
 
-def _tables(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> list[Table]:
+def _tables(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> list[TextTable]:
     runs = [run for run in map(_without_counts, _runs(lines, start, dialect, bulk)) if run.pieces]
     if not runs:
         raise InputError("It holds no table of numbers with two columns or more.")
@@ -111,11 +111,11 @@ def _tables(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -
         if before:
             k = next(k for k in range(before.last + 1, run.first) if _is_text(lines[k]))
             title = f"{_at(lines, k)} cuts the numbers into two tables"
-        tables.append(_lined_up(Table(values, numbers, top + own, dialect, title)))
+        tables.append(_lined_up(TextTable(values, numbers, top + own, dialect, title)))
     return tables
 
 
-def _lined_up(table: Table) -> Table:
+def _lined_up(table: TextTable) -> TextTable:
     """Without the empty cells, if each row fills one for each heading, but in varying places."""
     if table.dialect.delimiter != "\t" or table.dialect.notes or not table.header:
         return table
@@ -129,8 +129,8 @@ def _lined_up(table: Table) -> Table:
     return table
 
 
-def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> Iterator[_Run]:
-    run, k, rows_seen, retry_from, runs, ragged, noted = _Run(), start, 0, 0, 0, 0, 0
+def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> Iterator[_RowBlock]:
+    run, k, rows_seen, retry_from, runs, ragged, noted = _RowBlock(), start, 0, 0, 0, 0, 0
     while k < len(lines):
         if bulk and k == len(bulk.head):
             run.pieces += _between_blanks(k, bulk.rows)
@@ -161,7 +161,7 @@ def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> 
                         f"Text cuts its numbers into over {MOST_TABLES:,} tables, the limit."
                     )
                 yield run
-                run = _Run()
+                run = _RowBlock()
                 if rows_seen > 3 and _STRUCTURED.match(lines[k]):
                     return
         k += 1
@@ -210,12 +210,12 @@ def _whole_numbers(values: Array) -> bool:
     return bool((np.isnan(values) | (values == values.round())).all())
 
 
-def _is_counted(run: _Run) -> bool:
+def _is_counted(run: _RowBlock) -> bool:
     """Whether its rows start with whole numbers, as settings and lists of frames do."""
     return _whole_numbers(run.first_column[:100])
 
 
-def _without_counts(run: _Run) -> _Run:
+def _without_counts(run: _RowBlock) -> _RowBlock:
     """Instruments write counts right above or below the data, in rows of another length."""
     if len(run.pieces) > 2:
         width = run.width
@@ -227,7 +227,7 @@ def _without_counts(run: _Run) -> _Run:
     return run
 
 
-def _is_data(run: _Run, main: _Run) -> bool:
+def _is_data(run: _RowBlock, main: _RowBlock) -> bool:
     """Whether a lesser run may be a curve, or lost rows of one. Otherwise it is settings."""
     first_column, main_column = run.first_column, main.first_column
     counted = _is_counted(run) and not _is_counted(main)
@@ -245,7 +245,7 @@ def _is_data(run: _Run, main: _Run) -> bool:
     return bool(abs(gap) <= 3 * main.largest_step) or main.count < 2
 
 
-def _joined(run: _Run, lines: list[str], dialect: Dialect) -> tuple[Array, Array]:
+def _joined(run: _RowBlock, lines: list[str], dialect: Dialect) -> tuple[Array, Array]:
     """The rows as one array, and their line numbers. Only a delimiter can leave a cell empty."""
     usual, widest = run.width, max(rows.shape[1] for _, rows in run.pieces)
     values, filled = np.full((run.count, widest), np.nan, order="F"), 0
@@ -262,7 +262,7 @@ def _joined(run: _Run, lines: list[str], dialect: Dialect) -> tuple[Array, Array
 
 
 def _refuse_damaged_neighbours(
-    run: _Run, width: int, lines: list[str], start: int, dialect: Dialect
+    run: _RowBlock, width: int, lines: list[str], start: int, dialect: Dialect
 ) -> None:
     """The line of text before or after the rows must not be a row with a slip in it."""
     for away in range(run.first - 1, start - 1, -1), range(run.last + 1, len(lines)):

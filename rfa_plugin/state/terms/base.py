@@ -23,7 +23,7 @@ BY_NUMBER = -1  # the rank of a list whose elements are numbered from 1, and not
 
 
 @dataclass(frozen=True)
-class Spheres:
+class Surroundings:
     """What a term may know of its mixture. Lengths are in `unit`."""
 
     diameters: Array
@@ -37,7 +37,7 @@ class Spheres:
     hard_core: bool
 
     @classmethod
-    def of(cls, mixture: Mapping[str, Any]) -> Spheres:
+    def of(cls, mixture: Mapping[str, Any]) -> Surroundings:
         """From the attributes of a mixture."""
         rho = mixture["number_density"] * mixture["mole_fractions"]
         others = "temperature", "temperature_unit", "mean_diameter", "mole_fractions", "hard_core"
@@ -102,14 +102,14 @@ class Interaction(ABC):
         return MappingProxyType(self._chosen)
 
     @abstractmethod
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         """What it adds to the potential of these spheres."""
 
-    def held(self, spheres: Spheres) -> Interaction:
+    def held(self, spheres: Surroundings) -> Interaction:
         """A term that gives the same tail for these spheres at every density."""
         return self
 
-    def for_files(self, spheres: Spheres) -> Interaction:
+    def for_files(self, spheres: Surroundings) -> Interaction:
         """A term that gives the same tail for these spheres, and that a file can hold."""
         return self
 
@@ -133,13 +133,13 @@ class Interaction(ABC):
         """Its kind and its arguments."""
         return {"kind": self.name_in_files, **self._given, **self._chosen}
 
-    def reduced_energies(self, spheres: Spheres) -> Array:
+    def reduced_energies(self, spheres: Surroundings) -> Array:
         """βε, for a term that has energies."""
         (name,) = self._given.keys() & energies.names(self.energy)
         temperature = spheres.temperature, spheres.temperature_unit
         return energies.reduced(name, self._given[name], *temperature)
 
-    def pair_energies(self, spheres: Spheres) -> Array:
+    def pair_energies(self, spheres: Surroundings) -> Array:
         """The same as a matrix."""
         return checks.per_pair(self.energy, self.reduced_energies(spheres), spheres.rho.size)
 

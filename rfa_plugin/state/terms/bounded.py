@@ -6,7 +6,7 @@ from ...errors import InputError
 from .. import checks
 from ..tail import Tail
 from ..units import Value, Values
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 
 
 class Hertzian(Interaction):
@@ -37,7 +37,7 @@ class Hertzian(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         if spheres.hard_core:
             raise InputError("It acts only within σ, so give the mixture hard_core=False.")
         height, sigma = self.pair_energies(spheres)[..., None], spheres.sigma[..., None]
@@ -66,6 +66,6 @@ class Gaussian(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         height, sigma = self.pair_energies(spheres)[..., None], spheres.sigma[..., None]
         return Tail([lambda r: height * np.exp(-np.minimum((r / sigma) ** 2, 700))])

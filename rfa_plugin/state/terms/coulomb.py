@@ -9,7 +9,7 @@ from ...theory.ions import Ions
 from .. import checks, units
 from ..tail import Tail, yukawa
 from ..units import Measure, Value, Values
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 
 _COULOMB = 1.602176634e-19**2 / (4 * np.pi * 8.8541878188e-12)  # e² / 4πε₀, in J m
 _SMALL_ION = 1e-9  # m: a species below this diameter is taken for one
@@ -61,7 +61,7 @@ class ScreenedCoulomb(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         bjerrum, Z, length = self._screening(spheres)
         contact = dressed_product(Z, spheres.diameters, length) * bjerrum / spheres.sigma
         is_small = spheres.diameters * (units.factor(spheres.unit, "m") or 1) < _SMALL_ION
@@ -78,7 +78,7 @@ class ScreenedCoulomb(Interaction):
         debye = length if has_ions else None
         return replace(yukawa(contact, spheres.sigma, length), debye_length=debye, doubts=doubts)
 
-    def held(self, spheres: Spheres) -> Interaction:
+    def held(self, spheres: Surroundings) -> Interaction:
         """With the Debye length that its counterions give at this density."""
         if "debye_length" in self.given:
             return self
@@ -86,7 +86,7 @@ class ScreenedCoulomb(Interaction):
             debye_length=Measure(np.array(self._screening(spheres)[2]), spheres.unit)
         )
 
-    def _screening(self, spheres: Spheres) -> tuple[float, np.ndarray, float]:
+    def _screening(self, spheres: Surroundings) -> tuple[float, np.ndarray, float]:
         """The Bjerrum length, the charges and the Debye length."""
         bjerrum, Z = _bjerrum(self, spheres, "In reduced units use Yukawa."), self._charges(spheres)
         (name,) = self.given.keys() & set(self.alternatives)
@@ -97,7 +97,7 @@ class ScreenedCoulomb(Interaction):
         salt = checks.number(name, density, zero=True)
         return bjerrum, Z, debye_length(bjerrum, salt, spheres.rho * (name != "ionic_strength"), Z)
 
-    def _charges(self, spheres: Spheres) -> np.ndarray:
+    def _charges(self, spheres: Surroundings) -> np.ndarray:
         Z = _charges(self, spheres)
         exponent = checks.number("charge_exponent", self.given["charge_exponent"], zero=True)
         if spheres.mean_diameter is not None and not self.given["charges"].values.ndim:
@@ -127,7 +127,7 @@ class Coulomb(Interaction):
     def __init__(self, charges: Values, permittivity: Value = 78.4) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         bjerrum, Z, x = _bjerrum(self, spheres), _charges(self, spheres), spheres.mole_fractions
         if abs(x @ Z) > _NEUTRAL * (x @ abs(Z)):
             raise InputError(
@@ -145,7 +145,7 @@ class Coulomb(Interaction):
         return Tail(reach=reach, ions=ions, debye_length=debye)
 
 
-def _bjerrum(term: Interaction, spheres: Spheres, advice: str = "") -> float:
+def _bjerrum(term: Interaction, spheres: Surroundings, advice: str = "") -> float:
     """The Bjerrum length L_B in the unit of the spheres."""
     if spheres.unit is None:
         raise InputError(f"It needs diameters with a unit. {advice}".strip())
@@ -156,7 +156,7 @@ def _bjerrum(term: Interaction, spheres: Spheres, advice: str = "") -> float:
     return float(Measure(np.array(metres), "m").to(spheres.unit, "diameters"))
 
 
-def _charges(term: Interaction, spheres: Spheres) -> np.ndarray:
+def _charges(term: Interaction, spheres: Surroundings) -> np.ndarray:
     given = term.given["charges"]
     return checks.per_species("charges", given.to(given.unit and "e", "charges"), spheres.rho.size)
 

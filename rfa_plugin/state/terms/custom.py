@@ -12,7 +12,7 @@ from ...theory.pairs import upper_pairs
 from .. import checks, energies, units
 from ..tail import Tail
 from ..units import THERMAL, Measure, Values
-from .base import BY_NUMBER, Interaction, Spheres
+from .base import BY_NUMBER, Interaction, Surroundings
 from .functions import PairFunction, as_table, as_tail
 from .tabulated import Tabulated
 
@@ -59,14 +59,14 @@ class Custom(Interaction):
         super()._take(arguments)
         self.ranks = {k: BY_NUMBER if self.given[k].values.ndim == 1 else 2 for k in self.needed}
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         return as_tail(self._of_pairs(spheres), spheres)
 
-    def for_files(self, spheres: Spheres) -> Interaction:
+    def for_files(self, spheres: Surroundings) -> Interaction:
         r, u = as_table(self._of_pairs(spheres), spheres)
         return Tabulated(Measure(r, spheres.unit), reduced_energies=u)
 
-    def _of_pairs(self, spheres: Spheres) -> list[PairFunction]:
+    def _of_pairs(self, spheres: Surroundings) -> list[PairFunction]:
         """βu of each pair i ≤ j."""
         temperature, n = (spheres.temperature, spheres.temperature_unit), spheres.rho.size
         share = energies.reduced(_KT, self.given[_KT], *temperature)  # its own kT, over the present
@@ -114,7 +114,7 @@ def _check_signature(function: Callable[..., Any], parameters: Mapping[str, Any]
         pass
 
 
-def _plain(name: str, value: Measure, spheres: Spheres, share: Array) -> Array:
+def _plain(name: str, value: Measure, spheres: Surroundings, share: Array) -> Array:
     """A parameter as the function gets it."""
     if value.unit is None:
         return value.values

@@ -6,7 +6,7 @@ from ...theory import Array
 from .. import checks
 from ..tail import Tail
 from ..units import Value
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 
 _EXACT = 2 / 3**0.5 - 1  # the size ratio at which a depletant fits between three touching spheres
 
@@ -31,7 +31,7 @@ class Depletion(Interaction):
     def __init__(self, depletant_diameter: Value, depletant_fraction: Value) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         size = checks.number("depletant_diameter", self.given["depletant_diameter"], spheres.unit)
         fraction = checks.number("depletant_fraction", self.given["depletant_fraction"], zero=True)
         zone = (spheres.diameters + size) / 2

@@ -11,7 +11,7 @@ from ...theory.pairs import pair_numbers, upper_pairs
 from .. import survey
 from ..energies import DEEPEST
 from ..tail import Tail
-from .base import Spheres
+from .base import Surroundings
 from .steps import MOST_STEPS
 
 PairFunction: TypeAlias = Callable[[Array], Array]  # βu of one pair, at a list of distances
@@ -54,7 +54,7 @@ class _Pair(NamedTuple):
         return self.whole(r) - is_within @ self.drops
 
 
-def _pairs(functions: Sequence[PairFunction], spheres: Spheres) -> list[_Pair]:
+def _pairs(functions: Sequence[PairFunction], spheres: Surroundings) -> list[_Pair]:
     sigma = spheres.sigma[upper_pairs(spheres.rho.size)]
     return [_Pair.of(*each, spheres.hard_core) for each in zip(functions, sigma, strict=True)]
 
@@ -87,7 +87,7 @@ def _jumps(function: PairFunction, r: Array, u: Array) -> tuple[Array, Array]:
     return high[is_jump], drops[is_jump]
 
 
-def as_tail(functions: Sequence[PairFunction], spheres: Spheres) -> Tail:
+def as_tail(functions: Sequence[PairFunction], spheres: Surroundings) -> Tail:
     """Jumps become steps."""
     pairs, n = _pairs(functions, spheres), spheres.rho.size
     upper, whole = upper_pairs(n), pair_numbers(n)
@@ -104,7 +104,7 @@ def as_tail(functions: Sequence[PairFunction], spheres: Spheres) -> Tail:
     return Tail([] if is_flat else [curve], steps=steps)
 
 
-def as_table(functions: Sequence[PairFunction], spheres: Spheres) -> tuple[Array, Array]:
+def as_table(functions: Sequence[PairFunction], spheres: Surroundings) -> tuple[Array, Array]:
     """`_ROWS` distances, crowded where βu bends and twice at each jump, and βu [i, j, r]."""
     pairs = _pairs(functions, spheres)
     jumps = np.unique(np.concatenate([pair.ends for pair in pairs]))

@@ -7,7 +7,7 @@ from ...theory import Array
 from .. import checks
 from ..tail import Tail
 from ..units import Values
-from .base import BY_NUMBER, Interaction, Spheres
+from .base import BY_NUMBER, Interaction, Surroundings
 
 _STEEPEST = 200  # exponent
 
@@ -51,7 +51,7 @@ class LennardJones(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         n, m = self._exponents()
         depths = checks.positive("depths", self.pair_energies(spheres), zero=True)
         factor = (n / (n - m) * (n / m) ** (m / (n - m)) * depths)[..., None]

@@ -7,7 +7,7 @@ from ...theory import Array
 from .. import checks, energies
 from ..tail import Tail
 from ..units import Values
-from .base import BY_NUMBER, Interaction, Spheres
+from .base import BY_NUMBER, Interaction, Surroundings
 
 _MOST_KNOTS = 200
 _WALL = 3000  # βu that the wall within the first knot would reach at r = 0
@@ -53,7 +53,7 @@ class Spline(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         from scipy.interpolate import CubicSpline
 
         r, u = self.knots(spheres.unit), self.reduced_energies(spheres)
@@ -80,7 +80,7 @@ class Spline(Interaction):
         """The distances `r` in a unit."""
         return checks.positive("r", self.given["r"].to(unit, "r"), zero=True)
 
-    def _steps(self, spheres: Spheres, factor: Array) -> list[tuple[Array, Array]]:
+    def _steps(self, spheres: Surroundings, factor: Array) -> list[tuple[Array, Array]]:
         ends, drops = (self.given.get(name) for name in ("jumps", "drops"))
         if ends is None and drops is None:
             return []

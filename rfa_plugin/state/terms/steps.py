@@ -7,7 +7,7 @@ from ...theory.pairs import pair_mean
 from .. import checks
 from ..tail import Tail
 from ..units import Values
-from .base import BY_NUMBER, Interaction, Spheres
+from .base import BY_NUMBER, Interaction, Surroundings
 
 MOST_STEPS = 100
 
@@ -40,7 +40,7 @@ class Steps(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         n = spheres.rho.size
         widths = np.atleast_1d(self.given["widths"].to(spheres.unit, "widths"))
         levels = np.atleast_1d(self.reduced_energies(spheres))

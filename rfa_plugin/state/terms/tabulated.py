@@ -10,7 +10,7 @@ from ...theory import Array
 from .. import checks
 from ..tail import Tail
 from ..units import Values
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 from .steps import MOST_STEPS
 
 MOST_ROWS = 100_000
@@ -68,7 +68,7 @@ class Tabulated(Interaction):
             row = falls.argmax() + 2
             raise InputError(f"tabulated.r must be sorted to rise, and does not at row {row}.")
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         from scipy.interpolate import PchipInterpolator
 
         r = checks.positive("r", self.given["r"].to(spheres.unit, "r"), zero=True)
@@ -110,7 +110,7 @@ class Tabulated(Interaction):
         detail = min(1 / max(abs(factor).max(), 1e-100), np.abs(smooth).max()) / steepest
         return Tail([curve], r[-1], detail, steps, highest=(factor * smooth).max())
 
-    def _table(self, spheres: Spheres, r: Array, factor: Array) -> Array:
+    def _table(self, spheres: Surroundings, r: Array, factor: Array) -> Array:
         """βu [i, j, r] without the `factor`, checked."""
         u, n, core = self.reduced_energies(spheres), spheres.rho.size, spheres.sigma.min()
         if u.shape[:-1] not in ((), (n, n)) or not np.allclose(u, u.swapaxes(0, -2 % u.ndim)):

@@ -8,12 +8,12 @@ import numpy as np
 from ...errors import InputError
 from .. import energies, survey
 from ..tail import Tail
-from .base import Interaction, Spheres, by_label
+from .base import Interaction, Surroundings, by_label
 
 
 def tail_of(mixture: Mapping[str, Any]) -> Tail:
     """Their sum, checked."""
-    spheres, total, states_detail = Spheres.of(mixture), Tail(), True
+    spheres, total, states_detail = Surroundings.of(mixture), Tail(), True
     if not spheres.sigma.all():
         raise InputError(
             "interactions, and hard_core=False, need a size for every pair, but a contact distance "
@@ -42,9 +42,9 @@ def tail_of(mixture: Mapping[str, Any]) -> Tail:
 
 def held_terms(mixture: Mapping[str, Any]) -> tuple[Interaction, ...]:
     """Terms that give the present potential at every density."""
-    return tuple(term.held(Spheres.of(mixture)) for term in mixture["interactions"])
+    return tuple(term.held(Surroundings.of(mixture)) for term in mixture["interactions"])
 
 
 def terms_for_files(mixture: Mapping[str, Any]) -> tuple[Interaction, ...]:
     """Terms that give the present potential, and that a file can hold."""
-    return tuple(term.for_files(Spheres.of(mixture)) for term in mixture["interactions"])
+    return tuple(term.for_files(Surroundings.of(mixture)) for term in mixture["interactions"])

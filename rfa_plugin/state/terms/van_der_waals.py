@@ -7,7 +7,7 @@ from ...theory import Array
 from .. import checks
 from ..tail import Tail
 from ..units import Value, Values
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 
 
 class VanDerWaals(Interaction):
@@ -41,7 +41,7 @@ class VanDerWaals(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         gap = checks.number("gap", self.given["gap"], spheres.unit)
         if gap >= spheres.smallest:
             raise InputError(f"gap = {self.given['gap']} must be less than the diameters.")

@@ -3,7 +3,7 @@
 from .. import checks
 from ..tail import Tail, yukawa
 from ..units import Value, Values
-from .base import Interaction, Spheres
+from .base import Interaction, Surroundings
 
 
 class Yukawa(Interaction):
@@ -34,7 +34,7 @@ class Yukawa(Interaction):
     ) -> None:
         super().__init__(locals())
 
-    def tail(self, spheres: Spheres) -> Tail:
+    def tail(self, spheres: Surroundings) -> Tail:
         contact = self.pair_energies(spheres)
         length = checks.number("decay_length", self.given["decay_length"], spheres.unit)
         return yukawa(contact, spheres.sigma, length)

@@ -10,7 +10,7 @@ from . import routes, solver
 from .closures.local import RogersYoung
 from .equation import Equation
 from .fluid import Fluid
-from .solution import Solution
+from .solution import GridSolution
 from .tracks import Tracks
 
 _WIDEST = math.log(1000)  # α lies within this factor of its first guess
@@ -18,11 +18,11 @@ _AGREED = 1e-4  # of the ideal gas's bulk modulus
 _NO_ALPHA = "no mixing parameter of Rogers and Young makes its two compressibilities agree"
 
 
-def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, solver.Report]:
+def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[GridSolution, solver.Report]:
     first = math.log(fluid.rho.sum() + 1e-30) / 3 - 1
     found, _ = solver.solve(fluid, 1e-2, tracks, RogersYoung(math.exp(first)))
 
-    def moved(start: Solution, share: float, alpha: float) -> Solution:
+    def moved(start: GridSolution, share: float, alpha: float) -> GridSolution:
         equation = Equation(fluid.diluted(share), RogersYoung(alpha), start.grid)
         if (new := tracks.solve("mixing", equation, start.state, 1e-9, 600)) is None:
             raise Unsolvable(_NO_ALPHA)

@@ -38,7 +38,7 @@ from .closures.diagram import Diagrams
 from .closures.local import verlet_bridge
 from .closures.reference import excess
 from .closures.white_bear import BeyondSecondOrder
-from .solution import Solution
+from .solution import GridSolution
 from .spheres import ReferenceSpheres
 
 _LARGEST_DIAGRAM = 0.2  # N; in the training set it reaches 0.3
@@ -66,7 +66,7 @@ def correction(parts: dict[str, Array]) -> Array:
     return np.sum(list(terms), 0)
 
 
-def shapes(found: Solution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
+def shapes(found: GridSolution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
     """Each is [pair, r], and with them comes N. `size` is the length that sets the resolution."""
     rho, grid, upper = spheres.rho, found.grid, upper_pairs(spheres.rho.size)
 
@@ -90,7 +90,9 @@ def shapes(found: Solution, spheres: ReferenceSpheres, size: float) -> dict[str,
     }
 
 
-def factors(found: Solution, spheres: ReferenceSpheres, size: float, v: float) -> dict[str, Array]:
+def factors(
+    found: GridSolution, spheres: ReferenceSpheres, size: float, v: float
+) -> dict[str, Array]:
     """Each is [pair, 1]. Species count by their mole fractions, so an absent one moves no other."""
     grid, x, d = found.grid, found.equation.fluid.fractions, spheres.diameters
     smoothed = (found.grid_h_tilde - spheres.grid_h_tilde) * np.exp(-((grid.q * size / 40) ** 2))

@@ -5,10 +5,10 @@ import numpy as np
 from .. import Array, virial
 from .closures.local import HypernettedChain
 from .closures.reference import Reference
-from .solution import Solution
+from .solution import GridSolution
 
 
-def pressure(found: Solution) -> float:
+def pressure(found: GridSolution) -> float:
     """βP by the virial route."""
     fluid, grid = found.equation.fluid, found.grid
     W = virial.of_jumps(fluid.edges, found.rises[..., 1])
@@ -18,13 +18,13 @@ def pressure(found: Solution) -> float:
     return float(fluid.rho.sum() + 2 * np.pi / 3 * fluid.pair_weights @ W)
 
 
-def bulk_modulus(found: Solution) -> float:
+def bulk_modulus(found: GridSolution) -> float:
     """ρ ∂βP/∂ρ by the compressibility route."""
     root = np.sqrt(found.equation.fluid.rho)
     return float(root @ found.stiffness_at_zero @ root)
 
 
-def chemical_potentials(found: Solution) -> Array | None:
+def chemical_potentials(found: GridSolution) -> Array | None:
     """The excess βμ_i, as the work of growing a particle's h and γ in proportion.
 
     That path gives the exact answer of HNC and of a bridge functional. It does not suit the other

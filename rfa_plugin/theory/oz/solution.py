@@ -18,7 +18,7 @@ _NUDGES = np.array([-1e-3, 0, 1e-3])  # in steps of the grid
 
 
 @dataclass(frozen=True)
-class Solution:
+class GridSolution:
     equation: Equation
     state: Array  # [part, pair, point]
 

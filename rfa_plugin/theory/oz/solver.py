@@ -15,7 +15,7 @@ from .closures.base import Closure
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
-from .solution import Solution
+from .solution import GridSolution
 from .spheres import ReferenceSpheres, gamma_from_h, packing
 from .tracks import CLOSE, ROUGHLY, Tracks
 
@@ -61,7 +61,7 @@ def _scale_of_tail(fluid: Fluid, core: float) -> float:
 
 def solve(
     fluid: Fluid, tolerance: float, tracks: Tracks, closure: Closure
-) -> tuple[Solution, Report]:
+) -> tuple[GridSolution, Report]:
     """For a closure with nothing to tune.
 
     A sharp peak of S means order that reaches far. A first grid that cuts it off may hold a
@@ -82,8 +82,8 @@ def solve(
 
 
 def refine(
-    found: Solution, tolerance: float, tracks: Tracks, closeness: float = 1e-6
-) -> tuple[Solution, Report]:
+    found: GridSolution, tolerance: float, tracks: Tracks, closeness: float = 1e-6
+) -> tuple[GridSolution, Report]:
     """Halve the step until g and S move by less than `tolerance`, or the grid is at its limit.
 
     The iterations on a finer grid stop at `closeness` times that tolerance.
@@ -91,7 +91,7 @@ def refine(
     fluid, closure = found.equation.fluid, found.equation.closure
     most, first_size = MOST_VALUES // fluid.rho.size**2, found.grid.size
 
-    def moved(step: float, size: int, closeness: float) -> Solution:
+    def moved(step: float, size: int, closeness: float) -> GridSolution:
         equation = Equation(fluid, closure, Grid(step, size))
         name = f"grid {size // first_size}"
         new = tracks.solve(
@@ -110,11 +110,11 @@ def refine(
             return found, Report(tracks.count, tracks.residual, max(g_error, tail), S_error, {})
 
 
-def _tail(found: Solution) -> float:
+def _tail(found: GridSolution) -> float:
     return float(np.abs(found.state[0, :, -found.grid.size // 4 :]).max())
 
 
-def _difference(coarse: Solution, fine: Solution) -> tuple[float, float]:
+def _difference(coarse: GridSolution, fine: GridSolution) -> tuple[float, float]:
     """The change on halving the step. At second order that is thrice the error that is left.
 
     For the pairs of an absent species, whose g may be vast, the change counts relatively.
@@ -135,7 +135,7 @@ def from_ideal_gas(
     grid: Grid,
     tracks: Tracks,
     tolerance: float = CLOSE,
-) -> Solution:
+) -> GridSolution:
     """Compress the hard cores, and then switch on their interactions.
 
     A liquid is thus cooled at its own density, and the path stays clear of the two-phase region.
@@ -162,7 +162,7 @@ def from_ideal_gas(
         del legs["density"]
     else:
         gamma = np.zeros((1, fluid.core.size, grid.r.size))
-        found = Solution(Equation(bare.diluted(0), closure, grid), gamma)
+        found = GridSolution(Equation(bare.diluted(0), closure, grid), gamma)
 
     def along(leg: Callable[[float], Fluid]) -> Callable[[float], Equation]:
         return lambda t: Equation(leg(t), closure, grid)
@@ -182,7 +182,7 @@ def from_ideal_gas(
     return found
 
 
-def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> Solution | None:
+def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> GridSolution | None:
     """Additive cores, and soft ones, can start from the solution of Percus and Yevick."""
     rho, cores, grid = bare.fluid.rho, bare.fluid.core[bare.fluid.pairs], bare.grid
     sigma = cores.diagonal()
@@ -196,7 +196,7 @@ def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> Sol
     return found if found and found.stiffness.min() > _STIFF_CORES else None
 
 
-def _first_step(leg: str, fluid: Fluid, found: Solution) -> float:
+def _first_step(leg: str, fluid: Fluid, found: GridSolution) -> float:
     if leg == "density":
         return 0.5
     if leg == "repulsion":
@@ -211,7 +211,7 @@ def _first_step(leg: str, fluid: Fluid, found: Solution) -> float:
     return float(np.clip(0.6 * modulus / (drop + 1e-9), 0.3, 1))
 
 
-def _liquid_response(fluid: Fluid, repelling: Solution) -> Array:
+def _liquid_response(fluid: Fluid, repelling: GridSolution) -> Array:
     """How γ will change with the attraction: in a stiff liquid g hardly does, so γ follows βu."""
     energy = fluid.weakened(1, 1).at(repelling.grid.r).energy
     is_within = np.arange(energy.shape[1]) < energy.argmin(1, keepdims=True)

@@ -14,7 +14,7 @@ import numpy as np
 from .. import Array, Tick
 from .anderson import Anderson
 from .equation import Equation
-from .solution import Solution
+from .solution import GridSolution
 
 CLOSE, ROUGHLY = 1e-6, 1e-3  # tolerances, of a result and of a step on the way to one
 _LARGEST_KEPT = 100_000  # numbers in a state; the steps of a larger one would fill the memory
@@ -29,12 +29,12 @@ class Tracks:
     def __init__(self) -> None:
         self.tick: Tick = lambda _: None
         self.count, self.residual = 0, math.inf
-        self.last: dict[str, Solution] = {}
+        self.last: dict[str, GridSolution] = {}
         self._steps: dict[tuple[str, int], Anderson] = {}
 
     def solve(
         self, name: str, equation: Equation, start: Array, tolerance: float, most: int
-    ) -> Solution | None:
+    ) -> GridSolution | None:
         """None if the iteration from `start` fails."""
 
         def image(state: Array) -> Array:
@@ -52,9 +52,11 @@ class Tracks:
         if state is None:
             state = iterate(image, start, tolerance, most)
         self.residual = iterate.residual
-        return None if state is None else Solution(equation, state)
+        return None if state is None else GridSolution(equation, state)
 
-    def resume(self, name: str, equation: Equation, tolerance: float = CLOSE) -> Solution | None:
+    def resume(
+        self, name: str, equation: Equation, tolerance: float = CLOSE
+    ) -> GridSolution | None:
         """Straight from the last solution of this track, if the new one is plainly like it."""
         if (old := self.last.get(name)) is None or old.stiffness[0] < _LEAST_STIFFNESS:
             return None
@@ -71,14 +73,14 @@ class Tracks:
     def follow(
         self,
         name: str,
-        found: Solution,
+        found: GridSolution,
         equation_at: Callable[[float], Equation],
         step: float = 1,
         least: float = 1e-9,
         tolerance: float = CLOSE,
         between: float = CLOSE,
         slope: Array | float = 0,
-    ) -> tuple[Solution, float]:
+    ) -> tuple[GridSolution, float]:
         """Continuation from t = 0, where `found` holds, to t = 1 or as far as it goes, and that t.
 
         A step may at most triple S, lest it change branches. `slope` guesses d state / dt at 0.

@@ -23,7 +23,7 @@ from .closures.reference import PartlyVerlet, Reference
 from .equation import Equation
 from .fluid import Fluid
 from .grid import Grid
-from .solution import Solution
+from .solution import GridSolution
 from .spheres import ReferenceSpheres
 from .tracks import Tracks
 
@@ -32,7 +32,7 @@ _SHORTEST_GRID = 8  # typical diameters
 _REPULSION, _CONTRAST, _COUPLING = 10, 5, 0.3  # the N, C and Γ of `_verlet_share` at which v is ½
 
 
-def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, solver.Report]:
+def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[GridSolution, solver.Report]:
     grid = Grid(*solver.first_spacing(fluid))
     size = float(typical(fluid.fractions, ReferenceSpheres.guess(fluid, grid).diameters))
     step, points = solver.first_spacing(fluid, _SHORTEST_GRID * size)  # a core may be far smaller
@@ -48,7 +48,7 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[Solution, sol
 
     bare = Reference(spheres.diameters, share, verlet.stiffness_at_zero)
     state = np.array([verlet.state[0], share * verlet_bridge(verlet.state[0])])
-    start = Solution(Equation(fluid, replace(bare, weight=0), grid), state)
+    start = GridSolution(Equation(fluid, replace(bare, weight=0), grid), state)
     first = _followed("fluid", start, lambda t: replace(bare, weight=t * bare.weight), tracks)
     spheres = spheres.closer_to(first.grid_h_tilde, solid, follows=True)
 
@@ -84,8 +84,8 @@ def _verlet_share(fluid: Fluid, grid: Grid) -> float:
 
 
 def _followed(
-    track: str, found: Solution, closure_at: Callable[[float], Reference], tracks: Tracks
-) -> Solution:
+    track: str, found: GridSolution, closure_at: Callable[[float], Reference], tracks: Tracks
+) -> GridSolution:
     """The solution with the closure at t = 1, from one that is `found` at t = 0."""
     start = found.equation
 
@@ -100,7 +100,9 @@ def _followed(
     return found
 
 
-def _notes(found: Solution, spheres: ReferenceSpheres, parts: dict[str, Array]) -> dict[str, float]:
+def _notes(
+    found: GridSolution, spheres: ReferenceSpheres, parts: dict[str, Array]
+) -> dict[str, float]:
     """How the closure fared, for the estimates of error. An absent species does not count."""
     fluid, closure = found.equation.fluid, found.equation.closure
     assert isinstance(closure, Reference)

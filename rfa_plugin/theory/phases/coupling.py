@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from .. import Array
 from ..oz.fluid import Fluid
-from ..oz.solution import Solution
+from ..oz.solution import GridSolution
 from ..pairs import pair_sum
 from ..quadrature import panels
 
@@ -85,7 +85,7 @@ class Coupling:
             highest *= 1.5
         return brentq(lambda coupling: self.strength(coupling, x) - strength, 0, highest, xtol=1e-7)
 
-    def work(self, found: Solution, coupling: float) -> float:
+    def work(self, found: GridSolution, coupling: float) -> float:
         """∂(βA/N)/∂λ = -(1/2ρ) Σ ρ_i ρ_j ∫ y ∂e^{-βu}/∂λ dV, which is exact for an exact y."""
         fluid, grid, exponent = found.equation.fluid, found.grid, found.state.sum(0)
         step = np.minimum(_NUDGE, coupling)

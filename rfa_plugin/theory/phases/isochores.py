@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import Array, Unsolvable
 from ..oz import routes, tuning
-from ..oz.solution import Solution
+from ..oz.solution import GridSolution
 from ..oz.tracks import Tracks
 from .coupling import Coupling
 
@@ -44,7 +44,7 @@ def solve(fluid: Coupling, rho: Array, couplings: Array) -> Isochore:
     return Isochore(Z, work, stiffness, has_clusters)
 
 
-def _has_clusters(found: Solution, diameter: float) -> bool:
+def _has_clusters(found: GridSolution, diameter: float) -> bool:
     """A peak of 2.7 is the mark of a cluster fluid (Godfrin and others, 2014)."""
     k = found.stiffness.argmin()
     is_peak = found.stiffness[k] < min(1 / 2.7, 0.9 * found.stiffness[0])
