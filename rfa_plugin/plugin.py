@@ -46,12 +46,12 @@ class Builtin:
 
     @property
     def solve_batch(self) -> Callable[..., rfa_plugin.Solution]:
-        """The same for a `Batch`. Only the analytic theories have it."""
+        """Like `solve`, for a `Batch`. Only the analytic theories have it."""
         return _module(self.name).solve_batch
 
     @property
     def solve_near(self) -> Callable[..., rfa_plugin.Solution | None]:
-        """The same from a similar state's solution. Only `oz` has it."""
+        """Like `solve`, from a similar state's solution. Only `oz` has it."""
         return _module(self.name).solve_near
 
     def compute(

@@ -10,9 +10,9 @@ from ..state.potential import PairPotential
 from ..theory import Array
 from ..theory.monte_carlo.box import Box
 
-LARGEST_CUT = 0.02  # βu at half the box
-_NEGLIGIBLE = 1e-4  # βu
-_TABLE = 8192  # points
+LARGEST_CUT = 0.02  # the largest βu that may be left at half the box
+_NEGLIGIBLE = 1e-4  # the βu at which a tail is cut off
+_TABLE = 8192  # the number of points in the table of a tail
 
 
 def fill_box(mixture: Mixture, particles: int) -> tuple[Box, float]:

@@ -16,11 +16,11 @@ from ..theory.monte_carlo.chain import BLOCKS, Chain, Probe
 
 @dataclass(frozen=True)
 class Schedule:
-    """How long to simulate. The same run always visits the same configurations."""
+    """How long to simulate. The same schedule always visits the same configurations."""
 
     chains: int
-    equilibration: int  # strides
-    samples: int  # in a block
+    equilibration: int  # the number of strides before sampling starts
+    samples: int  # the number of samples in a block
     stride: int  # sweeps between samples
     seed: int
     progress: bool

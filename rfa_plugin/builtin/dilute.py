@@ -17,8 +17,8 @@ from ..theory.pairs import diagonal, pair_product
 from .refusals import guarded
 from .trust import UNKNOWN
 
-LARGEST_ERROR = 0.1  # of S(0), beyond which it warns
-_MARGIN = 1.5  # of the estimates, for the orders beyond the next
+LARGEST_ERROR = 0.1  # the estimated error of S(0) from which there is a warning
+_MARGIN = 1.5  # a factor of the estimates, which allows for the orders beyond the next
 _WAVENUMBERS = np.linspace(1, 30, 88)  # over the smallest diameter, for integrals over q
 
 
@@ -35,7 +35,7 @@ def solve(mixture: Mixture) -> Solution:
     Parameters
     ----------
     mixture
-        Any without bare charges.
+        Any mixture without bare charges.
     """
     return _Dilute(mixture)
 
@@ -70,7 +70,11 @@ class _Dilute(Solution):
         return {"reduced_excess_chemical_potential": 2 * self.potential.second_virial() @ self.rho}
 
     def _judge(self, q: Array, f: Array, S: Array) -> None:
-        """To the next order y is 1 + Σ_k ρ_k f_ik * f_kj, and c gains f times that convolution."""
+        """Estimate the errors from the next order in the density.
+
+        In that order y is 1 + Σ_k ρ_k f_ik * f_kj, where * is a convolution, and c gains f times
+        that sum.
+        """
         chains = np.einsum("ikq,k,kjq->ijq", f, self.rho, f)
         weights = np.gradient(q) * q**2 / (2 * np.pi**2) * np.exp(-((1.5 * q / q[-1]) ** 4))
         at_contact = (chains * sinc_and_cosine(self.potential.contact[..., None] * q)[0]) @ weights

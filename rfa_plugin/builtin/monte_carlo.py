@@ -35,23 +35,25 @@ def solve(
     Parameters
     ----------
     mixture
-        Any but sticky spheres and bare charges.
+        Any mixture but sticky spheres and bare charges.
     particles
-        How many, rounded to whole numbers of each species at the exact packing fraction.
+        Their number, rounded to whole numbers of each species at the exact packing fraction.
     sweeps
-        Trial moves a particle in each chain.
+        The number of trial moves per particle in each chain.
     equilibration
-        Sweeps before those.
+        The number of sweeps before sampling starts.
     chains
-        Independent runs; by default one a core.
+        The number of independent runs. By default there is one for each processor core.
     seed
         With `chains`, it fixes the result.
     bin_width
-        Of the bins of g, which are centred on r. By default the spacing of r, up to 0.1 diameters.
+        The width of the bins of g, which are centred on r. By default it is the spacing of r, up
+        to 0.1 diameters.
     progress
         Whether to show a progress bar.
     stride
-        Sweeps between samples. Fewer pay where r is short and q has few values.
+        The number of sweeps between samples. Fewer are better where sampling is cheap, as it is if
+        r is short and q has few values.
     """
     require("numba", "numba")
     from .chains import Schedule

@@ -54,12 +54,12 @@ def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3)
     Parameters
     ----------
     mixture
-        Any but sticky spheres.
+        Any mixture but sticky spheres.
     closure
         "reference", the closest to simulation, or "modified-verlet", "py", "hnc", "msa" or
         "rogers-young".
     tolerance
-        The grid is refined until g, and relatively S, change by less than this.
+        The grid is refined until the change of g and the relative change of S are below this.
     """
     if str(closure).lower() not in CLOSURES:
         raise unknown("closure", closure, CLOSURES)
@@ -72,7 +72,7 @@ def solve(mixture: Mixture, closure: str = "reference", tolerance: float = 1e-3)
 
 
 def solve_near(mixture: Mixture, solution: Solution) -> Solution | None:
-    """`solve` with the options of another `solution`, and along its tracks. None if that fails."""
+    """`solve`, starting from another `solution` and with its options. None if that fails."""
     if not isinstance(solution, _Numerical) or mixture.species != solution.mixture.species:
         return None
     try:
@@ -98,7 +98,7 @@ def bridge_size(mixture: Mixture, r: Array) -> Array:
 
 @lru_cache(maxsize=1)  # `why_not` and `solve` both ask
 def fluid_of(mixture: Mixture) -> Fluid:
-    """In units of the smallest core."""
+    """The mixture as the solver takes it, in units of the smallest core."""
     u, upper = mixture.potential, upper_pairs(len(mixture.species))
     length = u.smallest_core
     rho = mixture.number_density * length**3 * mixture.mole_fractions
@@ -123,7 +123,10 @@ def fluid_of(mixture: Mixture) -> Fluid:
 
 
 def _bonds_to_its_kind(mixture: Mixture) -> float:
-    """ρ_i ∫ f_ii dV over the attraction. If it is vast, a long search on a fine grid is in vain."""
+    """The most like neighbours that a particle would bind in a gas: ρ_i ∫ f_ii dV over the well.
+
+    If that is vast, there is no fluid, and a long search on a fine grid would be in vain.
+    """
     attraction, _ = mixture.potential.mayer_volumes()
     return float((attraction.diagonal() * mixture.mole_fractions).max() * mixture.number_density)
 

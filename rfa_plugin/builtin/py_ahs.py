@@ -27,7 +27,7 @@ def solve_batch(batch: Batch) -> Solution:
 
 
 class _HardSpheres(LaplaceSolution):
-    factorises_S = True  # as Baxter showed
+    factorises_S = True  # Baxter's factorisation makes S positive
 
     def __init__(self, states: States) -> None:
         given = states.potential

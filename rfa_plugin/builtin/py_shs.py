@@ -28,11 +28,11 @@ def solve_batch(batch: Batch) -> Solution:
 
 
 class _StickySpheres(LaplaceSolution):
-    factorises_S = True  # as Baxter showed
+    factorises_S = True  # Baxter's factorisation makes S positive
 
     def __init__(self, states: States) -> None:
         width = pair_mean(states.shell_widths)
-        alpha = states.stickiness + np.expm1(-states.reduced_energies) * width  # `alphaij`
+        alpha = states.stickiness + np.expm1(-states.reduced_energies) * width  # Eq. (11)
         super().__init__(states, states.diameters, states.potential.without_shells(alpha))
         sigma = states.diameters / self.length
         self.G, root, failures = sticky.solve(self.rho, sigma, alpha / self.length[..., None])

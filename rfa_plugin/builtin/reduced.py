@@ -14,16 +14,17 @@ from ..theory.laplace import real_space
 from ..theory.laplace.newton import Root
 from ..theory.laplace.transform import Transform
 
-FARTHEST_R = 1e5  # smallest diameters
-LARGEST_Q = 1e7  # over the smallest diameter
-_NUMERICAL_ERROR = 1e-6  # of g
+FARTHEST_R = 1e5  # the limit of r, in units of the smallest diameter
+LARGEST_Q = 1e7  # the limit of q, in the inverse of that unit
+_NUMERICAL_ERROR = 1e-6  # the error of g that needs no warning
 _AT_ONCE = 2_000_000  # values of h̃ between two signs of progress
 
 
 class ReducedSolution(Solution, ABC):
-    """`length` is the theory's unit, the least of `sizes`, and `rho` is ρ x_i in that unit.
+    """A solution that converts between the mixture's unit of length and the theory's.
 
-    As in the theory, a single state is a batch of one: they are [state, 1] and [state, i].
+    `length` [state, 1] is the theory's unit, the least of `sizes`, and `rho` [state, i] is ρ x_i
+    in that unit. As in the theory, a single state is a batch of one.
     """
 
     def __init__(
@@ -35,7 +36,7 @@ class ReducedSolution(Solution, ABC):
         self.rho = self.volume[:, 0] * densities(states)
 
     def as_asked(self, values: Array) -> Array:
-        """Without the axis of states, unless a batch was asked for."""
+        """The values without their axis of states, unless a batch was asked for."""
         return values if isinstance(self.states, Batch) else values[0]
 
     @abstractmethod

@@ -17,7 +17,7 @@ Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
 
 
 def beyond_analytic(mixture: States) -> str | None:
-    """What none of the analytic theories can treat."""
+    """Why none of the analytic theories can treat the mixture, or None."""
     if mixture.interactions:
         kinds = ", ".join(term.kind for term in mixture.interactions)
         return f'it has no place for the tail of the interactions ({kinds}). Use provider="oz"'
@@ -29,7 +29,7 @@ def beyond_analytic(mixture: States) -> str | None:
 
 
 def beyond_percus_yevick(mixture: States) -> str | None:
-    """What neither of the Percus-Yevick solutions can treat."""
+    """Why neither of the Percus-Yevick solutions can treat the mixture, or None."""
     if reason := beyond_analytic(mixture):
         return reason
     if not mixture.potential.is_additive:
@@ -56,7 +56,7 @@ def guarded(name: str, why_not: Callable[[Mixture], str | None]) -> Callable[[So
 
 
 def all_deferred(batch: Batch) -> Solution:
-    """For a batch that a theory cannot treat, so that `why_not` gets to say why."""
+    """A solution that hands every state back, so that `why_not` gets to refuse each in turn."""
     solution = Solution(batch)
     solution.deferred[:] = True
     return solution

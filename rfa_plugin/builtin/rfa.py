@@ -56,7 +56,7 @@ def solve_batch(batch: Batch, shell_correction: bool | str = True) -> Solution:
         return all_deferred(batch)
     try:
         return _RationalFunction(batch, correction)
-    except Unsolvable:  # some contact distances are beyond shoulders
+    except Unsolvable:  # no shoulders give the contact distances of some state
         return all_deferred(batch)
 
 
@@ -95,7 +95,8 @@ class _RationalFunction(LaplaceSolution):
             failures[0] += _hint(validity.relative_width(states, sigma, pair_mean(delta))[0])
         self.record_search(root, failures)
         self.first = Shell(self.G, boltzmann)
-        is_wide = self.first.widest > 1  # `3.10` then fails within the shell, and `3.13` at its end
+        # In a shell that is wider than the smallest core, Eqs. (43) and (46) no longer give g.
+        is_wide = self.first.widest > 1
         if isinstance(states, Batch):
             self.deferred |= is_wide & ~self.unsolvable
         self.needs_g = bool(is_wide[0]) and not isinstance(states, Batch)
@@ -132,7 +133,7 @@ class _RationalFunction(LaplaceSolution):
         return reciprocal.h_tilde(self.G, q, self.first.correction)
 
     def kirkwood_buff(self) -> Array:
-        """Without the shell correction, which spoils it."""
+        """h̃(0) without the shell correction, which spoils it."""
         return self.as_asked(self.at_zero * self.volume)
 
     def shell(self) -> tuple[Array, Array]:
@@ -154,7 +155,7 @@ class _RationalFunction(LaplaceSolution):
         return found
 
     def _at_true_core(self, inner: Array) -> Array:
-        """g there: for an infinite barrier, that is at the end of the shell."""
+        """g at the closest approach, which for an infinite barrier is the end of the shell."""
         first, outer = self.first, self.first.g_outside()
         self.diagnostics["barrier_leak"] = float(rfa_validity.judge_leak(self, first, inner, outer))
         core = self.potential.core / self.length[..., None]

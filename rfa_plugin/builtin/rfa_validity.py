@@ -9,7 +9,7 @@ from ..theory.rfa.shell import Shell
 from . import validity
 from .reduced import LaplaceSolution
 
-HIGH_BARRIER = 0.36  # e^{-βε}: just above 1 kT
+HIGH_BARRIER = 0.36  # the e^{-βε} of a barrier just above 1 kT
 _IGNORES_BARRIERS = (
     "at this density its root does not reach the hard spheres of diameter σ + Δ that infinite "
     "barriers make, and which you can give as such"
@@ -17,7 +17,10 @@ _IGNORES_BARRIERS = (
 
 
 def check_barriers(solution: LaplaceSolution, shell: Shell, inner: Array) -> None:
-    """A species with infinite barriers to all others is a hard sphere of diameter λ, with L = 0."""
+    """Reject a root that lets g into a species whose barriers to all species are infinite.
+
+    Such a species is a hard sphere of diameter λ, for which the paper has L = 0.
+    """
     enclosed = ((shell.boltzmann == 0) & (shell.width > 0)).all(2, keepdims=True)
     if (leaks := (enclosed & (np.abs(inner) > 1e-6)).any(PAIRS)).any():
         solution.fail(dict.fromkeys(np.flatnonzero(leaks).tolist(), _IGNORES_BARRIERS))
@@ -50,7 +53,7 @@ def judge_leak(solution: Solution, shell: Shell, inner: Array, outer: Array) -> 
 
 
 def judge_width(solution: Solution, shell: Shell) -> None:
-    if not np.count_nonzero(shell.widest > validity.WIDEST_SHOULDER):  # of the very smallest core
+    if not np.count_nonzero(shell.widest > validity.WIDEST_SHOULDER):
         return
     pairs = np.array([shell.boltzmann > 1, shell.boltzmann < 1])
     well, shoulder = validity.relative_width(

@@ -19,8 +19,8 @@ from .chains import Schedule
 from .refusals import no_solution
 
 MOST_VALUES = 1_000_000  # points × species²
-HIGHEST_MODE = 500  # wavelengths in the box
-_WINDOW = 0.08  # of the smallest core: y is extrapolated over this distance
+HIGHEST_MODE = 500  # the most wavelengths that fit in the box
+_WINDOW = 0.08  # the distance over which y is extrapolated to contact, over the smallest core
 _LARGEST_DRIFT = 3.3  # a normal deviate: chance exceeds it in 0.1% of runs of independent blocks
 _ROUGHEST_INSERTION = 0.3  # relative error of the mean Boltzmann factor
 _UNSEEN = 1e-4  # a Boltzmann factor of a tail, below which too few pairs are seen to give y
@@ -48,7 +48,7 @@ class Simulation(Solution):
         self._judge_composition()
 
     def default_grids(self) -> tuple[Array, Array]:
-        """Bins of 0.02 diameters, and wavevectors of the box."""
+        """The centres of bins of 0.02 diameters, and wavevectors of the box."""
         sigma = self.mixture.potential.smallest(self.mixture.diameters, self.mixture.mole_fractions)
         width = self.bin_width or 0.02 * sigma
         r = width * (np.arange(min(self.side / 2, 4 * self.potential.size.max()) // width) + 0.5)
@@ -94,7 +94,7 @@ class Simulation(Solution):
         return outer, integral
 
     def whole_g(self) -> Callable[[Array], Array]:
-        """From y in narrow bins, which has no jumps. Beyond half the box y is 1."""
+        """g as a function of r, from y in narrow bins. y has no jumps, and is 1 past half a box."""
         u = self.potential
         edges = np.arange(
             u.core.min(), min(1.05 * u.reach.max(), self.side / 2), 0.01 * u.smallest_core
@@ -115,7 +115,7 @@ class Simulation(Solution):
         raise NotSupplied("h_tilde at q = 0")
 
     def free_energy(self) -> Variables:
-        """By Widom's insertion of test particles."""
+        """The chemical potentials, by the insertion of test particles (Widom, 1963)."""
         mean, error = self._sample(_NONE, _NONE, self._squared_modes(_NONE), inserts=True)
         weight = np.where(mean["insertion"] > 0, mean["insertion"], np.nan)
         relative = error["insertion"] / weight
@@ -172,7 +172,7 @@ class Simulation(Solution):
         return mean, error
 
     def _bins(self, r: Array) -> tuple[Array, Array]:
-        """Bins centred on r."""
+        """The starts and the ends of bins that are centred on r."""
         spacing, sigma = (
             np.diff(np.unique(r)),
             self.mixture.potential.smallest(self.mixture.diameters, self.mixture.mole_fractions),

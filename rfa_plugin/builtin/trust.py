@@ -22,8 +22,8 @@ from ..theory.pairs import diagonal, pair_mean, pair_sum
 from ..theory.sizes import asymmetry
 
 FITTED = Path(__file__).with_suffix(".json")
-LARGEST_ERROR = 0.3  # beyond this estimate, a warning
-UNKNOWN = 0.5  # beyond this one, the power laws say nothing
+LARGEST_ERROR = 0.3  # a larger estimate gives a warning
+UNKNOWN = 0.5  # a larger estimate is reported as unknown, since the power laws then say nothing
 _SPARSE = 0.3  # a crowding below which the sizes hardly matter
 _BEYOND = [  # in the order of `Traits.limited`, and last what has no limit
     "is so crowded",
@@ -36,12 +36,15 @@ _BEYOND = [  # in the order of `Traits.limited`, and last what has no limit
 
 
 class Traits(NamedTuple):
-    """Each is a number, or for a batch one for each state."""
+    """What the error of a theory depends on. Each is a number, or for a batch one for each state.
+
+    `first` and `second` are the strengths of two causes of error that `traits` describes.
+    """
 
     packing: Any
     asymmetry: Any  # see theory/sizes.py
     fluctuation: Any  # the largest S_ii(0)
-    first: Any = 0  # the strengths of two further causes
+    first: Any = 0
     second: Any = 0
     first_extent: Any = 0
     second_extent: Any = 0
@@ -85,7 +88,7 @@ def record(solution: Solution, theory: str, S_zero: Array | None = None) -> None
 
 
 def _judge_evidence(solution: Solution, state: Traits, limits: list[float], advice: str) -> Any:
-    """Which states are outside the evidence. Each warns of its last cause in `_BEYOND`."""
+    """Which states are unlike any simulated fluid. Each warns once, of its last cause."""
     beyond = [*map(operator.gt, state.limited, limits), solution.states.potential.has_points]
     is_unknown: Any = False
     if np.count_nonzero(sum(beyond)):
@@ -105,7 +108,10 @@ def estimate(coefficients: list[list[float]], state: Traits) -> Any:
 
 
 def traits(states: States, notes: Mapping[str, Any], S_zero: Array | None) -> Traits:
-    """The reference closure errs where it needs a large correction, or unlike spheres.
+    """The traits of some states, given the `notes` that their theory has made.
+
+    For the reference closure, the causes of error are a large mismatch between the fluid and its
+    reference spheres, and a large first diagram (see theory/oz/correction.py).
 
     For other theories the causes are attraction, and soft or nonadditive repulsion. Each has the
     strength ρ ∫ |f| dV around the species that has most, and extends over its mean relative width.

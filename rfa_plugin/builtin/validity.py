@@ -11,13 +11,13 @@ from ..theory.percus_yevick import hard_spheres
 from ..theory.quadrature import at_own_points
 from .reduced import ReducedSolution
 
-DENSEST = 0.5  # packing fraction: beyond it hard spheres freeze
-FREEZING_PEAK = 3.1  # of S, at which soft spheres freeze
-WIDEST_WELL = 0.3  # of the RFA, over the smallest diameter
-WIDEST_SHOULDER = 0.15  # or nonadditivity
-WIDEST_STICKY = 0.1
-LARGEST_FLUCTUATION = 2.5  # eigenvalue of S(0)
-_CROSSED = 1e-3  # g on top of a barrier
+DENSEST = 0.5  # the packing fraction beyond which hard spheres freeze
+FREEZING_PEAK = 3.1  # the peak of S at which soft spheres freeze
+WIDEST_WELL = 0.3  # the widest well that suits the RFA, over the smallest diameter
+WIDEST_SHOULDER = 0.15  # the same for a shoulder or a nonadditivity
+WIDEST_STICKY = 0.1  # the widest well that passes for a sticky contact
+LARGEST_FLUCTUATION = 2.5  # a larger eigenvalue of S(0) means that a phase boundary is near
+_CROSSED = 1e-3  # a larger g on top of a barrier means that pairs cross it
 LARGEST_LEAK = 0.2  # g inside an infinite barrier, over its contact value
 
 
@@ -42,13 +42,13 @@ def judge_fluctuations(solution: ReducedSolution, S: Array) -> None:
 
     `S` [state, i, j] is at q = 0.
     """
-    bounds = np.abs(S).sum(1) > LARGEST_FLUCTUATION  # of its eigenvalues
+    bounds = np.abs(S).sum(1) > LARGEST_FLUCTUATION  # no eigenvalue exceeds every column's sum
     if not np.count_nonzero(bounds):
         return
     large = bounds.any(1)
     S, rho = S[large], solution.rho[large]
     cores = (diagonal(solution.potential.impenetrable) / solution.length)[large]
-    rho = rho * (np.pi / 6 * np.vecdot(rho, cores**3) < 0.7)[:, None]  # or compare with a gas
+    rho = rho * (np.pi / 6 * np.vecdot(rho, cores**3) < 0.7)[:, None]  # too dense for PY: use a gas
     hard = hard_spheres.h_tilde(rho, cores, np.zeros((len(rho), 1)))[..., 0]
     usual, directions = np.linalg.eigh(structure_factor_at(rho, hard))
     scaled = directions / np.sqrt(np.maximum(usual, 1))[:, None]
@@ -63,7 +63,7 @@ def judge_fluctuations(solution: ReducedSolution, S: Array) -> None:
 
 
 def judge_order(solution: Solution, largest: Array) -> None:
-    """Hansen and Verlet's rule, from the largest eigenvalue of S along q."""
+    """Warn of freezing (Hansen and Verlet, 1969). `largest` is S's top eigenvalue along q."""
     if largest.max() > FREEZING_PEAK and largest.argmax() > 0:
         solution.warn(
             f"The peak of S reaches {largest.max():.3g}. Above {FREEZING_PEAK} the real fluid may "
@@ -72,7 +72,7 @@ def judge_order(solution: Solution, largest: Array) -> None:
 
 
 def judge_barrier(solution: Solution, tail: Tail) -> None:
-    """Crowding may push pairs over a barrier that would stop two particles alone."""
+    """Warn if crowding pushes pairs over a barrier that would stop two particles alone."""
     if tail.has_barrier and tail.innermost is not None:
         is_behind = tail.innermost > solution.potential.core[..., None]
         if (g := (at_own_points(solution.g, tail.innermost) * is_behind).max()) > _CROSSED:

@@ -101,7 +101,7 @@ def fit(arguments: Namespace) -> None:
 
 
 def _one_potential(found: Any) -> Any:
-    """Those of a series stand side by side, on the distances of the first."""
+    """A fit's potential as one Dataset. Those of a series share the distances of the first."""
     if not isinstance(found, dict):
         return found
     import xarray as xr

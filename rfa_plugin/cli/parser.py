@@ -7,7 +7,7 @@ from .. import __version__
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """argparse leaves an optional file unread if a flag comes before it."""
+    """Parse the arguments, and pick up a data file that argparse misses if it follows a flag."""
     arguments, left = parser().parse_known_args(argv)
     if len(left) == 1 and left[0][:1] != "-" and getattr(arguments, "data", "") is None:
         arguments.data = left.pop()

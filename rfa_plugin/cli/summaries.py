@@ -50,7 +50,7 @@ def of_structure(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
 
 
 def second_virials(found: Any) -> Iterator[str]:
-    """Once if all curves share it, and only where the fit has moved it."""
+    """Lines for the B₂ of a fit, where the fit has moved it. Curves that agree share a line."""
     each = (
         found.second_virial if isinstance(found.second_virial, dict) else {"": found.second_virial}
     )

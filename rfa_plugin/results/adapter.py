@@ -19,6 +19,8 @@ _AT_CONTACT = ("g_contact", "y_contact", "g_contact_error", "delta_weight")
 
 
 class ComputedSolution(Solution):
+    """A solution that calls `compute`, and remembers what needs no grid, such as contact values."""
+
     def __init__(
         self, mixture: Mixture, provider: Provider, options: dict[str, Any], has_correction: bool
     ) -> None:
@@ -105,7 +107,7 @@ def _plain(variables: Variables, name: str) -> Array:
 
 
 def _check(found: object, mixture: Mixture, grids: layout.Grids) -> None:
-    """It must be on the grids that were asked for, in the schema's dimensions and units."""
+    """Refuse a result that is not on these grids, or not in the schema's dimensions and units."""
     if not isinstance(found, xr.Dataset):
         raise InputError(f"It is a {type(found).__name__}, not a Dataset.")
     unit = layout.units_of(mixture)

@@ -20,7 +20,7 @@ _AUTO = {"shell_correction": REAL_SPACE}  # the options that "auto" sets
 
 
 def choose(mixture: Mixture, provider: str | Provider, options: Options) -> Method:
-    """That provider, or for "auto" the simplest that can treat the mixture."""
+    """The named provider, or for "auto" the simplest that can treat the mixture."""
     check_mixture(mixture)
     if provider != "auto":
         return named(provider, options)
@@ -73,7 +73,7 @@ class OneTheory:
 
     @classmethod
     def covering(cls, mixtures: Iterable[Mixture], provider: str | Provider) -> "OneTheory":
-        """For "auto", `oz` if any of these typical mixtures needs it."""
+        """The theory for states like these `mixtures`. "auto" becomes `oz` if any needs it."""
         needs_oz = provider == "auto" and any(_simplest(m) == "oz" for m in mixtures)
         return cls("oz" if needs_oz else provider)
 
@@ -88,13 +88,13 @@ class OneTheory:
         return self.provider == "auto" or named(self.provider, {}).solves_batches
 
     def batch_method(self, batch: Batch, options: Options) -> Method:
-        """For states that are all alike, as in `groups`. It defers any that it cannot treat."""
+        """The method for a batch of states that are all alike, as `groups` makes them."""
         if self.provider != "auto":
             return named(self.provider, options)
         return named(_analytic(batch), _AUTO | dict(options), is_automatic=True)
 
     def provenance(self, method: Method) -> dict[str, str]:
-        """That of one state's method, as it holds for all the states."""
+        """The provenance of all the states, from the `method` of one of them."""
         return method.provenance() | ({"provider": "auto"} if self.provider == "auto" else {})
 
     def advice(self, mixture: Mixture) -> str:

@@ -16,11 +16,11 @@ from .choice import Options
 T = TypeVar("T")
 
 _MOST_STATES = 320
-_MOST_VALUES = 1_000_000  # of one variable
+_MOST_VALUES = 1_000_000  # the most numbers in one variable of a batch
 
 
 def portions(count: int, species: int, points: int) -> list[slice]:
-    """Of `count` states: enough to share numpy's overhead, and few enough to bound the memory."""
+    """Split `count` states into batches that share numpy's overhead, and yet fit the memory."""
     most = max(1, min(_MOST_STATES, _MOST_VALUES // (species**2 * max(points, 200))))
     size = math.ceil(count / math.ceil(count / most)) if count else 1
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,4 +1,4 @@
-"""The one door to every provider: find it, settle its options, and solve."""
+"""Every use of a provider goes through here, to find it, settle its options, and solve."""
 
 import inspect
 import json
@@ -20,7 +20,7 @@ from .discovery import installed, missing_member
 
 Options = Mapping[str, Any]
 
-FITTED_WITH = "fitted_with"  # among the arguments of a fit's result: its provider and its pairs
+FITTED_WITH = "fitted_with"  # the key in `Fit.arguments` that holds the fit's provider and pairs
 
 
 class _Default(str):
@@ -84,7 +84,7 @@ class Method:
         return self._checked(self._door.solve(mixture, **self.options))
 
     def solve_near(self, mixture: Mixture, solution: Solution) -> Solution | None:
-        """None if the provider has no use for a start, or fails from it."""
+        """Solve from a nearby `solution`. None if the provider takes no start, or fails from it."""
         if not hasattr(self.provider, "solve_near") or self.provider.why_not(mixture):
             return None
         found = self.provider.solve_near(mixture, solution)
@@ -129,7 +129,7 @@ def named(provider: str | Provider, options: Options, is_automatic: bool = False
 
 
 def as_fitted(provider: Any, options: Options) -> tuple[Any, dict[str, Any]]:
-    """For "auto", the provider of the fit whose arguments these are, and the other options."""
+    """The provider and the options. If these came from a fit, "auto" means the fit's provider."""
     rest = dict(options)
     fitted = rest.pop(FITTED_WITH, None) or {}
     return fitted.get("provider", provider) if provider == "auto" else provider, rest

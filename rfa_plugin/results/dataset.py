@@ -97,7 +97,7 @@ def _template(
 
 
 def _filled(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
-    """The template with these values: quickly, for as long as xarray's private method serves."""
+    """The template with these values, by xarray's quick private method while that works."""
     try:
         if _replace_works():
             return _by_replace(template, data, attrs)
@@ -107,7 +107,7 @@ def _filled(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.
 
 
 def _by_constructor(template: xr.Dataset, data: Variables, attrs: dict[str, Any]) -> xr.Dataset:
-    """This spends longer on aligning the variables than the theory on solving a small state."""
+    """The public way to fill it. Aligning the variables takes longer than solving a small state."""
     parts = {
         name: (old.dims, data[str(name)] if name in data else old.values, dict(old.attrs))
         for name, old in template.variables.items()

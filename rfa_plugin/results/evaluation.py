@@ -56,7 +56,10 @@ def judge(solution: Solution, found: Variables) -> None:
 
 
 def _lowest_eigenvalues(solution: Solution, S: Array) -> Array | None:
-    """Of S [state, i, j, q], or None if all are positive. Positive ones may be given as 0."""
+    """The lowest eigenvalues [state, q] of S [state, i, j, q], or None if all are positive.
+
+    Those that are plainly positive are not computed, and are given as 0.
+    """
     n = S.shape[1]
     if n <= 2:
         det = determinant(S)
@@ -78,7 +81,7 @@ def _lowest_eigenvalues(solution: Solution, S: Array) -> Array | None:
 
 
 def _finite(solution: Solution, name: str, values: Array) -> Array:
-    """With 0 for other values. Those are impossible, unless the provider says why they are NaN."""
+    """The values with 0 for NaN and infinity, which warn unless the provider has explained them."""
     if math.isfinite(values.sum()):
         return values
     is_finite = np.isfinite(values)
@@ -102,7 +105,7 @@ def _check_shapes(found: dict[str, Any], states: tuple[int, ...], sizes: dict[st
     known = layout.known_variables()
     for name, value in found.items():
         if hasattr(value, "dims"):
-            continue  # xarray checks those
+            continue  # xarray checks the shape of a DataArray
         if name not in known:
             raise InputError(f"The provider's own variable {name!r} must be a DataArray.")
         if np.shape(value) != (shape := (*states, *map(sizes.get, layout.dims_of(name)))):

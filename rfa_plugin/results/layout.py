@@ -15,7 +15,7 @@ from ..theory import Array
 from . import schema
 
 Grids: TypeAlias = Mapping[str, Array | None]
-Units: TypeAlias = tuple[str | None, str | None]  # of length and of temperature
+Units: TypeAlias = tuple[str | None, str | None]  # the units of length and of temperature
 
 PAIR = ("species_i", "species_j")
 AXES = (*PAIR, "r", "q")
@@ -27,7 +27,7 @@ STATE = (  # the variables that may describe a mixture
 
 @cache
 def known_variables() -> dict[str, Any]:
-    """Those of the schema. That of an argument needs no entry there, as its row tells enough."""
+    """The variables of the schema, and one for each argument in `ARGUMENTS` that has one."""
     shapes = "#/$defs/scalar", "#/$defs/species", "#/$defs/pair"
     return {
         row.variable: {"title": name, "x-length-power": row.unit, "$ref": shapes[row.rank]}
@@ -89,6 +89,6 @@ def describe(name: str, unit: Units) -> tuple[tuple[str, ...], dict[str, str]]:
 
 
 def coordinates(species: tuple[str, ...], unit: Units, grids: Grids) -> dict[str, Any]:
-    names = np.array(species)  # not of objects, which an older xarray cannot save beside pandas 3
+    names = np.array(species)  # strings, as xarray with pandas 3 may fail to save objects
     values = {"species_i": names, "species_j": names, **grids}
     return {k: (k, v, describe(k, unit)[1]) for k, v in values.items() if v is not None}

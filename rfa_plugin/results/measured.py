@@ -1,4 +1,6 @@
-"""Measured curves as Datasets: what they hold, their values elsewhere, and a seal against slips.
+"""Measured curves as Datasets: what they hold, how to interpolate them, and their *seal*.
+
+The seal shows whether plain arithmetic has spoilt a curve.
 
 `sample - buffer` in xarray subtracts the uncertainties and the resolution as well. So the attribute
 `as_read` records a few points of every variable. Arithmetic on two Datasets drops that attribute,
@@ -23,8 +25,8 @@ RESOLUTION = ("q_resolution", "slit_length", "slit_width")
 BESIDE = (*RESOLUTION, "bin_start", "bin_end")
 SEAL = ("as_read", "sealed")
 _UNLIKE = 0.25  # the share by which two resolutions may differ
-_PROBES = 24
-_SAME_POINT = 1e-4  # relatively, as far as printing may round q
+_PROBES = 24  # how many points the seal records
+_SAME_POINT = 1e-4  # two q that differ by less than this share are one, rounded in printing
 
 
 class Points(NamedTuple):
@@ -72,7 +74,7 @@ class Points(NamedTuple):
 
 
 def kind_and_axis(curve: Any, name: str = "data") -> tuple[str, str]:
-    """What it holds, and along which dimension. That of a table names a parameter."""
+    """The name of a curve's observable, and of its axis. The axis of a table is a parameter."""
     kind = next((k for k in (*OBSERVABLES, *TABLES) if k in getattr(curve, "data_vars", ())), None)
     if kind is None:
         raise InputError(
@@ -89,7 +91,10 @@ def is_table_of_states(data: Any) -> bool:
 
 
 def unlike_resolution(curve: xr.Dataset, other: xr.Dataset) -> str:
-    """The variable in which they differ, if any. A pinhole's may be unknown, but not a slit."""
+    """The name of a resolution in which two curves differ, or "".
+
+    A pinhole resolution that only one of them states is no difference, but such a slit is.
+    """
     for name in RESOLUTION:
         if name in curve and name in other:
             x, unit = Measure(curve["q"].values, unit_of(curve["q"])), unit_of(curve["q"])
@@ -109,7 +114,7 @@ def _width(curve: xr.Dataset, name: str, unit: str | None) -> Points:
 
 
 def sealed(curve: xr.Dataset) -> xr.Dataset:
-    """With a record of it as it is now, if it has anything that arithmetic would spoil."""
+    """The curve with a fresh seal, if it has anything that arithmetic would spoil."""
     curve, (kind, axis) = unsealed(curve), kind_and_axis(curve, "data")
     if not (
         names := [
@@ -123,7 +128,7 @@ def sealed(curve: xr.Dataset) -> xr.Dataset:
         for name in (axis, kind, *names)
     }
     curve[axis].attrs["as_read"] = text = json.dumps(record)
-    curve[names[0]].attrs["sealed"] = 1  # which a variable that is built by hand lacks
+    curve[names[0]].attrs["sealed"] = 1  # a variable that is built by hand lacks this mark
     return curve.assign_attrs(sealed=1, as_read=text)
 
 
@@ -172,9 +177,9 @@ def _is_spoilt(curve: xr.Dataset) -> bool:
     if not moved.any() or any(name in BESIDE for name, _ in columns):
         return bool(moved.any())
     then, now = then[:, moved], now[:, moved]  # the values, and their uncertainties
-    if np.allclose(now[0] * then[1], now[1] * then[0], 1e-6, 0):  # a factor suits both
+    if np.allclose(now[0] * then[1], now[1] * then[0], 1e-6, 0):  # scaling both is right
         return False
-    slopes = np.diff(now, axis=0) / np.diff(then, axis=0)  # which are alike after a x + b
+    slopes = np.diff(now, axis=0) / np.diff(then, axis=0)  # a x + b on both makes these all a
     if not is_sealed:  # errors that were added by hand, in quadrature, can only have grown
         return bool((now[1] < then[1]).any())
     return bool(np.allclose(slopes, slopes.mean() if slopes.size > 1 else 1, 1e-5, 0))

@@ -53,7 +53,7 @@ def units_in(dataset: xr.Dataset) -> layout.Units:
 
 
 def stored_mixture(dataset: xr.Dataset) -> Mixture:
-    """`Mixture.from_dataset` for an analysis of that very state, which a table serves as well."""
+    """`Mixture.from_dataset`, without its warning that a table stands for a `Custom` function."""
     return from_arguments(stored.stored_arguments(dataset))
 
 

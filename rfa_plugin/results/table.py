@@ -17,7 +17,7 @@ _FLAGS = ("status", "warned")
 
 
 class StateTable:
-    """Its arrays have one first axis for all the states. What is never written stays NaN."""
+    """Results of many states, which are the first axis. What is never written stays NaN."""
 
     def __init__(self, shapes: Mapping[str, tuple[int, ...]], count: int, advance: Tick) -> None:
         self.values = {name: np.full((count, *shape), np.nan) for name, shape in shapes.items()}
@@ -26,7 +26,7 @@ class StateTable:
         self.written, self.examples = set[str](), dict[str, str]()
 
     def write(self, at: Any, found: Mapping[str, Any], which: Any = ...) -> None:
-        """Of the state `at`, or of `which` states of a batch."""
+        """Store results in the rows `at`. Of a batch's results, `which` picks the states."""
         for name in found.keys() & self.values.keys():
             self.values[name][at] = np.asarray(found[name])[which]
         self.written |= found.keys()
@@ -64,7 +64,8 @@ def tabulate(
 ) -> tuple[dict[Any, Any], StateTable]:
     """The variables of these `shapes` along `dims`, as `fill` writes them for some of the `states`.
 
-    If those are lazy, so are the variables, and the table is empty. A `job` names a progress bar.
+    If the states are lazy, so are the variables, and the table is empty. `job` names a progress
+    bar.
     """
 
     def labelled(arrays: Mapping[str, Any]) -> dict[str, Any]:

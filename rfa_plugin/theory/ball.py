@@ -11,7 +11,7 @@ _J1_POWERS = 2 * np.arange(8)
 
 
 def sine_and_cosine(x: Array) -> tuple[Array, Array]:
-    """Both from the tangent of the half angle, which is several times as quick."""
+    """sin(x) and cos(x) from tan(x/2), which is several times as quick as computing each."""
     tangent = np.tan(0.5 * x)
     one_plus_cosine = 2 / (1 + tangent * tangent)
     return tangent * one_plus_cosine, one_plus_cosine - 1
@@ -32,7 +32,10 @@ def sinc_and_cosine(x: Array) -> tuple[Array, Array]:
 
 
 def ball_shape(x: Array, known: tuple[Array, Array] | None = None) -> Array:
-    """3 j₁(x) / x, the transform of a ball over its volume. `known` is `sinc_and_cosine(x)`."""
+    """3 j₁(x) / x, the transform of a ball over its volume. j₁ is Bessel's function.
+
+    A caller that already has `sinc_and_cosine(x)` passes it as `known`.
+    """
     sinc, cos = known or sinc_and_cosine(x)
     shape = (sinc - cos) / np.maximum(x * x, 0.25)
     small = x < 0.5  # where that difference loses digits, j₁(x) / x is a series in x²

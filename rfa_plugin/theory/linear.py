@@ -17,7 +17,7 @@ def blocks(count: int, n: int) -> list[slice]:
 
 
 def tiles(states: int, count: int, n: int) -> list[tuple[slice, slice]]:
-    """The same for a batch: slices of its states, and of their `count` wavenumbers."""
+    """Split a batch as `blocks` splits one state: into slices of states and of wavenumbers."""
     points = max(4, min(4096, 50_000 // n**2))
     together = max(1, points // max(count, 1))
     return [
@@ -35,7 +35,7 @@ def identity(n: int) -> Array:
 
 
 def inverse(M: Array) -> Array:
-    """Over the last two axes. For two species LAPACK would spend its time on getting started."""
+    """M⁻¹ over the last two axes. For one or two species a formula is quicker than LAPACK."""
     if M.shape[-1] == 1:
         return 1 / M
     if M.shape[-1] > 2:
@@ -55,12 +55,12 @@ def real_times_complex(real: Array, values: Array, out: Array | None = None) -> 
 
 
 def q_first(M: Array) -> Array:
-    """With axes [..., q, i, j], as numpy's matrix functions want them."""
+    """M with the axes [..., q, i, j], as numpy's matrix functions want them."""
     return M.swapaxes(-1, -3).mT
 
 
 def determinant(M: Array) -> Array:
-    """With axes [..., q]."""
+    """det M at each wavenumber, with axes [..., q]."""
     if M.shape[-2] == 1:
         return M[..., 0, 0, :]
     if M.shape[-2] == 2:
@@ -83,7 +83,7 @@ def h_from_c(rho: Array, c: Array) -> Array:
 
 
 def add_identity(M: Array) -> Array:
-    """In place."""
+    """Add the unit matrix to M in place, and return M."""
     diagonal = np.einsum("...iiq->...iq", M)  # a view
     diagonal += 1
     return M
@@ -117,7 +117,7 @@ def divide_filled(
         return _divide_with_pivots(q_first(P), q_first(M)).mT.swapaxes(-1, -3)
     inverse_pivots = np.empty((n, *states, 1, points), dtype)
     with np.errstate(all="ignore"):
-        usual = np.setbufsize(256)  # or numpy copies the operands of each broadcast
+        usual = np.setbufsize(256)  # with a larger buffer, numpy copies each broadcast operand
         for k in range(n):
             row, below = work[..., k : k + 1, :, :], work[..., k + 1 :, :, :]
             column = below[..., k, :] * np.reciprocal(row[..., k, :], out=inverse_pivots[k])

@@ -12,7 +12,7 @@ PAIRS = (-2, -1)  # the axes i and j of a matrix
 
 @cache
 def upper_pairs(n: int) -> tuple[Array, Array]:
-    """The pairs i ≤ j."""
+    """The indices i and j of the pairs with i ≤ j."""
     i, j = np.triu_indices(n)
     return i, j
 
@@ -50,10 +50,10 @@ def symmetrise(a: Array, i: int = -2) -> Array:
 
 
 def structure_factor(rho: Array, h_tilde: Array, out: Array | None = None) -> Array:
-    """Ashcroft-Langreth: δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [..., i, j, q]."""
+    """S of Ashcroft and Langreth (1967): δ_ij + √(ρ_i ρ_j) h̃_ij, with axes [..., i, j, q]."""
     return add_identity(np.multiply(pair_product(np.sqrt(rho))[..., None], h_tilde, out=out))
 
 
 def structure_factor_at(rho: Array, h_tilde: Array) -> Array:
-    """The same at one q, with axes [..., i, j]."""
+    """`structure_factor` at one q, with axes [..., i, j]."""
     return pair_product(np.sqrt(rho)) * h_tilde + identity(rho.shape[-1])

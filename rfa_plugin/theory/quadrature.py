@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from . import Array
 
-Curve: TypeAlias = Callable[[Array], Array]  # points -> values, with the points on the last axis
+Curve: TypeAlias = Callable[[Array], Array]  # a function of r or q, which runs along the last axis
 
 
 def panels(cuts: Array) -> tuple[Array, Array]:

@@ -1,10 +1,11 @@
-"""The virial route to the pressure (Hansen and McDonald, Theory of Simple Liquids, section 2.5).
+"""The virial route to the pressure (Hansen and McDonald, 2013, section 2.5).
 
     βP = ρ + (2π/3) Σ_ij ρ_i ρ_j W_ij
     W  = Σ_jumps R³ [g(R⁺) - g(R⁻)] - (1/4π) ∫ g r (dβu/dr) dV
 
-The jumps are those of the theory's own g, the one at the core included. So the formula also serves
-a theory whose g is not e^{-βu} times a continuous function, such as the mean spherical one.
+R is the distance of a jump. The jumps are those of the theory's own g, the one at the core
+included. So the formula also serves a theory whose g is not e^{-βu} times a continuous function,
+such as the mean spherical one.
 """
 
 import numpy as np
@@ -21,6 +22,6 @@ def of_jumps(R: Array, rises: Array) -> Array:
 
 
 def of_tail(tail: Curve, r: Array, g: Array, volumes: Array) -> Array:
-    """The second part, from the smooth βu, and from g at the nodes r of a quadrature."""
+    """The second part of W, from the smooth βu and g at the nodes r of a quadrature."""
     force = (tail(r * (1 - _NUDGE)) - tail(r * (1 + _NUDGE))) / (2 * _NUDGE)  # -r dβu/dr
     return (g * force) @ volumes / (4 * np.pi)

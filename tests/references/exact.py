@@ -36,7 +36,7 @@ def polish(equations, start):
 
 
 def rfa_terms(rho, sigma, delta, boltzmann):
-    """[(σ, L), (λ, L̄)] from `39a`, `39b`, `27` and `28`."""
+    """[(σ, L), (λ, L̄)] from Eqs. (A6a), (A6b), (56) and (58)."""
     start = solver.solve(rho[None], sigma[None], delta[None], boltzmann[None])[0].P[:, :, 0]
     rho, sigma, delta, b = big(rho)[:, None], big(sigma), big(delta), big(boltzmann)
     n, lam = len(sigma), sigma + delta
@@ -65,7 +65,7 @@ def rfa_terms(rho, sigma, delta, boltzmann):
 
 
 def sticky_terms(rho, sigma, alpha):
-    """[(σ, N)] from `20SHS`, `21SHS` and `26SHS`."""
+    """[(σ, N)] from Eqs. (23a), (23b) and (25)."""
     start = sticky.solve(rho[None], sigma[None], alpha[None])[0].P[0, 2, 0]
     rho, sigma, alpha = big(rho), big(sigma), big(alpha)
     c1 = 1 / (1 - mp.pi / 6 * (rho @ sigma**3))

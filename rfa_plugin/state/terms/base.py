@@ -32,13 +32,13 @@ class Surroundings:
     unit: str | None
     temperature: float | None
     temperature_unit: str | None
-    mean_diameter: float | None  # of a size distribution
+    mean_diameter: float | None  # None unless the mixture is a size distribution
     mole_fractions: Array
     hard_core: bool
 
     @classmethod
     def of(cls, mixture: Mapping[str, Any]) -> Surroundings:
-        """From the attributes of a mixture."""
+        """The surroundings that a mixture with these attributes gives its terms."""
         rho = mixture["number_density"] * mixture["mole_fractions"]
         others = "temperature", "temperature_unit", "mean_diameter", "mole_fractions", "hard_core"
         sizes = mixture["diameters"], mixture["_sigma"]
@@ -61,7 +61,7 @@ class Interaction(ABC):
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # the arguments that are words
 
     def __init_subclass__(cls) -> None:
-        """A kind belongs to its first class. In files, any other adds its own name to the kind."""
+        """Register the class for files. A subclass of a term is "yukawa of MyClass" there."""
         if name := getattr(cls, "kind", ""):
             while name in KINDS:
                 name += f" of {cls.__name__}"
@@ -125,7 +125,11 @@ class Interaction(ABC):
 
     @property
     def name_in_files(self) -> str:
-        """A file cannot hold a subclass's own attributes, so their names make it refuse to open."""
+        """The kind that a file records for this term.
+
+        A file cannot hold a subclass's own attributes. So their names are added, which makes the
+        kind unknown, and the file is refused where it would give a wrong potential.
+        """
         name = next(name for name, cls in KINDS.items() if cls is type(self))
         return " with ".join([name, *sorted(vars(self).keys() - {"_names", "_given", "_chosen"})])
 
@@ -140,11 +144,11 @@ class Interaction(ABC):
         return energies.reduced(name, self._given[name], *temperature)
 
     def pair_energies(self, spheres: Surroundings) -> Array:
-        """The same as a matrix."""
+        """βε as a matrix over the pairs."""
         return checks.per_pair(self.energy, self.reduced_energies(spheres), spheres.rho.size)
 
     def _value(self) -> tuple[object, ...]:
-        """With whatever else a subclass keeps."""
+        """What equality compares: the arguments, and whatever else a subclass keeps."""
         others = repr({name: value for name, value in vars(self).items() if name != "_given"})
         return (
             type(self),
@@ -202,7 +206,7 @@ def checked(given: Any) -> tuple[Interaction, ...]:
 
 
 def by_label(terms: tuple[Interaction, ...]) -> dict[str, Interaction]:
-    """As sweeps and fits name them: "yukawa", and a second of that kind "yukawa_2"."""
+    """The terms by their names in sweeps and fits: "yukawa", and for a second one "yukawa_2"."""
     found: dict[str, Interaction] = {}
     for term in terms:
         count = 1 + sum(earlier.kind == term.kind for earlier in found.values())

@@ -12,6 +12,9 @@ from .base import Interaction, Surroundings
 class Hertzian(Interaction):
     """u_ij = ε_ij (1 - r/σ_ij)ⁿ within σ_ij, and 0 beyond. It needs `hard_core=False`.
 
+    Pàmies, Cacciuto and Frenkel (2009) describe this model, and Groot and Warren (1997) its case
+    n = 2.
+
     Parameters
     ----------
     energies
@@ -46,7 +49,9 @@ class Hertzian(Interaction):
 
 
 class Gaussian(Interaction):
-    """u_ij = ε_ij exp(-r²/σ_ij²), as between polymer coils. Give the mixture `hard_core=False`.
+    """u_ij = ε_ij exp(-r²/σ_ij²), as between polymer coils (Stillinger, 1976).
+
+    Give the mixture `hard_core=False`.
 
     Parameters
     ----------

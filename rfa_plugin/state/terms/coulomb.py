@@ -13,7 +13,8 @@ from .base import Interaction, Surroundings
 
 _COULOMB = 1.602176634e-19**2 / (4 * np.pi * 8.8541878188e-12)  # e² / 4πε₀, in J m
 _SMALL_ION = 1e-9  # m: a species below this diameter is taken for one
-_LOWEST_Q = 1e-3  # over the Debye length. S of the charges is 1e-6 there, well above rounding.
+# This q times the Debye length stands for q = 0. S of the charges is 1e-6 there, above rounding.
+_LOWEST_Q = 1e-3
 _NEUTRAL = 1e-4  # the net charge that passes for rounding, as a share of the ions' own
 
 
@@ -22,15 +23,18 @@ class ScreenedCoulomb(Interaction):
 
         βu_ij = L_B Z_i Z_j exp(-κ (r - σ_ij)) / [r (1 + κσ_i/2) (1 + κσ_j/2)]
 
+    Here L_B = e² / (4π ε₀ ε_r kT) is the Bjerrum length, and κ is the inverse of the Debye length
+    (Verwey, 1947).
+
     Parameters
     ----------
     charges
         Z_i, in elementary charges. For a size distribution, that of the mean diameter.
     debye_length
-        1/κ.
+        1/κ, the range of the repulsion.
     salt_concentration
-        Of a 1:1 salt, in place of `debye_length`. κ then also counts |Z_i| monovalent counterions
-        for each particle.
+        That of a 1:1 salt, in place of `debye_length`. κ then also counts |Z_i| monovalent
+        counterions for each particle.
     permittivity
         That of the solvent, relative to the vacuum's.
     ionic_strength
@@ -79,7 +83,7 @@ class ScreenedCoulomb(Interaction):
         return replace(yukawa(contact, spheres.sigma, length), debye_length=debye, doubts=doubts)
 
     def held(self, spheres: Surroundings) -> Interaction:
-        """With the Debye length that its counterions give at this density."""
+        """The term with its Debye length fixed at the value that it has at this density."""
         if "debye_length" in self.given:
             return self
         return self.replace(
@@ -110,7 +114,8 @@ class ScreenedCoulomb(Interaction):
 class Coulomb(Interaction):
     """βu_ij = L_B Z_i Z_j / r, for a neutral mixture in which all the ions are species.
 
-    It needs units and a temperature.
+    L_B = e² / (4π ε₀ ε_r kT) is the Bjerrum length, so the term needs units and a temperature.
+    With hard cores this is the primitive model of electrolytes (Rasaiah, Card and Valleau, 1972).
 
     Parameters
     ----------
@@ -162,12 +167,12 @@ def _charges(term: Interaction, spheres: Surroundings) -> np.ndarray:
 
 
 def bjerrum_length(permittivity: float, kelvin: float) -> float:
-    """In metres."""
+    """The distance in metres at which two elementary charges have the energy kT."""
     return _COULOMB / (permittivity * units.BOLTZMANN * kelvin)
 
 
 def debye_length(bjerrum: float, salt: float, rho: np.ndarray, Z: np.ndarray) -> float:
-    """Of a 1:1 salt and the counterions. `salt` is a number density, like `rho`."""
+    """1/κ of a 1:1 salt and the counterions. `salt` is a number density, like `rho`."""
     ions = 2 * salt + rho @ np.abs(Z)
     if not ions and Z.any():
         raise NoState(

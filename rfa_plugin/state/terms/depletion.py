@@ -12,16 +12,20 @@ _EXACT = 2 / 3**0.5 - 1  # the size ratio at which a depletant fits between thre
 
 
 class Depletion(Interaction):
-    """Asakura and Oosawa's βu_ij: minus the depletants' density times the overlap of two zones.
+    """The attraction that ideal depletants cause (Asakura and Oosawa, 1954).
 
-    It is all that the depletants do while they are under 0.154 of the spheres' diameter.
+        βu_ij = -φ (R_i + R_j - r)² [r² + 2r (R_i + R_j) - 3 (R_i - R_j)²] / (2 δ³ r)
+
+    Depletants of diameter δ and packing fraction φ are kept out of a zone of radius
+    R_i = (σ_i + δ)/2 around each sphere. βu is minus their density times the overlap of two zones,
+    and so is 0 from r = R_i + R_j on. It is exact while δ is under 0.154 of the spheres' diameter.
 
     Parameters
     ----------
     depletant_diameter
-        For a polymer, about twice its radius of gyration.
+        δ. For a polymer it is about twice its radius of gyration.
     depletant_fraction
-        Their packing fraction in the free volume, or in a reservoir. It is not that of the sample.
+        φ, in the free volume or in a reservoir. It is not their packing fraction in the sample.
     """
 
     kind = "depletion"

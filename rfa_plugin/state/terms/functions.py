@@ -16,8 +16,8 @@ from .steps import MOST_STEPS
 
 PairFunction: TypeAlias = Callable[[Array], Array]  # βu of one pair, at a list of distances
 
-_ROWS = 1000  # of a table
-_LEAST_JUMP, _LARGEST_JUMP = 1e-5, 1000  # of βu
+_ROWS = 1000  # the number of rows in a table
+_LEAST_JUMP, _LARGEST_JUMP = 1e-5, 1000  # the jumps of βu that are noticed, and that are allowed
 
 
 class _Pair(NamedTuple):
@@ -27,7 +27,7 @@ class _Pair(NamedTuple):
     r: Array  # samples, from the nearest distance at which it is needed
     ends: Array  # the first distance beyond each jump
     drops: Array  # by how much βu falls there
-    slope: float  # with which it goes on into a hard core, where the function need not hold
+    slope: float  # βu goes on with this slope into a hard core, where the function need not hold
 
     @classmethod
     def of(cls, function: PairFunction, sigma: float, hard_core: bool) -> "_Pair":
@@ -60,7 +60,7 @@ def _pairs(functions: Sequence[PairFunction], spheres: Surroundings) -> list[_Pa
 
 
 def _jumps(function: PairFunction, r: Array, u: Array) -> tuple[Array, Array]:
-    """Bisect each interval whose slope stands out from those on both sides."""
+    """The places and sizes of the jumps, by bisecting each interval whose slope stands out."""
     width = np.diff(r)
     slope = np.diff(u) / width
     before, after = np.r_[slope[1], slope[:-1]], np.r_[slope[1:], slope[-2]]
@@ -88,7 +88,7 @@ def _jumps(function: PairFunction, r: Array, u: Array) -> tuple[Array, Array]:
 
 
 def as_tail(functions: Sequence[PairFunction], spheres: Surroundings) -> Tail:
-    """Jumps become steps."""
+    """The tail that these functions describe, with each of their jumps as a step."""
     pairs, n = _pairs(functions, spheres), spheres.rho.size
     upper, whole = upper_pairs(n), pair_numbers(n)
 
@@ -122,7 +122,10 @@ def as_table(functions: Sequence[PairFunction], spheres: Surroundings) -> tuple[
 
 
 def _rows_needed(pair: _Pair) -> Array:
-    """Up to each sample: a line between rows errs by |u''| h², so they go as ∫ √|u''| dr."""
+    """A measure of how many rows a table needs up to each sample.
+
+    A straight line between rows h apart errs by |u''| h², so the number goes as ∫ √|u''| dr.
+    """
     r, u = pair.r, pair.smooth(pair.r)
     bend = np.sqrt(abs(np.gradient(np.gradient(u, r), r)) / (1 + (u / 10) ** 2))
     return np.cumsum(bend * np.gradient(r)) + np.log(r)

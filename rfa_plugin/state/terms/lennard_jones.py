@@ -9,14 +9,15 @@ from ..tail import Tail
 from ..units import Values
 from .base import BY_NUMBER, Interaction, Surroundings
 
-_STEEPEST = 200  # exponent
+_STEEPEST = 200  # the largest exponent
 
 
 class LennardJones(Interaction):
     """u_ij = C ε_ij [(σ_ij/r)ⁿ - (σ_ij/r)ᵐ], where C = n/(n - m) (n/m)^{m/(n - m)} is 4 for 12-6.
 
-    Give the mixture `hard_core=False`, or the potential starts at σ_ij. The repulsion of Weeks,
-    Chandler and Andersen is `cutoff=2 ** (1 / 6), shift="energy"`.
+    This is the potential of Mie (1903), and for 12-6 that of Lennard-Jones (Jones, 1924). Give the
+    mixture `hard_core=False`, or the potential starts at σ_ij. The repulsion of Weeks, Chandler and
+    Andersen (1971) is `cutoff=2 ** (1 / 6), shift="energy"`.
 
     Parameters
     ----------

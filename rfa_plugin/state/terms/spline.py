@@ -16,15 +16,15 @@ _WALL = 3000  # βu that the wall within the first knot would reach at r = 0
 class Spline(Interaction):
     """The cubic spline through a few values of u, which `invert` fits.
 
-    At the last distance it ends with u = 0 and no force. Within the first it goes on along its
-    tangent, and if that lies outside any hard core, a steep wall is added there.
+    At the last distance it ends with u = 0 and no force. Below the first distance it goes on along
+    its tangent. If no hard core reaches that far, a steep wall is added there.
 
     Parameters
     ----------
     r
         Four or more rising distances between centres.
     energies
-        u at each but the last.
+        u at each distance but the last.
     reduced_energies
         u / kT, in place of `energies`.
     factor

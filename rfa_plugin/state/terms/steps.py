@@ -15,14 +15,16 @@ MOST_STEPS = 100
 class Steps(Interaction):
     """Consecutive steps outwards from the core.
 
+    u_ij = ε_k in the k-th step, which ends at r = σ_ij + Δ_1 + ... + Δ_k. Beyond the last, u is 0.
+
     Parameters
     ----------
     widths
-        Of each step: one value, or one for each species, of which a pair has the mean.
+        Δ_k for each step: one value, or one for each species, of which a pair has the mean.
     energies
-        Of each step: one value, or a matrix over the pairs.
+        ε_k for each step: one value, or a matrix over the pairs.
     reduced_energies
-        Those over kT, in place of `energies`.
+        ε_k / kT, in place of `energies`.
     """
 
     kind = "steps"

@@ -14,10 +14,10 @@ from .base import Interaction, Surroundings
 from .steps import MOST_STEPS
 
 MOST_ROWS = 100_000
-_LARGEST_END = 0.05  # βu in the last row
+_LARGEST_END = 0.05  # the largest |βu| in the last row
 _WALL = 5  # βu from which a table need not go further in
-_NEAR_ZERO = 0.1  # diameters
-_JUMP = 0.01  # of r: a change within less than this, far steeper than its neighbours, is a jump
+_NEAR_ZERO = 0.1  # a table that starts within this share of a diameter counts as starting at 0
+_JUMP = 0.01  # a change within this share of r is a jump, if it is far steeper than its neighbours
 
 
 class Tabulated(Interaction):

@@ -12,7 +12,7 @@ from .base import Interaction, Surroundings, by_label
 
 
 def tail_of(mixture: Mapping[str, Any]) -> Tail:
-    """Their sum, checked."""
+    """The sum of the terms, after checking that a fluid can have that potential."""
     spheres, total, states_detail = Surroundings.of(mixture), Tail(), True
     if not spheres.sigma.all():
         raise InputError(

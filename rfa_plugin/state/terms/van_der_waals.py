@@ -11,7 +11,7 @@ from .base import Interaction, Surroundings
 
 
 class VanDerWaals(Interaction):
-    """Hamaker's attraction between spheres of radii a_i = (σ_i - gap)/2, at their cores' centres.
+    """The attraction of Hamaker (1937), between solid spheres of radii a_i = (σ_i - gap)/2.
 
         u_ij = -(A_ij/6) [P + Q + ln(Q/P)]
         P = 2 a_i a_j / [r² - (a_i + a_j)²],    Q = 2 a_i a_j / [r² - (a_i - a_j)²]

@@ -7,14 +7,14 @@ from .base import Interaction, Surroundings
 
 
 class Yukawa(Interaction):
-    """u_ij = ε_ij (σ_ij / r) exp(-(r - σ_ij) / ℓ).
+    """u_ij = ε_ij (σ_ij / r) exp(-(r - σ_ij) / ℓ), the form of Yukawa (1935).
 
     Parameters
     ----------
     energies
         ε_ij, at contact. Negative attracts.
     decay_length
-        ℓ.
+        ℓ, the range.
     reduced_energies
         ε_ij / kT, in place of `energies`.
     """

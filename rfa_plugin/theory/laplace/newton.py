@@ -12,16 +12,18 @@ import numpy as np
 from .. import Array
 from ..linear import identity
 
-Map: TypeAlias = Callable[[Array], Array]  # z -> image(z); z may have a further axis in front
+Map: TypeAlias = Callable[[Array], Array]  # gives image(z); z may have a further axis in front
 
 DENSE_UP_TO = 64  # unknowns; a dense Jacobian costs n⁶, so larger systems take Krylov steps
-_NUDGE = 1e-7  # of the finite differences, relative
+_NUDGE = 1e-7  # the relative step of finite differences
 _CONTRACTION = 0.3  # each step must be shorter than this share of the one before
 _MOST_STEPS = 14
 _MOST_DIRECTIONS = 60
 
 
 class Root(NamedTuple):
+    """The outcome of a search for z = image(z), for each state of a batch."""
+
     z: Array
     iterations: Array
     error: Array  # estimated, relative; infinite where the search failed
@@ -78,7 +80,10 @@ def newton(
 
 
 def _falling_modes(jacobian: Array, wanted: Array) -> Array | int:
-    """None falls if a power of I - J is small, which is far quicker to see than eigenvalues."""
+    """How many eigenvalues of the Jacobian J have a negative real part, in the `wanted` states.
+
+    If the eighth power of I - J is small there are none, which spares computing the eigenvalues.
+    """
     power = identity(jacobian.shape[-1]) - jacobian
     for _ in range(3):
         power = power @ power
@@ -91,7 +96,7 @@ def _falling_modes(jacobian: Array, wanted: Array) -> Array | int:
 
 
 def _residual_and_jacobian(image: Map, z: Array, scale: Array) -> tuple[Array, Array]:
-    """Both from one call: of z itself, and of z with each unknown nudged in turn."""
+    """F and its Jacobian, from one call of `image` on z and on z with each unknown nudged."""
     trials = z + _nudges(z.shape[1:]) * scale
     F = ((trials - image(trials)) / scale).reshape(len(trials), len(z), -1)
     here, nudged = F[0], F[1:]
@@ -105,7 +110,7 @@ def _nudges(shape: tuple[int, int]) -> Array:
 
 
 def _solve(matrices: Array, vectors: Array) -> Array:
-    """Infinite for a singular matrix."""
+    """Solve each linear system. The solution for a singular matrix is reported as infinite."""
     try:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:
@@ -117,7 +122,8 @@ def _solve(matrices: Array, vectors: Array) -> Array:
 def _krylov_step(image: Map, z: Array, scale: Array) -> tuple[Array, float]:
     """A Newton step and its relative accuracy, by generalised conjugate residuals.
 
-    This is GMRES without its overhead. `slopes` are the Jacobian times `directions`, orthonormal.
+    This is GMRES without its overhead. The rows of `slopes` are the Jacobian times those of
+    `directions`, and are kept orthonormal.
     """
     F = z - image(z)
     unexplained = (F / scale).ravel()

@@ -37,7 +37,7 @@ class _One(NamedTuple):
 def g(one: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
     """g⁰_ij(r) of one state for r ≥ σ_ij, not symmetrised, and an estimate of its largest error.
 
-    `tick` is told of shares of the work, which sum to 1 at most.
+    `tick` is called with each share of the work that is done. The shares sum to 1 at most.
     """
     G = _One(one.rho[0], one.a[:, 0], one.P[:, :, 0], one.A_hat[0], one.X[:, :, 0])
     terms, n = G.a.shape
@@ -65,7 +65,7 @@ def g(one: Transform, r: Array, tick: Tick) -> tuple[Array, float]:
 def _mesh(G: _One, end: float, nodes: int, tolerance: float) -> Array:
     """Panel edges: the kinks that a polynomial would miss, and no gap above the least diameter.
 
-    A kink at x begets weaker ones at each x + a_tk. Its strength is the error that it would leave
+    A kink at x causes weaker ones at each x + a_tk. Its strength is the error that it would leave
     inside a panel, and `gain` is the factor from one generation to the next.
     """
     longest = G.a.min()
@@ -118,7 +118,7 @@ class _Basis:
 
 
 class _March:
-    """The rows (t, i) of v, panel after panel."""
+    """The march that finds some rows (t, i) of v, one panel of x after another."""
 
     def __init__(self, G: _One, rows: list[tuple[int, int]], nodes: int) -> None:
         self.basis, self.n = _Basis(nodes), G.rho.size
@@ -131,7 +131,7 @@ class _March:
         self.weights = weights.transpose(3, 0, 2, 1).reshape(self.n, -1)  # [j, (t, k, m)]
         self.A_hat = G.A_hat
         self.starts = pair_mean(G.a)[t, i].T  # [j, row]: the r at which x is 0
-        self.error = 0.0  # of g, estimated
+        self.error = 0.0  # the estimated error of g
         self.solvers: dict[float, Array] = {}
         # Panel 0 is the past, v = -X⁽⁰⁾x - X⁽¹⁾, in the variable x itself.
         self.count, self.end = 1, 0.0

@@ -15,7 +15,7 @@ from ..linear import divide, divide_filled, real_times_complex, tiles
 from ..pairs import pair_mean, symmetrise
 from .transform import Transform, remainders
 
-# Some states and their q -> a further term of X_0, with axes [state, i, j, q].
+# A function that adds a term to X_0, given some states and their q. It returns [state, i, j, q].
 Extra: TypeAlias = Callable[[slice, Array], Array]
 
 
@@ -35,7 +35,7 @@ def h_tilde(G: Transform, q: Array, extra: Extra | None = None) -> Array:
         return out
     (low,) = is_low.any(0).nonzero()
     for states, points in tiles(count, low.size, n):
-        at = np.maximum(q[states, low[points]], 1e-12)  # as good as 0, and its powers are floats
+        at = np.maximum(q[states, low[points]], 1e-12)  # a stand-in for 0 that can be divided by
         half = _half_at_low_q(G[states], at, extra and extra(states, at))
         where, wanted = (states, ..., low[points]), is_low[states, None, None, low[points]]
         out[where] = np.where(wanted, half + half.swapaxes(1, 2), out[where])
@@ -50,7 +50,7 @@ def h_tilde_at_zero(G: Transform) -> Array:
 
 
 def _half_as_printed(G: Transform, q: Array, extra: Array | None) -> Array:
-    """h̃/2 = 2π Im[s²G(s)] / q³, not symmetrised."""
+    """h̃/2 = 2π Im[s²G(s)] / q³, which is the paper's Eq. (6). It is not symmetrised."""
     (count, n), points = G.rho.shape, q.shape[1]
     half_delay, delay, powers = _factors(G, q)
     terms = len(half_delay)

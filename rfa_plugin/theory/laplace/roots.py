@@ -1,7 +1,9 @@
 """Find the root of z = image(z) that grows out of hard spheres as interactions are switched on.
 
-Other roots meet it at folds. On our branch z - image(z) rises in every direction, as it does
-without interactions, and on the other branch it falls in one. Both searches watch for that.
+A *fold* is where another root meets this one, and both end. On our branch
+z - image(z) rises in every direction, as it does without interactions, and on the other branch it
+falls in one. Both searches, `iterate` and `follow`, watch for that.
+
 z has axes [state, row, j], and `scale` is the typical size of each unknown.
 """
 
@@ -13,26 +15,28 @@ import numpy as np
 from .. import Array, Failures
 from .newton import DENSE_UP_TO, Map, Root, newton
 
-Path: TypeAlias = Callable[
-    [Array, Array], Map
-]  # some states, and the strength of each -> their map
+# A path gives the map of some states, with the interactions of each at a share of their strength.
+Path: TypeAlias = Callable[[Array, Array], Map]
 
-_TOLERANCE = 1e-11  # of Anderson's iteration, relative
-_LAST_TOLERANCE = 1e-12  # of Newton's method at full strength
-_MEMORY = 6  # steps
-_LEAST_RISE = 0.3  # of z - image(z) along a step; 1 without interactions, and 0 at a fold
-_MOST_ITERATIONS = 500  # thrice what any root of the campaign needs; past it we creep to a pole
+_TOLERANCE = 1e-11  # the relative error at which Anderson's iteration stops
+_LAST_TOLERANCE = 1e-12  # the same for Newton's method, once the interactions have full strength
+_MEMORY = 6  # how many past steps Anderson's iteration mixes
+# The least slope of z - image(z) along a step. It is 1 without interactions, and 0 at a fold.
+_LEAST_RISE = 0.3
+# This is three times what any root needs in tests/benchmarks/campaign.py. A search that takes
+# longer is creeping towards a pole.
+_MOST_ITERATIONS = 500
 
 
 class _Iterate(NamedTuple):
     z: Array
     image: Array
     residual: Array  # image - z
-    squares: Array  # their sum
+    squares: Array  # the sum of the squares of the residual
 
 
 def iterate(image: Map, start: Array, scale: Array, wanted: Array | bool = True) -> Root:
-    """Anderson's iteration at full strength: the quick way, which gives up near a fold."""
+    """The quick search: the iteration of Anderson (1965). It gives up near a fold."""
     root, going = Root.not_found(start), np.full(len(start), wanted)
     scale = scale.reshape(len(start), -1)
     states, size = scale.shape
@@ -65,7 +69,10 @@ def iterate(image: Map, start: Array, scale: Array, wanted: Array | bool = True)
                 root.put(done, unscaled(found)[done], count, np.sqrt(squares[done] / size))
             if not np.count_nonzero(going := goes_on):
                 break
-            z[~going], residual_changes[~going] = first[~going], 0  # where they idle harmlessly
+            z[~going], residual_changes[~going] = (
+                first[~going],
+                0,
+            )  # finished states idle at the start
     return root
 
 
@@ -78,7 +85,7 @@ def _best_mix(changes: Array, residual: Array) -> Array:
 
 
 def follow(path: Path, start: Array, scale: Array, quick: Root | None) -> tuple[Root, Failures]:
-    """The careful way, for the states that a `quick` search has not settled.
+    """The careful search, for the states that a `quick` search has not settled.
 
     Each follows its root from strength 0, where it is near `start`, to strength 1. Most need a
     single step. Large systems have no Jacobian to inspect, and creep instead, one at a time.

@@ -9,12 +9,16 @@ from ..linear import determinant, tiles
 from .transform import Transform
 
 _UNSTABLE = "its root is unstable (correlations grow with distance), as past a spinodal"
-_FASTEST = 0.8  # change of ln det from one point to the next
-_MOST_POINTS = 20_000  # of a state
+_FASTEST = 0.8  # the largest change of ln det from one point to the next that needs no more points
+_MOST_POINTS = 20_000  # the most wavenumbers at which one state is examined
 
 
 def unstable(G: Transform) -> Failures:
-    """Count the zeros by the argument principle, along s = iq from 0 to where A has died out."""
+    """The states whose determinant has such a zero.
+
+    By the argument principle, each zero makes the phase of the determinant turn as s = iq runs
+    from 0 to where A has died out. Without zeros, the phase winds back to 0.
+    """
     longest = np.maximum.reduce(G.a[-1], 1)
     size_ratios = np.ceil(longest / np.minimum.reduce(G.a[0], 1))
     failures: Failures = {}

@@ -1,4 +1,4 @@
-"""The form that the RFA, PY-SHS and PY-AHS share (`16a` and `6`)."""
+"""The form that the RFA, PY-SHS and PY-AHS share in Eqs. (19) and (39a)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +15,11 @@ _TERMS = np.arange(17.0)
 _SERIES = np.array(
     [(-1) ** k * (-1j) ** np.arange(17) / FACTORIAL[k : k + 17] for k in range(7)]
 ).T.copy()
-_SERIES_BELOW = (0, 0.4, 0.4, 0.4, 0.6, 1, 1)  # by order: the recursion would lose over two digits
+# Below this y the series is used, because the recursion would lose over two digits.
+_SERIES_BELOW = (0, 0.4, 0.4, 0.4, 0.6, 1, 1)  # for each order
 
 # The moments are the Taylor coefficients A⁽⁰⁾ ... A⁽³⁾ of A(s), then the coefficients Â⁽⁰⁾ ... Â⁽²⁾
-# of `8hat`. Each is Σ_t Σ_m 2πρ_i P_tmij a_ti^power × number, from these tables [m, moment].
+# of Eq. (45). Each is Σ_t Σ_m 2πρ_i P_tmij a_ti^power × number, from these tables [m, moment].
 TAYLOR, ALGEBRAIC = slice(0, 4), slice(4, 7)
 POWERS = np.array([[3, 4, 5, 6, 0, 1, 2], [2, 3, 4, 5, 0, 0, 1], [1, 2, 3, 4, 0, 0, 0]])
 NUMBERS = (-1.0) ** POWERS / FACTORIAL[POWERS]
@@ -61,7 +62,7 @@ class Transform:
 
     def __getitem__(self, which: Which) -> "Transform":
         if isinstance(which, slice) and len(self.rho[which]) == len(self.rho):
-            return self  # with all that it has worked out
+            return self  # which keeps its cached properties
         return Transform(self.rho[which], self.a[:, which], self.P[:, :, which])
 
     @cached_property
@@ -80,7 +81,7 @@ class Transform:
         )
 
     def remainders(self, q: Array, order: int, exp: Array | None = None) -> Array:
-        """Those of z = a_ti s, with axes [k, t, state, i, q], for q [state, q]."""
+        """The function `remainders` at z = a_ti s, for q [state, q]: [k, t, state, i, q]."""
         return remainders(self.a[..., None] * q[:, None], order, exp)
 
     def A(self, phi: Array, drop: int = 0, out: Array | None = None) -> Array:
@@ -108,12 +109,12 @@ class Transform:
 
     @property
     def A_hat(self) -> Array:
-        """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s) (`8hat`)."""
+        """The coefficients of s⁰, s¹, s² in Â(s), the algebraic part of s³A(s): Eq. (45)."""
         return self._moments[:, ALGEBRAIC]
 
     @cached_property
     def X(self) -> Array:
-        """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹ (`35`): [k, t, state, i, j]."""
+        """The coefficients of s⁰ ... s³ in X_t = P_t [I + A]⁻¹, Eq. (A2): [k, t, state, i, j]."""
         terms, degrees, *shape = self.P.shape
         taylor = self._moments[:, TAYLOR].swapaxes(0, 1)
         over_M0 = inverse(identity(shape[-1]) + taylor[0])

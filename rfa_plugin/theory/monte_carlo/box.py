@@ -10,15 +10,17 @@ from scipy.spatial import KDTree
 
 from .. import Array, Unsolvable
 
-_MOST_VECTORS = 12  # of one length
+_MOST_VECTORS = 12  # the most wavevectors of one length at which S is sampled
 
 
 @dataclass(frozen=True)
 class Box:
-    counts: Array  # [i]
-    core: Array  # [i, j]
+    """The particles and their potential. Lengths are in units of the side of the box."""
+
+    counts: Array  # [i]: the number of particles of each species
+    core: Array  # [i, j]: the distance of closest approach
     contact: Array  # where contact values are taken: at the core, or without one at σ
-    reach: Array
+    reach: Array  # [i, j]: where the shell ends
     energy: Array  # βε of the shell, finite
     tail: Array | None = None  # [i, j, point]: βu at even distances from 0 to `cutoff`
     cutoff: float = 0
@@ -30,14 +32,14 @@ class Box:
 
     @cached_property
     def potential(self) -> Array:
-        """As the moves take it: [i, j, (core², range², βε)], and for a tail (cutoff, βu, ...)."""
+        """The table that moves read: [i, j, (core², range², βε)], then any tail's cutoff and βu."""
         columns = np.stack([self.core**2, self.reach**2, self.energy], axis=-1)
         if self.tail is None:
             return columns
         return np.concatenate([columns, np.full((*self.core.shape, 1), self.cutoff), self.tail], -1)
 
     def tail_at(self, r: Array) -> Array:
-        """Its βu at each pair's own distances, [i, j, ...]."""
+        """The tail's βu at each pair's own distances, [i, j, ...]."""
         if self.tail is None:
             return np.zeros_like(r)
         table, found = np.linspace(0, self.cutoff, self.tail.shape[-1]), np.empty_like(r)
@@ -61,7 +63,7 @@ class Box:
         clear: list[Array] = []
 
         def overlap(flat: Array) -> tuple[float, Array]:
-            positions = flat.reshape(-1, 3) * unit % 1 % 1  # -1e-20 % 1 is 1
+            positions = flat.reshape(-1, 3) * unit % 1 % 1  # twice, as -1e-20 % 1 rounds to 1
             i, j = KDTree(positions, boxsize=1).query_pairs(soft.max(), output_type="ndarray").T
             apart = positions[i] - positions[j]
             apart -= np.rint(apart)

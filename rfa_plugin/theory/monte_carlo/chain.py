@@ -11,8 +11,8 @@ from .. import Array
 from . import moves, sampling
 from .box import Box, shell_vectors
 
-BLOCKS = 10  # a chain
-_ACCEPTANCE = 0.3
+BLOCKS = 10  # each chain is cut into this many blocks, whose scatter gives the errors
+_ACCEPTANCE = 0.3  # the share of accepted moves to which the steps are tuned
 _SWEEPS_PER_LEAP = 4  # ordinary sweeps for each one that tries to put particles anywhere in the box
 
 
@@ -109,10 +109,12 @@ class Probe:
 
 
 class Chain:
+    """One run of the Monte Carlo method of Metropolis and others (1953)."""
+
     def __init__(
         self, box: Box, rng: np.random.Generator, stride: int, tick: Callable[[int], None]
     ) -> None:
-        """Samples are `stride` sweeps apart. `tick` is told of the sweeps as they are done."""
+        """Samples are `stride` sweeps apart. `tick` is called with the sweeps that are done."""
         self.box, self.rng, self.stride, self.tick = box, rng, stride, tick
         positions = box.scatter(rng)
         order = np.lexsort((positions // (2 * box.farthest)).T)  # neighbours close in memory
@@ -143,9 +145,9 @@ class Chain:
             self.accepted[:] = 0
 
     def run(self, probe: Probe, samples: int) -> tuple[list[dict[str, Array]], float]:
-        """Blocks of `samples` each, and the median distance travelled, in own diameters."""
+        """The means of blocks of `samples`, and the median distance travelled, in diameters."""
         before = self.positions.copy()
-        ghosts, weights = self.rng.spawn(1)[0], []  # which leaves the chain's own numbers alone
+        ghosts, weights = self.rng.spawn(1)[0], []  # test particles have their own generator
 
         def advance() -> tuple[Array, Array]:
             self.advance()

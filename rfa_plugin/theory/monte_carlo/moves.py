@@ -30,14 +30,14 @@ def cell_of(x: float, y: float, z: float, side: int) -> int:
 
 @inlined
 def squared_distance(positions: Array, j: int, x: float, y: float, z: float) -> float:
-    """To the nearest image of particle j."""
+    """The squared distance from x, y, z to the nearest image of particle j."""
     dx, dy, dz = positions[j, 0] - x, positions[j, 1] - y, positions[j, 2] - z
     return (dx - np.rint(dx)) ** 2 + (dy - np.rint(dy)) ** 2 + (dz - np.rint(dz)) ** 2
 
 
 @compiled
 def fill_cells(positions: Array, cells: int) -> tuple[int, Array, Array]:
-    """The cells a side, the count of each cell, and its members. Rows have room to spare."""
+    """The number of cells along a side, and each cell's count and list of particles."""
     side = round(cells ** (1 / 3))
     homes = np.array([cell_of(p[0], p[1], p[2], side) for p in positions])
     counts = np.zeros(cells, np.uint32)
@@ -50,7 +50,10 @@ def fill_cells(positions: Array, cells: int) -> tuple[int, Array, Array]:
 
 @inlined
 def gather(around: Array, counts: Array, members: Array, found: Array) -> Any:
-    """List the members of these cells. Copying four whatever the count spares a branch."""
+    """List the particles of the cells `around` in `found`, and return how many there are.
+
+    Four entries of each cell are always copied, which is quicker than asking how many it has.
+    """
     size = numba.uint32(0)
     for cell in around:
         for k in range(4):
@@ -142,7 +145,7 @@ def swap(
 def insert(
     positions: Array, kinds: Array, potential: Array, neighbours: Array, tries: int, rng: Any
 ) -> Array:
-    """Widom's mean of e^{-βU} for a test particle of each species, at random places."""
+    """The mean of e^{-βU} for a test particle of each species at random places (Widom, 1963)."""
     side, counts, members = fill_cells(positions, len(neighbours))
     found, total = np.empty(len(positions) + 4, np.uint32), np.zeros(len(potential))
     for _ in range(tries):

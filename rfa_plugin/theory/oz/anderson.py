@@ -1,4 +1,7 @@
-"""Anderson's acceleration of state = image(state)."""
+"""The iteration of Anderson (1965) for state = image(state).
+
+Each new state is the mix of past guesses whose residuals, image(state) - state, best cancel.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,13 +11,13 @@ from scipy.linalg.lapack import dposv
 
 from .. import Array
 
-_MEMORY = 24  # steps
-_FIRST_STEP = 0.3  # of the residual, while no slope is known
+_MEMORY = 24  # how many past steps are mixed
+_FIRST_STEP = 0.3  # the share of the residual that a step takes, while there are no past steps
 _STALE = 1e-3  # the square of the relative error that a step gains when the equation changes
 
 
 class Anderson:
-    """It keeps its past steps, which tell the slopes of the next equation if that is similar."""
+    """A solver that keeps its past steps between calls, which speeds up a similar equation."""
 
     def __init__(self, size: int) -> None:
         self.residual_changes, self.guess_changes = np.empty((2, _MEMORY, size))

@@ -1,4 +1,7 @@
-"""Solve the Rogers-Young closure: choose α so that both routes give the same compressibility."""
+"""Solve the closure of Rogers and Young (1984).
+
+Its parameter α is chosen so that the virial pressure and S(0) give the same compressibility.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,7 +17,7 @@ from .solution import GridSolution
 from .tracks import Tracks
 
 _WIDEST = math.log(1000)  # α lies within this factor of its first guess
-_AGREED = 1e-4  # of the ideal gas's bulk modulus
+_AGREED = 1e-4  # the two agree if they differ by less than this share of the ideal gas's modulus
 _NO_ALPHA = "no mixing parameter of Rogers and Young makes its two compressibilities agree"
 
 
@@ -40,7 +43,11 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[GridSolution,
 
 
 def _root(miss: Callable[[float], float], first: float, negligible: float) -> float:
-    """The virial route is too soft in Percus-Yevick, at α = 0, and too stiff in HNC."""
+    """The ln α at which the difference of the two routes, `miss`, is 0.
+
+    The virial route is too soft for α = 0 (Percus-Yevick) and too stiff for a large α (HNC). So the
+    sign of `miss` at the `first` guess says which way to search.
+    """
     if abs(at_first := miss(first)) <= negligible:  # so dilute that α does not matter
         return first
     near, step = first, -math.copysign(0.7, at_first)

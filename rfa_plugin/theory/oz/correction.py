@@ -4,6 +4,8 @@ The correction is the sum of the products in `FITTED`. Each has one shape in r, 
 theory, and bounded factors that say how much of it a pair needs. The coefficients come from
 simulations, by tests/benchmarks/fit_closure.py.
 
+docs/theory.md has the same in full notation.
+
 B_ij is the functional's bridge function around a particle i, B̄ its mean with B_ji, and V(γ) is
 Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and typically d.
 
@@ -20,11 +22,11 @@ Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and 
     Factors
     mismatch      tanh √(ρ ∫ tanh²(h - h₀) dV), with h smoothed over d/20
     misfit        tanh 5δ, if the pair alone would want its diameter to grow by the share δ
-    rms ...       Those two, averaged over the pairs by their squares
+    rms ...       The root mean square of the mismatch or of the misfit, over all pairs
     density       η₀/0.3 - 1
     size          tanh[2 d_i d_j / (d_i + d_j) d - 1]
     critical      s² / (1 + s²), with the s of `closures/reference.py`
-    hard, soft    Its v, and 1 - v
+    hard, soft    v and 1 - v, with the v of `closures/reference.py`
 """
 
 import math
@@ -41,7 +43,7 @@ from .closures.white_bear import BeyondSecondOrder
 from .solution import GridSolution
 from .spheres import ReferenceSpheres
 
-_LARGEST_DIAGRAM = 0.2  # N; in the training set it reaches 0.3
+_LARGEST_DIAGRAM = 0.2  # the N at which the diagram counts half
 FITTED = {
     "diagram × mismatch": 2.23,
     "diagram × misfit": 0.524,
@@ -61,13 +63,13 @@ FITTED = {
 
 
 def correction(parts: dict[str, Array]) -> Array:
-    """[pair, r], from the shapes and the factors by name."""
+    """The correction [pair, r], from the shapes and the factors by name."""
     terms = (c * math.prod(parts[name] for name in key.split(" × ")) for key, c in FITTED.items())
     return np.sum(list(terms), 0)
 
 
 def shapes(found: GridSolution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
-    """Each is [pair, r], and with them comes N. `size` is the length that sets the resolution."""
+    """The shapes by name, each [pair, r], and the number N. `size` is the typical diameter."""
     rho, grid, upper = spheres.rho, found.grid, upper_pairs(spheres.rho.size)
 
     def bridge(of: ReferenceSpheres, h_tilde: Array) -> Array:
@@ -93,7 +95,7 @@ def shapes(found: GridSolution, spheres: ReferenceSpheres, size: float) -> dict[
 def factors(
     found: GridSolution, spheres: ReferenceSpheres, size: float, v: float
 ) -> dict[str, Array]:
-    """Each is [pair, 1]. Species count by their mole fractions, so an absent one moves no other."""
+    """The factors by name, each [pair, 1]. Absent species do not count in any mean."""
     grid, x, d = found.grid, found.equation.fluid.fractions, spheres.diameters
     smoothed = (found.grid_h_tilde - spheres.grid_h_tilde) * np.exp(-((grid.q * size / 40) ** 2))
     apart = spheres.rho.sum() * grid.integral(np.tanh(grid.inverse(smoothed)) ** 2)

@@ -38,7 +38,7 @@ class Equation:
         return self.g(state) - 1 - state[0]
 
     def h_tilde(self, c_tilde: Array) -> Array:
-        """[i, j, q], from c̃ [pair, q]."""
+        """h̃ [i, j, q] by the Ornstein-Zernike equation, from c̃ [pair, q]."""
         fluid = self.fluid
         return h_from_c(fluid.rho, fluid.true_c(c_tilde, self.grid.q).take(fluid.pairs, 0))
 

@@ -19,7 +19,7 @@ class Sites(NamedTuple):
     r: Array
     outside: Array  # 1 outside the core, and 0 inside
     energy: Array  # βu outside the core, and 0 inside
-    boltzmann: Array  # of the core and the steps alone
+    boltzmann: Array  # e^{-βu} of the core and the steps alone
     tail: Array | float  # βu of the tail, which may be too large for an exponential of its own
 
     def times_exp(self, exponent: Array) -> Array:
@@ -35,10 +35,10 @@ class Fluid:
     """
 
     rho: Array  # [i]
-    contact: Array  # [pair]: the core, or without one the size that the tail goes by
-    edges: Array  # [pair, edge], in order from the core
+    contact: Array  # [pair]: the distance of contact, or without a hard core σ_ij
+    edges: Array  # [pair, edge]: the distances at which u jumps, starting with the core
     steps: Array  # [pair, edge]: βu from that edge on. The last is 0.
-    tail: Callable[[Array], Array] | None = None  # of r [pair, point], also just inside the core
+    tail: Callable[[Array], Array] | None = None  # the smooth βu at r [pair, point]
     tail_reach: float = 0
     tail_detail: float = np.inf  # the shortest length over which the tail changes much
     ions: Ions | None = None
@@ -67,7 +67,7 @@ class Fluid:
 
     @property
     def pairs(self) -> Array:
-        """The number of the pair of each i and j."""
+        """For each i and j, the index of their pair along the axis [pair]."""
         return pair_numbers(self.rho.size)
 
     @cached_property
@@ -89,24 +89,24 @@ class Fluid:
         return self.rho[i] * self.rho[j] * (1 + (i != j))
 
     def at(self, r: Array) -> Sites:
-        """At any distances, [point] or [pair, point]. At a jump it has the outer value."""
+        """The potential at r, [point] or [pair, point]. At a jump it has the outer value."""
         beyond = r[..., None, :] * (1 + ROUNDING) >= self.edges[..., None]
         return self._sites(r, beyond.astype(float), np.maximum(r, self.core[:, None]))
 
     def beside(self, edge: int, side: int, offsets: Array) -> Sites:
-        """Near an edge, as if its inner side (0) or its outer side (1) went on through it."""
+        """The potential near an edge, as if its inner `side` (0) or its outer (1) went on."""
         r = self.edges[:, edge, None] + offsets
         beyond = np.arange(self.edges.shape[1]) < edge + side
         return self._sites(r, beyond[:, None] + np.zeros((*self.edges.shape, 1)), r)
 
     def on_grid(self, r: Array, step: float) -> Sites:
-        """At even points, with each jump spread over four of them: see `_step_weights`."""
+        """The potential on a grid, with each jump spread over four points by `_step_weights`."""
         beyond = _step_weights((r - self.edges[..., None]) / step)
         beyond[self.edges == 0] = 1
         return self._sites(r, beyond, np.maximum(r, self.core[:, None] - 2 * step))
 
     def _sites(self, r: Array, beyond: Array, for_tail: Array) -> Sites:
-        """From how far each point is `beyond` each edge, [pair, edge, point]."""
+        """The potential, given the share [pair, edge, point] of each point `beyond` each edge."""
         within = beyond.copy()
         within[:, :-1] -= beyond[:, 1:]
         energy, boltzmann = (self._levels @ within).swapaxes(0, 1)
@@ -125,7 +125,10 @@ class Fluid:
         return replace(self, rho=share * self.rho)
 
     def weakened(self, repulsion: float, attraction: float, charges: float = 0) -> "Fluid":
-        """With these shares of its steps' Mayer functions and its tail, and of its ions' βu."""
+        """The fluid with only these shares of its repulsion, its attraction and its charges.
+
+        For a step the share multiplies the Mayer function e^{-βu} - 1, and for the rest βu.
+        """
         shares = np.where(self.steps > 0, repulsion, attraction)
         with np.errstate(divide="ignore"):
             steps = np.where(shares == 1, self.steps, -np.log1p(shares * np.expm1(-self.steps)))

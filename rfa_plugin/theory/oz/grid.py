@@ -1,7 +1,7 @@
 """One even grid, and the Fourier transforms of radial functions on it. Arrays are [..., point]."""
 
 import numpy as np
-from scipy.fftpack import dct, dst  # those of scipy.fft, without a dispatch that costs as much
+from scipy.fftpack import dct, dst  # scipy.fft has the same, but its overhead doubles their time
 
 from .. import Array
 
@@ -27,11 +27,11 @@ class Grid:
         return dst(f_tilde * self.q, 1, overwrite_x=True) * self._back
 
     def integral(self, f: Array) -> Array:
-        """Over the volume."""
+        """∫ f dV."""
         return f @ self.volumes
 
     def at(self, f: Array, r: Array) -> Array:
-        """f at any distances. It has died out by the end of the grid."""
+        """f interpolated at any distances r. Beyond the end of the grid it is 0."""
         return interpolate(f, np.minimum(r, self.r[-1]) / self.step - 1) * (r <= self.r[-1])
 
     def slope(self, f: Array, f_tilde: Array) -> Array:
@@ -39,7 +39,7 @@ class Grid:
         return self._cosines(f_tilde * self.q**2) * self._back - f / self.r
 
     def transform_with_divergence(self, f: Array, v: Array) -> Array:
-        """Of f, plus the divergence of the radial vector fields of lengths v in its last rows."""
+        """The transform of f, after the divergences of radial fields v join its last rows."""
         last, f = slice(len(f) - len(v), None), f * self.r
         f[last] += v
         sines = dst(f, 1, overwrite_x=True)
@@ -53,7 +53,7 @@ class Grid:
 
 
 def interpolate(values: Array, x: Array) -> Array:
-    """At the fractional indices x of the last axis, by polynomials through six neighbours."""
+    """`values` at the fractional indices x of their last axis, from six neighbours each."""
     first = np.minimum(np.maximum(x.astype(int) - 2, 0), values.shape[-1] - _STENCIL.size)
     weights = _LAGRANGE.T @ np.vander(x - first - 2.5, _STENCIL.size).T
     found = values.take(first, -1) * weights[0]

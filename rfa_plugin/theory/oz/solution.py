@@ -14,11 +14,13 @@ from ..quadrature import Curve
 from .equation import Equation
 from .grid import Grid, interpolate
 
-_NUDGES = np.array([-1e-3, 0, 1e-3])  # in steps of the grid
+_NUDGES = np.array([-1e-3, 0, 1e-3])  # offsets from a jump, in steps of the grid
 
 
 @dataclass(frozen=True)
 class GridSolution:
+    """An equation with the state that solves it, and all that follows from those."""
+
     equation: Equation
     state: Array  # [part, pair, point]
 
@@ -52,12 +54,12 @@ class GridSolution:
 
     @cached_property
     def grid_g(self) -> Array:
-        """With its jumps spread so that sums over the grid are integrals."""
+        """g on the grid, with its jumps spread so that sums over the grid are integrals."""
         return self.equation.g(self.state)
 
     @cached_property
     def grid_h_tilde(self) -> Array:
-        """[i, j, q]. It is poor at the highest q, where the jumps matter."""
+        """h̃ [i, j, q] on the grid. It is poor at the highest q, where the jumps matter."""
         return self.equation.h_tilde(self._c_tilde)
 
     def state_on(self, grid: Grid) -> Array:
@@ -65,7 +67,7 @@ class GridSolution:
         return self.state if same else self.grid.at(self.state, grid.r)
 
     def exponent(self, r: Array) -> Array:
-        """What the closure turns into g: [pair, r]. It has died out by the end of the grid."""
+        """γ plus any bridge function, [pair, r], which the closure turns into g."""
         end = self.grid.r[-1]
         return self._spline(np.minimum(r, end)) * (r <= end)
 
@@ -74,14 +76,15 @@ class GridSolution:
         return make_interp_spline(self.grid.r, self.state.sum(0), axis=-1, check_finite=False)
 
     def g(self, r: Array) -> Array:
-        """[pair, r]."""
+        """g [pair, r] at any distances."""
         return self.equation.closure.g(self.equation.fluid.at(r), self.exponent(r))
 
     @cached_property
     def rises(self) -> Array:
-        """By how much g rises at each edge, and as if it jumped just before and just after.
+        """By how much g rises at each edge, with the axes [pair, edge, 3].
 
-        The axes are [pair, edge, 3].
+        The last axis has the rise if the edge lay just before its place, at it, and just after it.
+        The first and the last of these give the jump in the slope.
         """
         fluid, closure, rises = self.equation.fluid, self.equation.closure, []
         for edge in range(fluid.edges.shape[1]):
@@ -91,7 +94,7 @@ class GridSolution:
         return np.stack(rises, 1)
 
     def _exponent_at(self, r: Array) -> Array:
-        """At each pair's own distances, r [pair, point]."""
+        """`exponent` at each pair's own distances, r [pair, point]."""
         pair, every = np.arange(len(r)), self.exponent(r.ravel())
         return every.reshape(pair.size, pair.size, -1)[pair, pair]
 
@@ -131,9 +134,9 @@ class GridSolution:
 
     @cached_property
     def _parts_of_c(self) -> tuple[Array, Array, Array, Curve]:
-        """Each jump of c, in value and slope, is taken out as a parabola that ends there.
+        """c, split into one parabola for each jump in its value or slope, and a smooth rest.
 
-        Those have exact transforms: their ends, values and curvatures are [edge, pair, 1]. The
+        Parabolas have exact transforms. Their ends, values and curvatures are [edge, pair, 1]. The
         smooth rest is transformed on a padded grid, and interpolated up to a highest q.
         """
         grid, fluid, closure = self.grid, self.equation.fluid, self.equation.closure

@@ -20,12 +20,12 @@ from .spheres import ReferenceSpheres, gamma_from_h, packing
 from .tracks import CLOSE, ROUGHLY, Tracks
 
 MOST_VALUES = 2_000_000  # grid points × species²
-_FIRST_STEP = 1 / 24  # of the smallest core
-_HIDDEN = 8  # βu that no pair overcomes
-_FIRST_LENGTH = 8  # longest ranges
-_DENSEST_AT_ONCE = 0.45  # packing fraction
+_FIRST_STEP = 1 / 24  # the spacing of the first grid, over the smallest core
+_HIDDEN = 8  # a βu that no pair overcomes
+_FIRST_LENGTH = 8  # the length of the first grid, over the longest range
+_DENSEST_AT_ONCE = 0.45  # the highest packing fraction that starts from Percus and Yevick's h̃
 _STIFF_CORES = 0.2  # 1/S; softer hard spheres may be near demixing, and are compressed in steps
-_SHARP_PEAK = 5  # of S
+_SHARP_PEAK = 5  # a peak of S that is high enough to need a longer grid
 
 
 class Report(NamedTuple):
@@ -33,7 +33,7 @@ class Report(NamedTuple):
     residual: float
     g_error: float  # estimated, absolute
     S_error: float  # estimated, relative, in the largest eigenvalue of S
-    notes: dict[str, float]  # what the closure found out
+    notes: dict[str, float]  # the closure's own diagnostics, by name
 
 
 def first_spacing(fluid: Fluid, shortest: float = 0) -> tuple[float, int]:
@@ -62,7 +62,7 @@ def _scale_of_tail(fluid: Fluid, core: float) -> float:
 def solve(
     fluid: Fluid, tolerance: float, tracks: Tracks, closure: Closure
 ) -> tuple[GridSolution, Report]:
-    """For a closure with nothing to tune.
+    """Solve a closure that has no parameter to tune.
 
     A sharp peak of S means order that reaches far. A first grid that cuts it off may hold a
     solution that larger ones lack, and then the search starts again on a larger one.
@@ -115,7 +115,7 @@ def _tail(found: GridSolution) -> float:
 
 
 def _difference(coarse: GridSolution, fine: GridSolution) -> tuple[float, float]:
-    """The change on halving the step. At second order that is thrice the error that is left.
+    """How much g and S change on halving the step. That is about thrice the error that is left.
 
     For the pairs of an absent species, whose g may be vast, the change counts relatively.
     """
@@ -183,7 +183,7 @@ def from_ideal_gas(
 
 
 def _compressed_at_once(bare: Equation, tracks: Tracks, tolerance: float) -> GridSolution | None:
-    """Additive cores, and soft ones, can start from the solution of Percus and Yevick."""
+    """Solve the bare cores straight from the solution of Percus and Yevick, or return None."""
     rho, cores, grid = bare.fluid.rho, bare.fluid.core[bare.fluid.pairs], bare.grid
     sigma = cores.diagonal()
     if bare.fluid.is_soft:
@@ -215,5 +215,7 @@ def _liquid_response(fluid: Fluid, repelling: GridSolution) -> Array:
     """How γ will change with the attraction: in a stiff liquid g hardly does, so γ follows βu."""
     energy = fluid.weakened(1, 1).at(repelling.grid.r).energy
     is_within = np.arange(energy.shape[1]) < energy.argmin(1, keepdims=True)
-    well = np.where(is_within, energy.min(1, keepdims=True), energy).clip(max=0)  # as WCA split it
+    well = np.where(is_within, energy.min(1, keepdims=True), energy).clip(
+        max=0
+    )  # as in phases/coupling.py
     return well * max(1 - fluid.rho.sum() / (routes.bulk_modulus(repelling) or 1), 0)

@@ -13,10 +13,12 @@ from .closures.local import verlet_bridge
 from .fluid import Fluid
 from .grid import Grid
 
-_DENSEST_GUESS, _DENSEST = 0.48, 0.55  # packing fractions
+_DENSEST_GUESS, _DENSEST = 0.48, 0.55  # the highest packing fractions, at first and in the end
 _GROWTH = 0.01  # relative step of the diameters, for derivatives
-_LEAST_FALL = 0.15  # of the integral of its absolute value, of which it is usually 0.8
-_LONGEST_STEP = 0.2  # of the logarithm of the diameters
+# The floor of the slope in `misfit`, as a share of the integral of its integrand's absolute value.
+# That share is usually 0.8.
+_LEAST_FALL = 0.15
+_LONGEST_STEP = 0.2  # the largest change of ln d in one Newton step
 
 
 def packing(rho: Array, diameters: Array) -> float:
@@ -30,7 +32,7 @@ def gamma_from_h(rho: Array, h_tilde: Array, grid: Grid) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class ReferenceSpheres:
-    """Their structure is in closed form, so they cost no iteration. Matrices are [i, j, ...]."""
+    """Hard spheres whose structure has a closed form. Matrices are [i, j, ...]."""
 
     rho: Array
     diameters: Array
@@ -38,9 +40,9 @@ class ReferenceSpheres:
 
     @classmethod
     def guess(cls, fluid: Fluid, grid: Grid) -> "ReferenceSpheres":
-        """By least squares from each pair's distance of Barker and Henderson, ∫ (1 - e^{-βu}) dr.
+        """The spheres whose contact distances best match those of Barker and Henderson (1967).
 
-        That integral is over the repulsive part of the potential.
+        For each pair that distance is ∫ (1 - e^{-βu}) dr, over the repulsive part of u.
         """
         distances, x = fluid.core, fluid.fractions
         if fluid.tail is not None or fluid.steps.max() > 0:
@@ -58,12 +60,12 @@ class ReferenceSpheres:
         return ReferenceSpheres(self.rho, factor * self.diameters, self.grid)
 
     def within(self, densest: float) -> "ReferenceSpheres":
-        """Shrunk to below that packing fraction, by a minimum that has no kink."""
+        """These spheres, shrunk smoothly where their packing fraction nears `densest`."""
         excess = np.logaddexp(0, 24 * np.log(self.packing / densest + 1e-300))
         return self.scaled(np.exp(-excess / 72))
 
     def h_tilde(self, q: Array) -> Array:
-        """That of Percus and Yevick, at the packing fraction η - η²/16 of Verlet and Weis."""
+        """h̃ of Percus and Yevick, at the packing fraction η - η²/16 of Verlet and Weis (1972)."""
         shrunk = self.diameters * (1 - self.packing / 16) ** (1 / 3)
         return hard_spheres.h_tilde(self.rho[None], shrunk[None], q[None])[0]
 
@@ -80,10 +82,11 @@ class ReferenceSpheres:
         return self.scaled(1 + _GROWTH)
 
     def misfit(self, h_tilde: Array) -> tuple[Array, Array]:
-        """Lado's integral ∫ (g - g_ref) ∂B_ref/∂d dV for each pair, and its fall with ln d.
+        """Lado's integral ∫ (g - g_ref) ∂B_ref/∂d dV for each pair, and minus its slope in ln d.
 
-        B_ref is here Verlet's bridge function of the spheres. Parseval's theorem spares g itself.
-        For small spheres among large ones the fall can pass through 0, so it has a smooth floor.
+        B_ref is here Verlet's bridge function of the spheres. The integral is taken over q, by
+        Parseval's theorem. For small spheres among large ones the slope can pass through 0, so it
+        has a smooth floor.
         """
         change = verlet_bridge(self.larger.gamma) - verlet_bridge(self.gamma)
         weight = self.grid.transform(change) * self.grid.q**2
@@ -92,10 +95,11 @@ class ReferenceSpheres:
         return np.vecdot(h_tilde - self.grid_h_tilde, weight), fall
 
     def closer_to(self, h_tilde: Array, share: float, follows: bool = False) -> "ReferenceSpheres":
-        """After a `share` of a Newton step towards Lado's condition: Σ ρ_i ρ_j × integral = 0.
+        """The spheres after a `share` of a Newton step towards Lado's condition.
 
-        The step is damped in a gas, where it overshoots. If the fluid `follows` the spheres, as a
-        solution of their closure does by about 1.3 η², the step is that much longer.
+        The condition is that Σ ρ_i ρ_j times the integral of `misfit` is 0. The step is damped in
+        a gas, where it overshoots. `follows` says that h̃ was solved with these spheres, and so
+        will follow their change by a share of about 1.3 η². The step is then that much longer.
         """
         miss, slope = (pair_sum(self.rho, x) for x in self.misfit(h_tilde))
         step = share * miss / (slope or 1) * (1 - np.exp(-self.packing / 0.08) / 2)

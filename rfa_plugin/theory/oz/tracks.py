@@ -1,9 +1,12 @@
 """Solve one equation after another, each with the help of the last of its kind.
 
-A closure solves several kinds, such as the fluid on each grid. Each has a *track*, by name. Tracks
-of one kind, as "fluid" and "fluid, corrected", respond alike to a change,
-and share Anderson's steps. The tracks may go on to a nearby state, as in a fit: they change the way
-to a solution, and not the solution.
+One solution of a closure takes several equations, such as one for each grid. A *track* is a named
+place in that sequence, and remembers the last solution found there. When a fit moves on to a nearby
+state, each equation starts from the last solution of its track. That shortens the way to the
+solution, and does not change the solution.
+
+Tracks whose names agree up to a comma, as "fluid" and "fluid, corrected", respond alike to a
+change. So they also share the past steps of Anderson's iteration.
 """
 
 import math
@@ -24,7 +27,7 @@ _SIMILAR = 1.5  # the factor by which S may differ from that of the last solutio
 
 
 class Tracks:
-    """It keeps count over all its runs."""
+    """The last solution of each track, and a count of the iterations over all of them."""
 
     def __init__(self) -> None:
         self.tick: Tick = lambda _: None
@@ -35,7 +38,7 @@ class Tracks:
     def solve(
         self, name: str, equation: Equation, start: Array, tolerance: float, most: int
     ) -> GridSolution | None:
-        """None if the iteration from `start` fails."""
+        """Iterate from `start`, for `most` steps at most. The result is None if that fails."""
 
         def image(state: Array) -> Array:
             self.count += 1
@@ -57,7 +60,7 @@ class Tracks:
     def resume(
         self, name: str, equation: Equation, tolerance: float = CLOSE
     ) -> GridSolution | None:
-        """Straight from the last solution of this track, if the new one is plainly like it."""
+        """Solve from this track's last solution. Return None unless the two are plainly alike."""
         if (old := self.last.get(name)) is None or old.stiffness[0] < _LEAST_STIFFNESS:
             return None
         new = self.solve(name, equation, old.state_on(equation.grid), tolerance, _PATIENCE)
@@ -83,7 +86,8 @@ class Tracks:
     ) -> tuple[GridSolution, float]:
         """Continuation from t = 0, where `found` holds, to t = 1 or as far as it goes, and that t.
 
-        A step may at most triple S, lest it change branches. `slope` guesses d state / dt at 0.
+        A step may at most triple S, or it could land on another branch.
+        `slope` guesses d state / dt at 0.
         """
         t, limit = 0.0, self.count + 10_000
         while t < 1 and step > 1e-3 * t + least and self.count < limit:

@@ -27,8 +27,8 @@ from .solution import GridSolution
 from .spheres import ReferenceSpheres
 from .tracks import Tracks
 
-_FIRST_STEPS = 3  # towards Lado's condition
-_SHORTEST_GRID = 8  # typical diameters
+_FIRST_STEPS = 3  # Newton steps towards Lado's condition, in the first stage
+_SHORTEST_GRID = 8  # the least length of the grid, in typical diameters
 _REPULSION, _CONTRAST, _COUPLING = 10, 5, 0.3  # the N, C and Γ of `_verlet_share` at which v is ½
 
 
@@ -37,7 +37,7 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[GridSolution,
     size = float(typical(fluid.fractions, ReferenceSpheres.guess(fluid, grid).diameters))
     step, points = solver.first_spacing(fluid, _SHORTEST_GRID * size)  # a core may be far smaller
     core = fluid.contact[fluid.contact > 0].min()
-    if core > step:  # results ripple if it slides between the points
+    if core > step:  # put the core on a grid point, or results ripple as the state changes
         step = core / round(core / step)
     grid = Grid(step, points)
     share, spheres = _verlet_share(fluid, grid), ReferenceSpheres.guess(fluid, grid)
@@ -69,7 +69,7 @@ def solve(fluid: Fluid, tolerance: float, tracks: Tracks) -> tuple[GridSolution,
 def _verlet_share(fluid: Fluid, grid: Grid) -> float:
     """v = 1 / [1 + (N/10)² + (C/5)⁴ + (Γ/0.3)²]. With v = 0 only the functional adds to HNC.
 
-    That is best for charges, which make γ large without any crowding. With U_ij = ρ ∫ βu dV, N is
+    That suits charges, which make γ large without any crowding. With U_ij = ρ ∫ βu dV, N is
     the mean of its repulsive part, and C its standard deviation over the pairs. A factor e^{-βu/3}
     leaves out any repulsion that is as good as a core. Γ is βu of bare charges at contact.
     """

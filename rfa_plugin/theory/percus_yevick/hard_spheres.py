@@ -1,4 +1,7 @@
-"""The Percus-Yevick solution for additive hard spheres (PY-AHS). ρ and σ are [state, i]."""
+"""The Percus-Yevick solution for additive hard spheres (PY-AHS), which Lebowitz (1964) found.
+
+The densities ρ and the diameters σ have the axes [state, i].
+"""
 
 import numpy as np
 
@@ -13,14 +16,14 @@ _AT_ONCE = 12_000  # states × species × wavenumbers
 
 
 def constants(rho: Array, sigma: Array) -> tuple[Array, Array]:
-    """The paper's c₁ and c₂, with axes [state, 1, 1]."""
+    """c₁ and c₂ of the paper's Eq. (24), with axes [state, 1, 1]."""
     lengths = rho * sigma
     c1 = 1 / (1 - np.pi / 6 * np.vecdot(lengths, sigma * sigma)[:, None, None])
     return c1, np.pi / 4 * np.vecdot(lengths, sigma)[:, None, None] * c1 * c1
 
 
 def solve(rho: Array, sigma: Array) -> Transform:
-    """N⁽⁰⁾ and N⁽¹⁾ of `20SHS` and `21SHS` with N⁽²⁾ = 0."""
+    """N⁽⁰⁾ and N⁽¹⁾ of Eqs. (23a) and (23b) with N⁽²⁾ = 0."""
     c1, c2 = constants(rho, sigma)
     N = np.empty((1, 2, *rho.shape, rho.shape[1]))
     N[0, 0] = c1 + 2 * c2 * sigma[:, None]
@@ -49,8 +52,8 @@ def h_tilde(rho: Array, sigma: Array, q: Array, out: Array | None = None) -> Arr
     """h̃ with axes [state, i, j, q], at a cost of n² for each wavenumber of q [state, q].
 
     The direct correlation function has rank four: c̃ = -ωᵀΦω, where ω are the scalar weights of
-    Kierlik and Rosinberg and Φ is the Hessian of the scaled-particle free energy. For more than
-    four species the Ornstein-Zernike relation is solved among the weights instead:
+    Kierlik and Rosinberg (1990) and Φ is the Hessian of the scaled-particle free energy. For more
+    than four species the Ornstein-Zernike relation is solved among the weights instead:
     h̃ = -ωᵀ Φ [I + ωρωᵀ Φ]⁻¹ ω. Neither form has a 1/q in it.
     """
     (count, n), points = rho.shape, q.shape[1]
@@ -69,14 +72,14 @@ def h_tilde(rho: Array, sigma: Array, q: Array, out: Array | None = None) -> Arr
 
 
 def empty_result(count: int, n: int, points: int) -> Array:
-    """[state, i, j, q], in the order of memory in which `h_tilde` writes it most quickly."""
+    """An array [state, i, j, q], laid out in memory so that `h_tilde` fills it most quickly."""
     if n <= 4:
         return np.empty((count, n, n, points))
     return np.empty((count, points, n, n)).transpose(0, 2, 3, 1)
 
 
 def _hessian(n0: Array, n1: Array, n2: Array, n3: Array) -> Array:
-    """Φ, with axes [state, weight, weight]."""
+    """Φ, the second derivatives of the free energy, with axes [state, weight, weight]."""
     v, zero = 1 / (1 - n3), 0 * n3
     phi13 = n2 * v * v
     phi22 = phi13 / (4 * np.pi)

@@ -1,6 +1,6 @@
-"""The Percus-Yevick solution for sticky hard spheres (PY-SHS).
+"""The Percus-Yevick solution for the sticky hard spheres of Baxter (1968), or PY-SHS.
 
-The paper prints `20SHS`, `21SHS` and `26SHS` without the factor 2π of each sum over k.
+The paper prints Eqs. (23a), (23b) and (25) without the factor 2π of each sum over k.
 """
 
 import numpy as np
@@ -15,14 +15,14 @@ from . import hard_spheres
 
 
 def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root, Failures]:
-    """The physical roots of `26SHS`. Its unknown is Y_ij = σ_ij y_ij(σ_ij) = N⁽²⁾_ij / α_ij.
+    """The physical roots of Eq. (25). Its unknown is Y_ij = σ_ij y_ij(σ_ij) = N⁽²⁾_ij / α_ij.
 
     Where the search finds no root, the transform is that of hard spheres.
     """
     c1, _ = hard_spheres.constants(rho, sigma)
     N0, N1 = hard_spheres.solve(rho, sigma).P[0]
     weight, half_sigma = 2 * np.pi * rho[:, None], sigma[..., None] / 2
-    moment = c1 * weight * sigma[:, None]  # like `weight` a row: [state, 1, k]
+    moment = c1 * weight * sigma[:, None]  # a row [state, 1, k], as `weight` is
 
     def path(states: Which, strength: Array) -> Map:
         weak = strength[:, None, None] * alpha[states]
@@ -50,7 +50,7 @@ def solve(rho: Array, sigma: Array, alpha: Array) -> tuple[Transform, Root, Fail
 
 
 def _of_one_species(c: Array, a: Array, b: Array) -> Root:
-    """Baxter's smaller root of aY² - bY + c, for an attraction that has one."""
+    """The smaller root of Baxter's equation aY² - bY + c = 0, where an attraction has one."""
     discriminant = b * b - 4 * a * c
     exists = ((b >= 1) & (discriminant > 0)).ravel()
     Y = 2 * c / (abs(b) + np.sqrt(abs(discriminant)))

@@ -17,7 +17,7 @@ _NONE = np.full(2, np.nan)
 
 
 class Phases(NamedTuple):
-    """What does not exist, or is denser than `DENSEST`, is NaN."""
+    """The η of two phases. A value is NaN if there is no such phase below `DENSEST`."""
 
     spinodal: Array = _NONE  # the dilute and the dense end
     binodal: Array = _NONE

@@ -1,7 +1,8 @@
 """A fluid whose attraction is switched on by a coupling λ, from 0 to 1 and beyond.
 
-The split is that of Weeks, Chandler and Andersen: within the deepest point of a smooth well, the
-attraction keeps that depth. The repulsion that is left then has nearly the structure of the liquid.
+The split is that of Weeks, Chandler and Andersen (1971): within the deepest point of a smooth well,
+the attraction keeps that depth. The repulsion that is left then has nearly the structure of the
+liquid.
 """
 
 from dataclasses import dataclass, replace
@@ -16,12 +17,12 @@ from ..oz.solution import GridSolution
 from ..pairs import pair_sum
 from ..quadrature import panels
 
-_NUDGE = 1e-4  # of λ
+_NUDGE = 1e-4  # the step of λ in finite differences
 
 
 @dataclass(frozen=True, eq=False)
 class Coupling:
-    """The densities of its `fluid` do not matter."""
+    """The potential of a `fluid` as a function of λ. The densities of that fluid are not used."""
 
     fluid: Fluid
     sizes: Array | None = None  # the `pair_diameters`, if they are those of another fluid
@@ -38,7 +39,7 @@ class Coupling:
         return replace(fluid, rho=rho, steps=steps, tail=whole and tail)
 
     def second_virial(self, coupling: float) -> Array:
-        """B_ij."""
+        """The second virial coefficients B_ij at this λ."""
         r, weights = self.nodes
         return (2 * np.pi * (1 - self.boltzmann(coupling)) @ (r * r * weights))[self.fluid.pairs]
 
@@ -48,7 +49,7 @@ class Coupling:
 
     @cached_property
     def pair_diameters(self) -> Array:
-        """Barker and Henderson's ∫ (1 - e^{-βu}) dr of the repulsion, up to the first well."""
+        """∫ (1 - e^{-βu}) dr of the repulsion up to the first well (Barker and Henderson, 1967)."""
         if self.sizes is not None:
             return self.sizes
         r, weights = self.nodes
@@ -62,13 +63,13 @@ class Coupling:
         """s = 1 - B₂ / B₂(λ = 0): by how much the attraction lowers the second virial coefficient.
 
         Simple fluids have their critical point near s = 2.4, whatever their range (Noro and
-        Frenkel).
+        Frenkel, 2000).
         """
         repulsive = pair_sum(x, self.repulsive)
         return float(1 - pair_sum(x, self.second_virial(coupling)) / repulsive) if repulsive else 0
 
     def profile(self, coupling: float, x: Array, r: Array) -> Array:
-        """The share of B₂(λ = 0) that B₂ has gathered up to each r. It tells potentials apart."""
+        """The integral for B₂ up to each r, over B₂(λ = 0). Like potentials have like profiles."""
         nodes, weights = self.nodes
         mayer = pair_sum(x, np.moveaxis((1 - self.boltzmann(coupling))[self.fluid.pairs], -1, 0))
         gathered = 2 * np.pi * np.cumsum(mayer * nodes**2 * weights)

@@ -21,7 +21,7 @@ FREEZING = 0.494  # η of hard spheres (Hoover and Ree, 1968)
 
 
 def hard_spheres(eta: Any) -> Any:
-    """βA_ex/N beyond its first term, 4η."""
+    """a_HS - 4η, which is βA_ex/N of hard spheres without the term of their B₂."""
     rest = 1 - eta
     return (
         np.log(rest) * (5 / 3) + eta * (34 - 33 * eta + 4 * eta * eta) / (6 * rest * rest) - 4 * eta
@@ -30,9 +30,9 @@ def hard_spheres(eta: Any) -> Any:
 
 @dataclass(frozen=True)
 class FreeEnergy:
-    """Its methods take a density for each species: numbers, arrays, or dual numbers."""
+    """The formula above. It takes a density for each species: numbers, arrays or dual numbers."""
 
-    volumes: Array  # [i]: those of spheres of the effective diameters
+    volumes: Array  # [i]: the volumes of spheres with the effective diameters
     second_virial: Array  # [i, j]
     series: Array  # [m, k]
 

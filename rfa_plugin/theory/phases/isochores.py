@@ -10,12 +10,12 @@ from ..oz.solution import GridSolution
 from ..oz.tracks import Tracks
 from .coupling import Coupling
 
-_TOLERANCE = 1e-2  # of g on the grid. Integrals over g are far better than that.
+_TOLERANCE = 1e-2  # the error allowed in g. Integrals over g are far better than that.
 _LEAST_STIFFNESS = 1 / 6  # 1 / S(0): nearer to the spinodal, the closure is not to be trusted
 
 
 class Isochore(NamedTuple):
-    """Its arrays follow the couplings, and are NaN from the first one without a solution."""
+    """Results at one density. Arrays run over λ, and are NaN from the first λ that fails."""
 
     compressibility_factor: float  # βP/ρ without the attraction
     work: Array  # ∂(βA/N)/∂λ
@@ -24,7 +24,7 @@ class Isochore(NamedTuple):
 
 
 def solve(fluid: Coupling, rho: Array, couplings: Array) -> Isochore:
-    """The `couplings` rise from 0."""
+    """Solve the fluid at the densities `rho`, for `couplings` that rise from 0."""
     work, stiffness = np.full((2, couplings.size), np.nan)
     Z, has_clusters, tracks = np.nan, False, Tracks()
     has_hump = (

@@ -12,12 +12,16 @@ from .. import Array
 from ..pairs import upper_pairs
 from .coupling import Coupling
 
-_WIDTH = 0.1  # in diameters
-_DEEP = 9.5  # the peak of the Mayer function, from which a well of up to twice that width is narrow
+_WIDTH = 0.1  # the width of the well that stands in, in diameters
+# A well whose Mayer function exceeds this counts as narrow up to twice that width.
+_DEEP = 9.5
 
 
 def widened(fluid: Coupling, typical: float, stickiness: Array) -> Coupling:
-    """Widths are judged at the `typical` coupling. `stickiness` [pair] is Baxter's length α."""
+    """The fluid with such a well in place of each narrow attraction.
+
+    Widths are judged at the `typical` coupling. `stickiness` [pair] is Baxter's length α.
+    """
     r, weights = fluid.nodes
     repels = fluid.boltzmann(0)
     sizes = fluid.pair_diameters

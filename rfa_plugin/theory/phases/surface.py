@@ -20,13 +20,13 @@ from .coupling import Coupling
 from .free_energy import DENSEST, hard_spheres
 from .isochores import Isochore
 
-LAST_SOLVED = 0.52  # η
-STRONGEST = 8.0  # s. Simple liquids freeze before that.
+LAST_SOLVED = 0.52  # the highest packing fraction η that is solved
+STRONGEST = 8.0  # the highest strength s (see coupling.py). Simple liquids freeze before that.
 _STRENGTHS = np.array([0, 0.08, 0.3, 0.75, 1.3, 1.7, 2.05, 2.35, 2.7, 3.2, 4, 5, 6.3, STRONGEST])
 _PACKING = np.array(
     [0.02, 0.05, 0.09, 0.13, 0.17, 0.21, 0.25, 0.29, 0.33, 0.38, 0.43, 0.48, LAST_SOLVED]
 )
-_ORDERS = (4, 1), (5, 1), (7, 1), (8, 1)  # terms in η and in φ
+_ORDERS = (4, 1), (5, 1), (7, 1), (8, 1)  # for each series, its numbers of terms in η and in φ
 _BINARY_PACKING = np.array([0.02, 0.06, 0.11, 0.17, 0.24, 0.31, 0.37, 0.43, 0.48, LAST_SOLVED])
 _BINARY_SHARES = np.array([0.002, 0.06, 0.25, 0.5, 0.75, 0.94, 0.998])
 _BINARY_ORDERS = (4, 4), (5, 3), (6, 4)
@@ -38,7 +38,7 @@ _NUDGE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The states to solve. With `fractions` all species count as one, and else there are two."""
+    """The states to solve: for one composition if `fractions` are given, or else for a binary."""
 
     fluid: Coupling
     fractions: Array | None = None
@@ -49,7 +49,7 @@ class Plan:
 
     @cached_property
     def densities(self) -> Array:
-        """[isochore, i]."""
+        """The density of each species on each isochore: [isochore, i]."""
         if self.fractions is not None:
             return np.outer(_PACKING, self.fractions) / (self.fractions @ self.volumes)
         states = product(_BINARY_PACKING, _BINARY_SHARES)
@@ -57,7 +57,7 @@ class Plan:
 
     @cached_property
     def couplings(self) -> Array:
-        """One species goes on to `STRONGEST`, and a binary to its own attraction, if it has any."""
+        """The λ to solve: up to `STRONGEST` for one species, and up to 1 for a binary."""
         strengths = _STRENGTHS[1:]
         if self.fractions is None:
             top = _z(self.strength(1))
@@ -76,17 +76,19 @@ class Plan:
 
 @dataclass(frozen=True)
 class Surface:
+    """The fitted series, of each order, as functions of the strength s."""
+
     coefficients: Array  # [order, m, k, n]
     strongest: float  # the s at which z is scaled to 1
 
     def series(self, strength: float) -> Array:
-        """[order, m, k]."""
+        """The coefficients c_mk at this strength: [order, m, k]."""
         z = _z(strength) / (_z(self.strongest) or 1)
         return chebval(2 * z - 1, np.moveaxis(self.coefficients, -1, 0))
 
 
 def fit(plan: Plan, isochores: Sequence[Isochore]) -> Surface:
-    """From the `isochores` at the densities of the plan."""
+    """Fit the series to the `isochores`, which are at the densities of the plan."""
     orders = _BINARY_ORDERS if plan.fractions is None else _ORDERS
     count = min(_TERMS_IN_Z, plan.couplings.size - 1)
     most = max(_TERMS_OF_REPULSION, *(m for m, _ in orders))

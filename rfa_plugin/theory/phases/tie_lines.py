@@ -20,6 +20,8 @@ _TRACE = 1e-10  # the mole fraction that stands for none
 
 
 class TieLines:
+    """Finds coexistence by comparing a state with *rivals*, a grid of all other densities."""
+
     def __init__(self, energy: FreeEnergy) -> None:
         self.energy = energy
         shares = np.array([np.outer(_ETA, _PHI), np.outer(_ETA, _PHI[::-1])]).reshape(2, -1)
@@ -48,7 +50,7 @@ class TieLines:
         return bool(self._stability(np.clip([fraction, 1 - fraction], _TRACE, 1))[2].any())
 
     def _stability(self, x: Array) -> tuple[Array, Array, Array]:
-        """States of this composition, the rivals' heights above their planes, and which lose."""
+        """States of this composition, each rival's height above their planes, and instability."""
         rho = np.outer(x, _ETA) / (x @ self.energy.volumes)
         mu = self.energy.chemical_potentials(rho)
         heights = self._theirs - mu.T @ self._rivals + self.energy.pressure(rho)[:, None]
@@ -64,7 +66,7 @@ class TieLines:
                 yield self._polished(rho[:, stable], other)
 
     def _polished(self, own: Array, other: Array) -> tuple[Array, Array]:
-        """From a guess to equal μ_i and P, at the composition of `own`."""
+        """Refine two guessed phases until their μ_i and P agree. `own` keeps its composition."""
 
         def both(logs: Array) -> Array:
             return np.array([own * np.exp(logs[0]), np.exp(logs[1:])]).T

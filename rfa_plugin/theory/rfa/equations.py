@@ -1,12 +1,12 @@
-"""The equations `23`, `27` and `28` for the coefficients L and L̄, as z = image(z).
+"""The paper's Eqs. (54), (56) and (58) for the coefficients L and L̄, as z = image(z).
 
 With the Mayer function f = e^{-βε} - 1 they stay finite for infinite barriers and for narrow wells
 alike, in these unknowns:
 
-Λ_j   of `28`: L⁽⁰⁾ = (1 + f)Λ and L̄⁽⁰⁾ = -fΛ.
-Γ_j   the part of `23b` that does not depend on i:
+Λ_j   of Eq. (58): L⁽⁰⁾ = (1 + f)Λ and L̄⁽⁰⁾ = -fΛ.
+Γ_j   the part of Eq. (54b) that does not depend on i:
       N⁽¹⁾ ≡ L⁽¹⁾ + L̄⁽¹⁾ = σ_i Λ_j / 2 + Δ_ij L̄⁽⁰⁾ + Γ_j + C_ij.
-Y_ij  = λ_ij y_ij(λ_ij), so that `27` reads L̄⁽¹⁾ = -fY and ξ(Δ) = (1 + f)Y.
+Y_ij  = λ_ij y_ij(λ_ij), so that Eq. (56) reads L̄⁽¹⁾ = -fY and ξ(Δ) = (1 + f)Y.
 C_ij  = (X̄⁽⁰⁾ [diag Δ, A⁽⁰⁾])_ij / 2. It vanishes for equal widths, and is then left out.
 
 A root finder sees them as the rows of one matrix z, with axes [..., state, row, j].
@@ -21,7 +21,7 @@ from ..pairs import pair_mean
 from ..percus_yevick import hard_spheres
 from .xi import taylor_sum, taylor_weights, xi_derivatives
 
-# Five moments of A(s) enter: A⁽⁰⁾ and A⁽¹⁾ in `23`, and -Â⁽⁰⁾, -Â⁽¹⁾, -Â⁽²⁾ in ξ.
+# Five moments of A(s) enter: A⁽⁰⁾ and A⁽¹⁾ in Eq. (54), and -Â⁽⁰⁾, -Â⁽¹⁾, -Â⁽²⁾ in ξ.
 LOW_S, MINUS_A_HAT = slice(0, 2), slice(2, 5)
 _POWERS = np.c_[POWERS[:2, LOW_S], POWERS[:2, ALGEBRAIC]][:, None, :, None, None].astype(float)
 _NUMBERS = 2 * np.pi * np.c_[NUMBERS[:2, LOW_S], -NUMBERS[:2, ALGEBRAIC]][:, None, :, None, None]
@@ -39,13 +39,13 @@ class Equations:
         half_sigma = sigma / 2
         self.N1_per_Lambda = half_sigma[..., None] - mayer * self.width
         # The moments are linear in Λ_j, N⁽¹⁾_ij and L̄⁽¹⁾_ij. These are their factors
-        # [state, moment, i, j], from the terms of `8c` in σ_i, and from what λ_i adds to those.
+        # [state, moment, i, j], from the terms of Eq. (39b) in σ_i, and from what λ_i adds.
         core = _NUMBERS * rho[:, None, :, None] * sigma[:, None, :, None] ** _POWERS
         shell = core * np.expm1(_POWERS * np.log1p(delta / sigma)[:, None, :, None])
         (core0, core1), (shell0, shell1) = core.repeat(self.n, -1), shell.repeat(self.n, -1)
         self.per_Lambda = core0 - shell0 * mayer[:, None]
         self.per_N1, self.per_Lbar1 = core1, shell1
-        # `39a` and `39b`: Λ_j = 1 + Σ_k A⁽⁰⁾_kj and Γ_j = σ_j/2 + Σ_k (σ_k A⁽⁰⁾_kj/2 + A⁽¹⁾_kj).
+        # Eqs. (A6): Λ_j = 1 + Σ_k A⁽⁰⁾_kj and Γ_j = σ_j/2 + Σ_k (σ_k A⁽⁰⁾_kj/2 + A⁽¹⁾_kj).
         self.sum_weights = np.ones((len(rho), 2, 2, self.n))  # [state, Λ or Γ, moment, k]
         self.sum_weights[:, 0, 1], self.sum_weights[:, 1, 0] = 0, half_sigma
         self.at_zero_density = self.sum_weights[:, :, 0]
@@ -66,14 +66,14 @@ class Equations:
         return Lambda, N1, self.minus_f * Y
 
     def transform(self, z: Array) -> Transform:
-        """G⁰(s) of `6`."""
+        """G⁰(s) of Eq. (39a)."""
         Lambda, N1, Lbar1 = self.coefficients(z)
         L, Lbar = [self.boltzmann * Lambda, N1 - Lbar1], [self.minus_f * Lambda, Lbar1]
         ranges = np.array([self.sigma, self.sigma + self.delta])
         return Transform(self.rho, ranges, np.array([L, Lbar]))
 
     def hard_spheres(self) -> tuple[Array, Array]:
-        """z without interactions, nearly, and the typical size of each unknown."""
+        """A start for z, which is nearly that of hard spheres, and each unknown's typical size."""
         c1, c2 = hard_spheres.constants(self.rho, self.sigma)
         half_sigma = self.at_zero_density[:, 1:]
         Lambda, Gamma = c1 + 4 * c2 * half_sigma, c1 * half_sigma
@@ -84,13 +84,13 @@ class Equations:
         return z, z
 
     def low_s_sums(self, moments: Array) -> Array:
-        """The sums over k in `39a` and `39b`, [..., 2, j], of moments [..., moment, k, j]."""
+        """The sums over k in Eqs. (A6a) and (A6b), [..., 2, j], of moments [..., moment, k, j]."""
         low = moments[..., LOW_S, :, :]
         weights = self.sum_weights.reshape(-1, 2, 2 * self.n)
         return weights @ low.reshape(*low.shape[:-3], 2 * self.n, -1)
 
     def image(self, z: Array) -> Array:
-        """The right-hand sides."""
+        """The right-hand sides of the equations, which equal z at a solution."""
         Lambda, N1, Lbar1 = self.coefficients(z)
         moments = self.per_Lambda * Lambda[..., None, :, :]
         moments += self.per_N1 * N1[..., None, :, :]

@@ -1,4 +1,4 @@
-"""Nonadditive hard spheres as additive ones with infinite shoulders (the paper's table)."""
+"""Nonadditive hard spheres as additive ones with infinite shoulders (the paper's Table I)."""
 
 from itertools import product
 
@@ -16,7 +16,7 @@ def shoulders(d: Array) -> tuple[Array, Array, Array]:
 
     A species either grows a shell outside d_ii, for its pairs of positive nonadditivity, or has
     one inside, for those of negative. Of the ways to do so this takes the narrowest, and for two
-    species that is the table. Identical species are treated as one.
+    species that is Table I. Identical species are treated as one.
     """
     distinct, index = np.unique(d, axis=0, return_index=True, return_inverse=True)[1:]
     scale = d.max()

@@ -16,7 +16,7 @@ def shortcut(rho: float, sigma: float, delta: float, f: float) -> tuple[Transfor
     w, lam = 2 * np.pi * rho, sigma + delta
     d2 = delta * (lam + sigma)  # λ² - σ², and so on, without cancellation
     d3, d4 = delta * (lam * lam + lam * sigma + sigma * sigma), d2 * (lam * lam + sigma * sigma)
-    # `23a` and `23bbis`: aΛ + bN⁽¹⁾ = 1 + w d2 L̄⁽¹⁾/2 and cΛ + dN⁽¹⁾ = -w d3 L̄⁽¹⁾/6.
+    # Eqs. (54a) and (55): aΛ + bN⁽¹⁾ = 1 + w d2 L̄⁽¹⁾/2 and cΛ + dN⁽¹⁾ = -w d3 L̄⁽¹⁾/6.
     a, b = 1 + w * (sigma**3 - f * d3) / 6, -w * sigma**2 / 2
     c, d = f * delta - sigma - w * (sigma**4 - f * d4) / 24, 1 + w * sigma**3 / 6
     determinant = a * d - b * c

@@ -1,4 +1,4 @@
-"""The RFA inside the first shell, σ_ij ≤ r < λ_ij, and its correction Q (`3.4`)."""
+"""The RFA inside the first shell, σ_ij ≤ r < λ_ij, and its correction Q, Eq. (34)."""
 
 from functools import cached_property
 
@@ -25,12 +25,12 @@ class Shell:
         self._xi = xi_derivatives(L0, self._L1, -G.A_hat, self.widest)
         self._weights = taylor_weights(self.width, self._xi.shape[1])
         self.xi_bar_slope = Lbar0 - self._Lbar1 @ G.A_hat[:, 2]
-        # `3.18` times e^{-βε}/λ, so that e^{-βε} Q = amplitude · r (r - λ).
+        # Eq. (51) times e^{-βε}/λ, so that e^{-βε} Q = amplitude · r (r - λ).
         slopes = boltzmann * self.xi_bar_slope + (boltzmann - 1) * self.xi(1)
         self.amplitude = slopes / self.lam**2
 
     def xi(self, derivative: int) -> Array:
-        """ξ_ij(Δ_ij) of `3.10`, or its derivative."""
+        """ξ_ij(Δ_ij) of Eq. (43), or its derivative."""
         xi = self._xi[:, derivative:]
         return taylor_sum(xi, self._weights[:, : xi.shape[1]])
 
@@ -40,11 +40,11 @@ class Shell:
         return g - self.amplitude * self.sigma * self.width if corrected else g
 
     def g_outside(self) -> Array:
-        """g_ij(λ_ij⁺), by `13`."""
+        """g_ij(λ_ij⁺), by Eq. (42)."""
         return (self.xi(0) + self._Lbar1) / self.lam
 
     def slope_outside(self) -> Array:
-        """g'_ij(λ_ij⁺), by `42b`."""
+        """g'_ij(λ_ij⁺), by Eq. (50)."""
         return (self.xi(1) + self.xi_bar_slope - self.g_outside()) / self.lam
 
     def integral(self, corrected: bool) -> Array:
@@ -86,7 +86,7 @@ class Shell:
 
     @cached_property
     def _distinct_widths(self) -> tuple[Array, Array | None]:
-        """[state, width], and which of them each pair has, unless there is only one."""
+        """The widths [state, width], and the index of each pair's, or None if all are equal."""
         if (self.widest[:, None, None] - self.width).max() < 1e-14:
             return self.width[:, 0, :1], None
         n = self.width.shape[-1]

@@ -14,7 +14,7 @@ from .equations import LOW_S, Equations
 def solve(
     rho: Array, sigma: Array, delta: Array, boltzmann: Array
 ) -> tuple[Transform, Root, Failures]:
-    """The physical roots of `23`, `27` and `28`. `boltzmann` is e^{-βε_ij}, and may be 0.
+    """The physical roots of Eqs. (54), (56) and (58). `boltzmann` is e^{-βε_ij}, and may be 0.
 
     Where the search finds no root, the transform is that of hard spheres.
     """
@@ -48,7 +48,7 @@ def solve(
 
 
 def _by_elimination(equations: Equations, start: Array, scale: Array) -> Root:
-    """Iterate on Y and C alone. Given those, `39a` and `39b` are linear for each j:
+    """Iterate on Y and C alone. Given those, Eqs. (A6a) and (A6b) are linear for each j:
 
         Λ = a Λ + b Γ + source₀,    Γ = c Λ + d Γ + source₁.
 

@@ -1,11 +1,11 @@
-"""ξ(r) of `3.10`, which is r g⁰(σ + r) in the first shell, as a Taylor series."""
+"""ξ(r) of Eq. (43), which is r g⁰(σ + r) in the first shell, as a Taylor series."""
 
 import numpy as np
 
 from .. import Array
 from ..laplace.transform import FACTORIAL
 
-_COUNTS = (12, 15, 19, 26, 40, 60, 90)  # of terms, tried in turn
+_COUNTS = (12, 15, 19, 26, 40, 60, 90)  # numbers of terms, which are tried in turn
 _NEGLIGIBLE = 1e-10
 _ORDERS = np.arange(float(_COUNTS[-1]))[:, None, None]
 
@@ -13,8 +13,8 @@ _ORDERS = np.arange(float(_COUNTS[-1]))[:, None, None]
 def xi_derivatives(L0: Array, L1: Array, minus_A_hat: Array, reach: Array) -> Array:
     """ξ⁽ᵏ⁾(0), transposed, [..., state, k, j, i]: as many as Taylor needs out to `reach`.
 
-    `6hat` in powers of 1/s gives ξ⁽⁰⁾ = L⁽¹⁾, ξ⁽¹⁾ = L⁽⁰⁾ - L⁽¹⁾Â⁽²⁾, and from there on
-    ξ⁽ᵏ⁾ = -ξ⁽ᵏ⁻³⁾Â⁽⁰⁾ - ξ⁽ᵏ⁻²⁾Â⁽¹⁾ - ξ⁽ᵏ⁻¹⁾Â⁽²⁾. So the poles of `37`, which collide for equal
+    Eq. (44) in powers of 1/s gives ξ⁽⁰⁾ = L⁽¹⁾, ξ⁽¹⁾ = L⁽⁰⁾ - L⁽¹⁾Â⁽²⁾, and from there on
+    ξ⁽ᵏ⁾ = -ξ⁽ᵏ⁻³⁾Â⁽⁰⁾ - ξ⁽ᵏ⁻²⁾Â⁽¹⁾ - ξ⁽ᵏ⁻¹⁾Â⁽²⁾. So the poles of Eq. (48), which collide for equal
     species, are never needed. `minus_A_hat` has axes [..., state, power, i, j]. A series ends in
     zeros if it is shorter than another state's, and is NaN if it does not converge.
     """
@@ -49,5 +49,5 @@ def taylor_weights(x: Array, count: int) -> Array:
 
 
 def taylor_sum(derivatives: Array, weights: Array) -> Array:
-    """Of `xi_derivatives` times symmetric `weights`, with axes [..., state, i, j]."""
+    """The sum of `xi_derivatives` times symmetric `weights`, with axes [..., state, i, j]."""
     return np.vecdot(derivatives, weights, axis=-3).mT  # type: ignore[call-overload]

@@ -11,6 +11,8 @@ Bridge = Callable[[Array, Array, Array], Array]  # h̃ [i, j, q], γ and c [pair
 
 
 class Closure(ABC):
+    """The second relation between h = g - 1 and the direct correlation function c."""
+
     @abstractmethod
     def g(self, sites: Sites, gamma: Array) -> Array:
         """g at the sites. `gamma` includes any bridge function that `bridge` gave."""

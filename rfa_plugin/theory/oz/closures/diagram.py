@@ -1,7 +1,8 @@
-"""The first diagram of the bridge function, in h-bonds.
+"""The first diagram of the bridge function B, with h as its bonds (Hansen and McDonald, 2013).
 
     D_ij(r) = ½ Σ_kl ρ_k ρ_l ∬ a_ik(r₃) a_il(r₄) h_jk(|r₃ - r|) h_jl(|r₄ - r|) h_kl(|r₃ - r₄|)
 
+Particle i sits at the origin, and a are its bonds.
 With a = h this is all of B at second order in the density. Each bond that does not start at the
 origin is a series in Legendre polynomials, with the terms (2n + 1)/2π² ∫ q² h̃ j_n(qr) j_n(qr′) dq,
 so that the double integral becomes two matrix products for each order n.
@@ -19,11 +20,11 @@ from ...linear import q_first
 from ...pairs import diagonal, pair_numbers, symmetrise, upper_pairs
 from ..grid import Grid
 
-_SIZE, _LENGTH = 90, 6  # of the grid, in points and in diameters
-_ORDERS = 24  # at most
+_SIZE, _LENGTH = 90, 6  # the size of the grid in points, and its length in diameters
+_ORDERS = 24  # the most Legendre polynomials
 _SOURCES = 56  # the first points of the grid, beyond which the bonds to the origin have died out
-_POINTS = np.r_[3:12:4, 13:28:2, 30, 34, 39, 46]  # where D is found
-_NEGLECTED = 0.015  # see `_detail`. It moves contact values by 1e-5, and at worst by 0.3%.
+_POINTS = np.r_[3:12:4, 13:28:2, 30, 34, 39, 46]  # the points at which D is computed
+_NEGLECTED = 0.015  # it sets where the integral over q ends: see `_detail`
 _ORDERS_PER_WAVE = 0.4
 
 
@@ -90,7 +91,7 @@ def _spline() -> CubicSpline:
 
 
 class Diagrams:
-    """D of one solved fluid's bonds to the origin, with any other bonds."""
+    """Computes D with a solved fluid's h as the bonds to the origin, and any other bonds."""
 
     def __init__(self, rho: Array, h_tilde: Callable[[Array], Array], diameter: float) -> None:
         self.rho, self.grid = rho, Grid(_LENGTH * diameter / _SIZE, _SIZE)
@@ -107,5 +108,5 @@ class Diagrams:
         return symmetrise(own - other, 0)[upper_pairs(len(own))] @ weights.T
 
     def _smoothed(self, h_tilde: Array) -> Array:
-        """Without the detail that this coarse grid cannot hold."""
+        """h̃ without the short waves that this coarse grid cannot hold."""
         return h_tilde * np.exp(-4 * (self.q / self.q[-1]) ** 4)

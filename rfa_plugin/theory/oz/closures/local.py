@@ -1,4 +1,7 @@
-"""Closures in which g depends only on γ and βu at the same distance."""
+"""Closures in which g depends only on γ and βu at the same distance.
+
+Here γ = h - c is the indirect correlation function, and y = g e^{βu} is the cavity function.
+"""
 
 from dataclasses import dataclass
 
@@ -10,33 +13,33 @@ from .base import Closure
 
 
 def verlet_bridge(gamma: Array) -> Array:
-    """Verlet's bridge function, with |γ| to keep it finite."""
+    """The bridge function of Verlet (1980), with |γ| in place of γ below, to keep it finite."""
     return -(gamma**2) / (2 + 1.6 * np.abs(gamma))
 
 
 class HypernettedChain(Closure):
-    """y = exp γ."""
+    """y = exp γ, which leaves out the bridge function (Hansen and McDonald, 2013)."""
 
     def g(self, sites: Sites, gamma: Array) -> Array:
         return sites.times_exp(gamma)
 
 
 class PercusYevick(Closure):
-    """y = 1 + γ."""
+    """y = 1 + γ (Percus and Yevick, 1958)."""
 
     def g(self, sites: Sites, gamma: Array) -> Array:
         return sites.times_exp(np.zeros(1)) * (1 + gamma)
 
 
 class ModifiedVerlet(Closure):
-    """y = exp(γ - γ²/(2 + 1.6|γ|))."""
+    """y = exp(γ - γ²/(2 + 1.6|γ|)), after Verlet (1980)."""
 
     def g(self, sites: Sites, gamma: Array) -> Array:
         return sites.times_exp(gamma + verlet_bridge(gamma))
 
 
 class MeanSpherical(Closure):
-    """c = -βu outside the core, so that g = 1 + γ - βu there."""
+    """c = -βu outside the core, so that g = 1 + γ - βu there (Lebowitz and Percus, 1966)."""
 
     def g(self, sites: Sites, gamma: Array) -> Array:
         return sites.outside * (1 + gamma) - sites.energy
@@ -47,7 +50,10 @@ class MeanSpherical(Closure):
 
 @dataclass(frozen=True)
 class RogersYoung(Closure):
-    """y = 1 + (e^{fγ} - 1) / f, with f = 1 - e^{-αr}: Percus-Yevick close by, and HNC far away."""
+    """y = 1 + (e^{fγ} - 1) / f, with f = 1 - e^{-αr} (Rogers and Young, 1984).
+
+    It is the closure of Percus and Yevick close by, and the hypernetted chain far away.
+    """
 
     alpha: float
 

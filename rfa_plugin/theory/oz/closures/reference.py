@@ -1,9 +1,10 @@
-"""The reference-functional closure, for given reference spheres. `tuning.py` finds those.
+"""The reference closure, after Rosenfeld (1993), for the hard spheres that `tuning.py` finds.
 
     y = exp(γ + B),    B = w (B_functional + correction) + (1 - w) v B_Verlet
     w = w₀ / [1 + s² (r/R)⁸ + (t/t₀)⁶]
 
-v is the share of Verlet's bridge function that the fluid bears: see `tuning.py`. The weight w is
+B_functional is the bridge function of `white_bear.py`, and the correction is in `correction.py`.
+The factor v, from `tuning.py`, weakens Verlet's bridge function in soft fluids. The weight w is
 part of the iteration. It hands over to Verlet's function in the two ways that the functional fails:
 
 - s = S(0) - 1 grows towards a critical point. At long range the functional would then leave c
@@ -28,7 +29,7 @@ from .base import Bridge, Closure
 from .local import verlet_bridge
 from .white_bear import BeyondSecondOrder
 
-_RANGE = 1.25  # R, over the pair's diameter plus a typical one
+_RANGE = 1.25  # R, over the sum of the pair's contact distance and the typical diameter
 _MARGIN, _RUNAWAY = 1.5, 1.3  # the 1.5 above, and t₀
 
 
@@ -39,11 +40,13 @@ def excess(stiffness: Array, power: int) -> float:
 
 @dataclass(frozen=True)
 class Reference(Closure):
+    """The closure above, for reference spheres of these `diameters`."""
+
     diameters: Array
     verlet: float  # v
     verlet_stiffness: Array  # the matrix S(0)⁻¹ with Verlet's bridge function alone
     weight: float = 0.95  # w₀
-    correction: Callable[[Array], Array] = np.zeros_like  # of r
+    correction: Callable[[Array], Array] = np.zeros_like  # as a function of r
 
     def g(self, sites: Sites, gamma: Array) -> Array:
         return sites.times_exp(gamma)
@@ -77,7 +80,10 @@ class Reference(Closure):
     def bridge_while_growing(
         self, fluid: Fluid, grid: Grid, h_tilde: Array, gamma: Array, c: Array
     ) -> Array:
-        """The mean of B as h and γ grow in proportion from 0. The correction is of second order."""
+        """The mean of B as h and γ grow in proportion from 0, for the chemical potentials.
+
+        The correction grows as their square, so its mean is a third of its final value.
+        """
         bridge = replace(self, correction=lambda r: self.correction(r) / 3).bridge(fluid, grid)
         nodes, weights = np.polynomial.legendre.leggauss(6)
         values = np.array([bridge(t * h_tilde, t * gamma, c) for t in (nodes + 1) / 2])
@@ -86,7 +92,7 @@ class Reference(Closure):
 
 @dataclass(frozen=True)
 class PartlyVerlet(Closure):
-    """The same without the functional, which is where the way to its solution starts."""
+    """y = exp(γ + v B_Verlet). The reference closure starts from the solution of this one."""
 
     share: float  # v
 

@@ -1,6 +1,9 @@
-"""The White Bear II functional of hard spheres (Hansen-Goos and Roth), beyond second order.
+"""The White Bear II functional of hard spheres (Hansen-Goos and Roth, 2006), as a bridge function.
 
     Φ = -n₀ ln(1 - n₃) + (n₁n₂ - v₁v₂) A(n₃) + (n₂³ - 3 n₂v₂²) C(n₃)
+
+Φ is the free energy per volume over kT. The hypernetted chain is its expansion to second order in
+the change of density around a particle, and the bridge function is all the rest (Rosenfeld, 1993).
 
 The six weighted densities n₀, n₁, n₂, n₃, v₁, v₂ are the first axis of `n`. Around a particle the
 vectors v are radial, and are minus the gradients of n₃ and of its like with the weight w₃/4πR.
@@ -24,7 +27,7 @@ def weights(diameters: Array, q: Array) -> Array:
 def _coefficients(n3: Array) -> tuple[Array, Array, Array, Array, Array]:
     """1/(1 - n₃), A, dA/dn₃, C and dC/dn₃."""
     over = 1 / (1 - n3)
-    x = np.where(n3.real < 1e-3, 1e-3, n3)  # below, the corrections cancel to rounding, and to 0
+    x = np.where(n3.real < 1e-3, 1e-3, n3)  # below that, rounding spoils the terms in 1/x
     void, u = 1 - x, 1 / x
     log = np.log(void) * u  # ln(1 - x) / x
     shared = 1 + void * (1 + 2 * log)
@@ -50,7 +53,7 @@ def gradient(n: Array) -> Array:
 
 
 class BeyondSecondOrder:
-    """That part of the functional of spheres with these `diameters`, at the real fluid's profiles.
+    """The bridge function of spheres with these `diameters`, at the real fluid's density profiles.
 
     Its methods take h̃ [i, k, q], whose row i gives the profiles around a test particle i.
     """
@@ -61,11 +64,11 @@ class BeyondSecondOrder:
         self.sources = self.weights * rho[:, None]
         self.bulk = np.zeros((6, 1))
         self.bulk[:4, 0] = both[:4, :, 0] @ rho
-        nudged = gradient(self.bulk + 1e-20j * np.eye(6))  # differences without rounding
+        nudged = gradient(self.bulk + 1e-20j * np.eye(6))  # an imaginary step gives exact slopes
         self.first, self.second = nudged.real[:, :1], nudged.imag * 1e20
 
     def transform(self, h_tilde: Array) -> Array:
-        """That of B_ij(r) = -δF/δρ_j around a particle i: [i, j, q]. It is not symmetric."""
+        """The transform [i, j, q] of B_ij(r) = -δF/δρ_j around a particle i. It is asymmetric."""
         change = self._change(h_tilde)
         rest = self.second @ change + self.first - gradient(self.bulk + change)
         rest = rest.reshape(6, len(h_tilde), -1)
