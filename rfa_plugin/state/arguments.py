@@ -1,4 +1,4 @@
-"""The arguments of a mixture, and the one way from them to its attributes.
+"""The arguments of a mixture, and how they become its attributes.
 
 A new argument is a row of `ARGUMENTS`. It then is checked, becomes an attribute, can be replaced,
 swept and fitted, and is saved in Datasets and state files. `resolve` gives it its effect.
@@ -22,9 +22,9 @@ from .units import Measure, measure
 class Argument(NamedTuple):
     """How a numerical argument is read, and where it is kept."""
 
-    rank: int  # how many species index it
+    rank: int  # the number of species indices: 0 for a number, 1 for a vector, 2 for a matrix
     unit: int | Callable[[Measure, str | None], Array] | None  # a power of length, or a conversion
-    variable: str | None = None  # of a Dataset. Without one, it follows from those that have one.
+    variable: str | None = None  # its name in a Dataset, or None if it follows from the others
     may_be_zero: bool = True
     kind: str | None = None  # the only kind of mixture whose Datasets hold it
 
@@ -47,7 +47,7 @@ ARGUMENTS = {
     "temperature": Argument(0, units.temperature, "temperature", may_be_zero=False),
     "shell_widths": Argument(1, 1, "shell_width", kind="shells"),
     "stickiness": Argument(2, 1, "stickiness", kind="sticky"),
-    # These have no unit of their own, since they are converted with the help of the others.
+    # The arguments below have no unit here, because converting them needs other arguments.
     "concentrations": Argument(1, None),
     "energies": Argument(2, None),
     "reduced_energies": Argument(2, None, "reduced_energy", kind="shells"),
@@ -98,7 +98,10 @@ def resolve(arguments: Mapping[str, Any], states: tuple[int, ...] = ()) -> dict[
 
 
 def _checked(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """With a `Measure` for each number, and terms for their tables."""
+    """The arguments that were given, with numbers as `Measure`s and interactions as terms.
+
+    Unknown, conflicting and missing arguments are refused.
+    """
     given = {name: value for name, value in arguments.items() if value is not None}
     for name, value in given.items():
         if name not in NAMES:
@@ -133,7 +136,7 @@ def _checked(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _count(given: dict[str, Any], sizes: str, states: tuple[int, ...]) -> int:
-    """The number of species. If one size stands for all, the composition tells."""
+    """The number of species. If one size is given for all, the composition or names give it."""
     if sizes == "mean_diameter":
         usual = FEW_CLASSES if given.keys() & {"interactions", "hard_core"} else DEFAULT_CLASSES
         return checks.whole("classes", given.get("classes", usual), 1, checks.MOST_SPECIES)
@@ -161,6 +164,7 @@ def _plain(
 
 
 def _names(given: Any, n: int) -> tuple[str, ...]:
+    """The names of the n species, checked. By default they are "1", "2" and so on."""
     if given is None:
         return tuple(str(i + 1) for i in range(n))
     names = [given] if isinstance(given, str) or not np.iterable(given) else list(given)
@@ -175,7 +179,7 @@ def _names(given: Any, n: int) -> tuple[str, ...]:
 def _add_cores(
     found: dict[str, Any], given: dict[str, Any], sizes: str, states: tuple[int, ...]
 ) -> None:
-    """The diameters, the contact distances `_sigma`, and any size distribution behind them."""
+    """Add the diameters, the contact distances `_sigma` and any size distribution to `found`."""
     n, found["_distribution"] = len(found["species"]), None
     if sizes == "mean_diameter":
         shape, is_continuous = given.get("distribution", "schulz"), "classes" not in given
@@ -206,7 +210,7 @@ def _add_cores(
 
 
 def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
-    """The mole fractions, the number density and the packing fraction."""
+    """Add the mole fractions, the number density and the packing fraction to `found`."""
     x, masses, density = found["mole_fractions"], found["molar_masses"], found["number_density"]
     if "concentrations" in given:
         unit, count = found["length_unit"], 1 if found["_distribution"] else len(found["species"])
@@ -215,7 +219,7 @@ def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int
         rho = concentrations.densities(given["concentrations"], unit, masses, count, states)
         density = rho.sum(-1)
         if x is None:
-            shares = rho + (density == 0)[..., None]  # which are equal if there are no particles
+            shares = rho + (density == 0)[..., None]  # equal shares if there are no particles
             x = shares / shares.sum(-1, keepdims=True)
     elif x is None:
         x = np.ones((*states, 1))
@@ -237,7 +241,7 @@ def _add_density(found: dict[str, Any], given: dict[str, Any], states: tuple[int
 
 
 def _add_potential(found: dict[str, Any], given: dict[str, Any], states: tuple[int, ...]) -> None:
-    """The kind of mixture, its stickiness or shells, and the tail of any interactions."""
+    """Add the kind of mixture, its stickiness or shells, and any tail to `found`."""
     sigma, n = found["_sigma"], len(found["species"])
     found["kind"] = "nonadditive" if "contact_distances" in given else "shells"
     if "stickiness" in given or "baxter_tau" in given:

@@ -31,7 +31,7 @@ class Batch:
     Parameters
     ----------
     mixtures
-        They must have the same species, kind and units, hard cores, and no `interactions`.
+        Mixtures with the same species, kind and units, hard cores, and no `interactions`.
     """
 
     species: tuple[str, ...]
@@ -82,7 +82,10 @@ States: TypeAlias = Mixture | Batch
 
 
 def varied(mixture: Mixture, values: Mapping[Parameter, Measure]) -> tuple[Array, Batch]:
-    """The states that are not overpacked, and their batch. `values` have a first axis of states."""
+    """Vary a mixture by `values`, which have a first axis of states.
+
+    Returns the indices of the states that are not overpacked, and the batch of those states.
+    """
     states = next(iter(values.values())).values.shape[:1]
     attributes = resolve(changed(mixture, values, states), states)
     valid = np.flatnonzero(attributes["packing_fraction"] < 1)
@@ -90,13 +93,13 @@ def varied(mixture: Mixture, values: Mapping[Parameter, Measure]) -> tuple[Array
 
 
 def can_stack(mixtures: Sequence[Mixture]) -> bool:
-    """Whether they make a batch."""
+    """Whether these mixtures are alike enough to make one batch."""
     outlines = {(*(getattr(m, k) for k in _SHARED), frozenset(_numbers(vars(m)))) for m in mixtures}
     return len(outlines) == 1 and not any(mixture.potential.tail for mixture in mixtures)
 
 
 def groups(batch: Batch) -> list[Array]:
-    """The positions of states that are alike in all that chooses a theory or its equations."""
+    """The indices of a batch's states, in groups that need the same theory and equations."""
     u, widths = batch.potential, batch.shell_widths
     traits = [
         u.shell_energy.any(PAIRS),
@@ -110,7 +113,7 @@ def groups(batch: Batch) -> list[Array]:
 
 
 def densities(states: States) -> Array:
-    """ρ x_i."""
+    """The number density of each species, ρ_i = ρ x_i."""
     return np.asarray(states.number_density)[..., None] * states.mole_fractions
 
 
@@ -147,7 +150,7 @@ def _numbers(attributes: Mapping[str, Any]) -> list[str]:
 
 
 def _selected(attributes: Mapping[str, Any], which: Which) -> Batch:
-    """The batch of some of the states whose attributes these are."""
+    """A batch of the states `which`, from the stacked attributes of all states."""
     batch = object.__new__(Batch)
     for name, value in attributes.items():
         if isinstance(value, np.ndarray):

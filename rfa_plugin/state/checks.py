@@ -17,7 +17,7 @@ LARGEST_SIZE_RATIO = 1e4
 
 def positive(name: str, values: Array, zero: bool = False) -> Array:
     """The values, if all are finite and above zero (or at zero, if `zero`)."""
-    if values.size <= 4 and all(0 < x < np.inf for x in values.ravel().tolist()):  # spares numpy
+    if values.size <= 4 and all(0 < x < np.inf for x in values.ravel().tolist()):  # faster
         return values
     good = (values >= 0 if zero else values > 0) & (values < np.inf)
     if np.count_nonzero(good) < values.size:
@@ -27,7 +27,10 @@ def positive(name: str, values: Array, zero: bool = False) -> Array:
 
 
 def scalar(name: str, values: Array, states: tuple[int, ...] = ()) -> Any:
-    """One float. As in the checks below, `states` is the shape of the first axes in a batch."""
+    """One float, or one for each state of a batch.
+
+    Here and in the checks below, `states` is the shape of a batch's first axes.
+    """
     if values.size != math.prod(states):
         raise InputError(f"{name} must be one value, not {values.size // math.prod(states)}.")
     return values.reshape(states) if states else float(values.item())
@@ -66,6 +69,7 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
 
 
 def shell_correction(value: Any) -> bool | str:
+    """The option `shell_correction`, checked: True, False or "real-space"."""
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, str) and value.lower().replace("_", "-") == "real-space":
@@ -98,7 +102,7 @@ def per_pair(name: str, values: Array, n: int, states: tuple[int, ...] = ()) -> 
 
 
 def grid(name: str, value: Any, unit: str | None, n: int) -> Array:
-    """Distances or wavenumbers in `unit`, for a result with n² values a point."""
+    """A grid of distances or wavenumbers in `unit`, checked for its size with n species."""
     count = getattr(value, "size", None) or (
         len(value[: 10**12]) if isinstance(value, list | range) else 1
     )

@@ -11,13 +11,16 @@ from .units import Measure, measure
 
 
 def _molar_masses(given: Measure, n: int) -> Array:
-    """Those of the n species, in g/mol."""
+    """The molar masses of the n species, in g/mol."""
     values = in_grams_per_mole(given)
     return checks.per_species("molar_masses", checks.positive("molar_masses", values), n)
 
 
 def in_grams_per_mole(given: Measure, length: str | None = None) -> Array:
-    """From a molar mass, or from the mass of one particle, as in kDa, whatever the `length`."""
+    """A molar mass in g/mol, from a molar mass or from the mass of one particle, as in kDa.
+
+    `length` is not used. It is there because every conversion in `ARGUMENTS` takes it.
+    """
     if given.unit and (grams := units.factor(given.unit, "g")):
         return given.values * grams * units.AVOGADRO
     return given.to("g/mol", "molar_masses")
@@ -35,21 +38,21 @@ def particles_in_one(unit: str | None, length: str | None, masses: Array | None)
 def densities(
     given: Measure, length: str | None, masses: Array | None, n: int, states: tuple[int, ...] = ()
 ) -> Array:
-    """ρ_i."""
+    """The number density ρ_i of each species, per `length`³, from its concentration."""
     values = checks.positive("concentrations", given.values, zero=True)
     one = 1 if given.unit_free else particles_in_one(given.unit, length, masses)
     return checks.per_species("concentrations", values, n, states) * one
 
 
 def masses_in_one_unit(given: Any) -> Measure:
-    """A list that mixes kinds, such as ["10 kDa", "50 kg/mol"], comes in g/mol."""
+    """The molar masses in one unit. A mixed list, such as ["10 kDa", "50 kg/mol"], gives g/mol."""
     if not (parts := _of_mixed_kinds("molar_masses", given)):
         return measure("molar_masses", given)
     return units.as_typed(np.concatenate([_molar_masses(part, 1) for part in parts]), "g/mol")
 
 
 def in_one_unit(given: Any, masses: Measure | None) -> Measure:
-    """A list that mixes kinds, such as ["10 mg/mL", "2 mM"], becomes molar."""
+    """The concentrations in one unit. A mixed list, such as ["10 mg/mL", "2 mM"], gives mol/l."""
     if not (parts := _of_mixed_kinds("concentrations", given)):
         return measure("concentrations", given)
     each = None if masses is None else _molar_masses(masses, len(parts))
@@ -61,7 +64,7 @@ def in_one_unit(given: Any, masses: Measure | None) -> Measure:
 
 
 def _of_mixed_kinds(name: str, given: Any) -> list[Measure]:
-    """The values of a list, unless one factor converts their units."""
+    """The items of a list whose units no mere factor converts, or else an empty list."""
     parts = [measure(name, part) for part in given] if isinstance(given, list | tuple) else []
     named = [part.unit for part in parts if part.unit]
     return [] if all(units.factor(unit, named[0]) for unit in named) else parts

@@ -11,7 +11,7 @@ from ..theory import Array
 
 DISTRIBUTIONS = ("schulz", "lognormal", "gaussian", "truncated-gaussian")
 DEFAULT_CLASSES = 12
-FEW_CLASSES = 6  # with interactions, whose numerical solution costs the cube of this
+FEW_CLASSES = 6  # the default with interactions, where the cost grows as the cube of the classes
 
 _NEGLIGIBLE = -26  # the logarithm of a relative weight
 
@@ -24,7 +24,7 @@ class Distribution:
     mean: float
     spread: float  # the standard deviation over the mean
     classes: int  # the number of species
-    is_continuous: bool  # whether those only stand for the continuum
+    is_continuous: bool  # whether the species stand for a continuum, or are the mixture itself
 
     def __post_init__(self) -> None:
         if self.shape not in DISTRIBUTIONS:
@@ -35,10 +35,10 @@ class Distribution:
         """The sizes and the number fractions of the species."""
         spread, count = self.spread, self.classes
         k = np.arange(count)
-        if self.shape == "schulz":  # Laguerre's polynomials
+        if self.shape == "schulz":  # the Gauss-Laguerre rule
             nodes, fractions = _gauss(2.0 * k * spread, np.sqrt(k * (1 + (k - 1) * spread**2))[1:])
             return 1 + spread * nodes, fractions
-        nodes, fractions = _gauss(0.0 * k, np.sqrt(k[1:]))  # Hermite's
+        nodes, fractions = _gauss(0.0 * k, np.sqrt(k[1:]))  # the Gauss-Hermite rule
         if self.shape == "lognormal":
             variance = np.log1p(spread**2)
             return np.exp(np.sqrt(variance) * nodes - variance / 2), fractions
@@ -53,25 +53,28 @@ class Distribution:
         if self.is_continuous or self.shape != "gaussian":
             nodes, fractions = _truncated_normal(-1 / max(spread, 1 / 12), count)
             sizes = 1 + spread * nodes
-            # Of very many classes, the smallest would pass the limit of size ratios.
+            # With very many classes, the smallest would otherwise exceed the limit on size ratios.
             return np.maximum(sizes, 2e-4 * sizes.max()), fractions
-        # A class without a size stays, empty, so that a sweep keeps its number of species.
+        # A class of size 0 or less is kept empty, so that a sweep keeps its number of species.
         return np.maximum(sizes, sizes[real].min()), fractions * real / fractions[real].sum()
 
     def fine_grid(self, frequency: float) -> tuple[Array, Array]:
-        """Even sizes and their fractions, which average size⁶ × exp(i frequency × size) exactly."""
+        """Evenly spaced sizes and their number fractions, for averages over the distribution.
+
+        The grid is fine and wide enough to average size⁶ × exp(i frequency × size).
+        """
         spread = self.spread
         trial = np.exp(spread * np.linspace(-16, 16, 129))
         log_density = self._log_density(trial)
         low = trial[max(int(np.argmax(log_density > _NEGLIGIBLE)) - 1, 0)]
         high = trial[log_density + 6 * np.log(trial) > _NEGLIGIBLE].max() * np.exp(spread / 4)
-        step = 2 * np.pi / (frequency + 10 / spread + 80)  # beyond the distribution's own detail
+        step = 2 * np.pi / (frequency + 10 / spread + 80)  # also resolves the distribution itself
         sizes = step * (np.arange(low // step, high / step) + 0.5)
         fractions = np.exp(self._log_density(sizes))
         return sizes, fractions / fractions.sum()
 
     def _log_density(self, sizes: Array) -> Array:
-        """Up to a constant, such that it is near 0 at the mean."""
+        """The logarithm of the probability density, shifted to be near 0 at the mean."""
         log, spread = np.log(sizes), self.spread
         if self.shape == "schulz":
             return (log - (sizes - 1)) / spread**2 - log
@@ -82,7 +85,10 @@ class Distribution:
 
 
 def _gauss(diagonal: Array, beside: Array) -> tuple[Array, Array]:
-    """Nodes and weights from the Jacobi matrix, which unlike the polynomials cannot overflow."""
+    """A Gauss rule from the diagonal and off-diagonal of its Jacobi matrix.
+
+    This is the method of Golub and Welsch (1969). Unlike the polynomials, it cannot overflow.
+    """
     nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
     return nodes, vectors[0] ** 2
 

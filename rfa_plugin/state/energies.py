@@ -10,15 +10,15 @@ from ..theory import Array
 from . import units
 from .units import Measure
 
-DEEPEST = -100  # βε
+DEEPEST = -100  # the lowest βε that is allowed
 
 
 def names(energy: str) -> tuple[str, ...]:
-    """The two arguments by which it can be given, or none if there is no such energy."""
+    """The two arguments that can give an energy, plain and reduced, or none for an empty name."""
     return (energy, f"reduced_{energy}") if energy else ()
 
 
-NAMES = names("energies")  # of a shell
+NAMES = names("energies")  # the arguments for the energies of a shell
 
 
 def reduced(name: str, energy: Measure, temperature: Any, temperature_unit: str | None) -> Array:
@@ -37,6 +37,7 @@ def is_energy(unit: str | None) -> bool:
 
 
 def over_kT(name: str, energy: Measure, temperature: Any, temperature_unit: str | None) -> Array:
+    """An energy over kT, in whatever unit it was given. `name` is that of its argument."""
     if isinstance(temperature, np.ndarray):
         temperature = temperature[:, None, None]
     if energy.unit == units.THERMAL or energy.unit_free:
@@ -57,7 +58,10 @@ def over_kT(name: str, energy: Measure, temperature: Any, temperature_unit: str 
 def apart_from_temperature(
     given: Mapping[str, Any], energy: str, temperature: Any, temperature_unit: str | None
 ) -> dict[str, Measure]:
-    """Those of the arguments that are in kT, as energies which a new temperature leaves alone."""
+    """The arguments that were given in kT, as absolute energies at the present temperature.
+
+    A change of temperature then keeps ε, and not βε. `energy` is the name of the energy argument.
+    """
     found = {}
     for name, value in given.items():
         is_reduced = name in names(energy)[1:]

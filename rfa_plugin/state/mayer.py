@@ -6,12 +6,16 @@ from ..theory import ROUNDING, Array
 from ..theory.ball import ball_shape, sinc_and_cosine
 from .potential import PairPotential, nodes
 
-_MOST_WAVES = 40_000  # q times the reach, from where only the jumps of f still count
-_AT_ONCE = 1_000_000  # values of q r
+_MOST_WAVES = 40_000  # the largest q × reach at which the continuous part of f is integrated
+_AT_ONCE = 1_000_000  # the most values of q r in one block
 
 
 def mayer_transform(u: PairPotential, q: Array) -> Array:
-    """With axes [i, j, q]. Each jump of f is a ball, and what those leave of it is continuous."""
+    """The transform of f at the wavenumbers `q`, with axes [i, j, q].
+
+    Each jump of f is transformed exactly, as a uniform ball. The rest of f is continuous, and is
+    integrated numerically.
+    """
     R, core = u.jumps[..., None], u.core[..., None]
     within = u.boltzmann(np.maximum(u.jumps * (1 - 1e-10), core)) * (u.jumps > core)
     is_new = np.diff(u.jumps, prepend=-1) > 0
@@ -24,7 +28,7 @@ def mayer_transform(u: PairPotential, q: Array) -> Array:
     highest = _MOST_WAVES / u.reach.max()
     r, volume = nodes(u, 2 / np.clip(q.max(), 1e-300, highest))
     rest = np.expm1(-u.treated_energy(r)) - (drops * (r * (1 + ROUNDING) < R)).sum(-2)
-    inner = u.core.min()  # within which the rest is a constant
+    inner = u.core.min()  # within this distance the rest of f is constant
     level = -1 - drops.sum(-2)
     found += 4 * np.pi / 3 * level * inner**3 * ball_shape(inner * q)
     for block in np.array_split(np.flatnonzero(q <= highest), 1 + q.size * r.size // _AT_ONCE):

@@ -47,13 +47,13 @@ class Mixture:
     diameters
         The hard-core diameter σ_i of each species.
     species
-        Their names; by default "1", "2" and so on.
+        The names of the species; by default "1", "2" and so on.
     mole_fractions
         The share of each species by number. They must sum to 1.
     packing_fraction
         The share of the volume that the cores fill. Give this or `number_density`.
     number_density
-        Of all particles together, per volume or molar.
+        The density of all particles together, per volume or molar.
     shell_widths
         The width Δ_i of each species' shell.
     energies
@@ -69,10 +69,10 @@ class Mixture:
         False leaves only the `interactions` and any shell, which then go on to r = 0. The diameters
         are still the σ of the terms, and set the packing fraction and the size of the scatterers.
     concentrations
-        Of each species, as a number, an amount or a mass per volume. They replace the density and
-        the mole fractions.
+        The concentration of each species, as a number, an amount or a mass per volume. This
+        replaces the density and the mole fractions.
     molar_masses
-        Of each species, such as "14.3 kDa". As an attribute they are in g/mol, or None.
+        The molar mass of each species, such as "14.3 kDa". The attribute is in g/mol, or None.
     **others
         The arguments of the other constructors.
 
@@ -90,7 +90,7 @@ class Mixture:
         The matrices α_ij, the distance of closest approach, and σ_ij + Δ_ij. Without a hard core
         the contact distances are σ_ij.
     debye_length
-        That of its charges, or None if it has none.
+        The screening length of the mixture's charges, or None if it has none.
     """
 
     species: tuple[str, ...]
@@ -281,6 +281,7 @@ class Mixture:
 
     @cached_property
     def _value(self) -> tuple[object, ...]:
+        """Everything that decides whether two mixtures are equal."""
         numbers = [getattr(self, name) for name, row in ARGUMENTS.items() if row.variable]
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
@@ -324,13 +325,13 @@ def arguments_of(mixture: Mixture) -> Mapping[str, Any]:
 
 
 def arguments_for_files(mixture: Mixture) -> Mapping[str, Any]:
-    """The same, with a table in place of any function."""
+    """The arguments as `arguments_of` gives them, with a table in place of any function."""
     stored_terms = {"interactions": mixture._stored_terms} if mixture.interactions else {}
     return mixture._arguments | stored_terms
 
 
 def note_on_functions(mixture: Mixture) -> str:
-    """What `arguments_for_files` has replaced, if anything."""
+    """A note on the functions that `arguments_for_files` has replaced by tables, or ""."""
     pairs = zip(mixture.interactions, mixture._stored_terms, strict=True)
     lost = ", ".join(repr(term) for term, stored_term in pairs if stored_term is not term)
     return lost and (
@@ -351,7 +352,11 @@ def with_values(mixture: Mixture, values: Mapping[Parameter, Any]) -> Mixture:
 
 
 def at_density(mixture: Mixture, share: float, holds_potential: bool) -> Mixture:
-    """The mixture at a `share` of its density. Terms such as charges may follow that, or not."""
+    """The mixture at the fraction `share` of its density.
+
+    Some terms, such as screened charges, depend on the density. With `holds_potential` they keep
+    the potential that they have now.
+    """
     density = Measure(
         np.array(share * mixture.number_density), units.power(mixture.length_unit, -3)
     )
@@ -365,6 +370,7 @@ def from_arguments(arguments: Mapping[str, Any], may_overpack: bool = False) -> 
 
 
 def _fill(mixture: Mixture, given: Mapping[str, Any], may_overpack: bool = False) -> Mixture:
+    """Give an empty mixture the attributes that follow from its arguments."""
     vars(mixture).update(resolve(given))
     if mixture.packing_fraction >= 1 and mixture.hard_core and not may_overpack:
         (name,) = mixture._arguments.keys() & DENSITIES

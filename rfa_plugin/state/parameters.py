@@ -21,17 +21,20 @@ from .units import Measure
 
 @dataclass(frozen=True)
 class Parameter:
-    """An argument, or one element of it. That of a term has its label and a dot in front."""
+    """An argument, or one element of it. A term's argument is named as in "yukawa.energies"."""
 
     name: str
     argument: str
     index: tuple[int, ...] = ()
-    by_number: bool = False  # whether the index counts steps, and not species
+    by_number: bool = False  # whether the index is a position in a term's list, and not a species
     sets_unit: bool = False  # whether new diameters bring their own unit, as in `replace`
 
     @classmethod
     def parse(cls, name: str, state: Any, more: Mapping[str, int] = {}) -> "Parameter":
-        """`more` gives the ranks of parameters that are not the mixture's."""
+        """The parameter that `name` stands for in `state`.
+
+        `more` maps the names of further parameters, which are not the mixture's, to their ranks.
+        """
         ranks = {argument: row.rank for argument, row in ARGUMENTS.items()} | dict(more)
         for label, term in by_label(state.interactions).items():
             ranks |= {f"{label}.{field}": rank for field, rank in term.ranks.items()}
@@ -116,7 +119,7 @@ def own_unit(state: Any, argument: str) -> str | None:
 
 
 def is_numbered(state: Any, argument: str) -> bool:
-    """Whether it is a list of a term, whose elements go by number and not by species."""
+    """Whether the argument is a term's list whose elements go by position, and not by species."""
     label, _, name = argument.rpartition(".")
     term = by_label(state.interactions).get(label)
     return term is not None and term.ranks.get(name) == BY_NUMBER
@@ -142,7 +145,11 @@ def changed(
 
 
 def _is_converted(argument: str, changes: Iterable[Parameter], given: Container[str]) -> bool:
-    """Whether it has alternatives. If one changes too, `resolve` must see and refuse both."""
+    """Whether setting one element of this argument may need a conversion from an alternative.
+
+    Alternatives are arguments for the same thing, such as `energies` and `reduced_energies`. If one
+    of them is among the `changes` too, this is False, so that `resolve` sees both and refuses them.
+    """
     label, dot, name = argument.rpartition(".")
     alternatives = [energies.names(name.removeprefix("reduced_"))] if label else ALTERNATIVES
     names = next((names for names in alternatives if name in names), ())
@@ -152,7 +159,11 @@ def _is_converted(argument: str, changes: Iterable[Parameter], given: Container[
 
 
 def _owner(state: Any, argument: str) -> tuple[Mapping[str, Any], str, tuple[str, ...]]:
-    """Of the term or mixture that has this argument: all its own, this name, and its energy's."""
+    """Look up the term or the mixture that an argument belongs to.
+
+    Returns all the arguments of that owner, the name without a term's label, and the two names of
+    the owner's energy.
+    """
     label, _, name = argument.rpartition(".")
     if not label:
         return state._arguments, name, energies.NAMES
@@ -161,7 +172,7 @@ def _owner(state: Any, argument: str) -> tuple[Mapping[str, Any], str, tuple[str
 
 
 def _for_each(arguments: Mapping[str, Any], states: tuple[int, ...]) -> dict[str, Any]:
-    """The same arguments in each of the states."""
+    """The arguments with their numbers repeated for each state of a batch."""
     numbers = {k: x for k, x in arguments.items() if isinstance(x, Measure)} if states else {}
     return dict(arguments) | {
         k: Measure(np.broadcast_to(x.values, states + x.values.shape), x.unit)
@@ -170,7 +181,10 @@ def _for_each(arguments: Mapping[str, Any], states: tuple[int, ...]) -> dict[str
 
 
 def _whole(state: Any, values: Mapping[Parameter, Any], states: tuple[int, ...]) -> dict[str, Any]:
-    """The arguments that these values make. Mole fractions without a value keep their ratios."""
+    """Whole arguments, from values that may set only single elements.
+
+    Mole fractions that get no value share the remainder in their old ratios.
+    """
     found, n, length = {}, len(state.species), state.length_unit
     for parameter, value in values.items():
         if parameter.argument in SIZES and not parameter.sets_unit:
@@ -217,13 +231,13 @@ def _unit_for(state: Any, argument: str, value: Measure) -> str | None:
 def _merged(
     state: Any, old: Mapping[str, Any], changes: dict[str, Any], states: tuple[int, ...]
 ) -> dict[str, Any]:
-    """The `old` arguments of `state` with the changes, and without what those replace."""
+    """The `old` arguments of `state` with the changes, less any alternatives that they replace."""
     by_owner: dict[str, dict[str, Any]] = {"": {}}
     terms = {} if "interactions" in changes else by_label(state.interactions)
     for argument, value in changes.items():
         label, _, name = argument.rpartition(".")
         by_owner.setdefault(label, {})[name] = value
-    if changes.get("temperature") is not None:  # which keeps the energies ε, and so moves βε
+    if changes.get("temperature") is not None:  # a new temperature keeps ε, and so moves βε
         before = state.temperature, state.temperature_unit
         owners = {"": (old, "energies")} | {k: (t.given, t.energy) for k, t in terms.items()}
         for label, (given, energy) in owners.items():
@@ -240,7 +254,8 @@ def _merged(
     if "concentrations" in own:
         arguments.pop("mole_fractions", None)
     elif "concentrations" in old and not own.keys().isdisjoint((*DENSITIES, "mole_fractions")):
-        del arguments["concentrations"]  # what the changes leave of them stays as it was
+        # The density or the composition, whichever is not changed, keeps its value.
+        del arguments["concentrations"]
         per_volume = units.power(state.length_unit, -3)
         held = {"number_density": Measure(np.array(state.number_density), per_volume)}
         if state.mean_diameter is None:

@@ -11,7 +11,7 @@ from ..theory.pairs import PAIRS, diagonal, pair_mean
 from ..theory.quadrature import Curve, panels
 from .tail import Tail
 
-_WALL = 10  # βu
+_WALL = 10  # the βu above which a soft wall counts as impenetrable
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +26,9 @@ class PairPotential:
     sigma
         Where the shell starts.
     shell_end
-        Where it ends.
+        Where the shell ends.
     shell_energy
-        Its βε, which is infinite for a hard barrier, and 0 for a pair without a shell.
+        The βε of the shell. It is infinite for a hard barrier, and 0 for a pair without a shell.
     stickiness
         α of Baxter's adhesion: e^{-βu} has the further term α δ(r - σ).
     tail
@@ -109,7 +109,7 @@ class PairPotential:
 
     @cached_property
     def quadrature(self) -> tuple[Array, Array]:
-        """Distances and volumes, to integrate over all of the potential outside its cores."""
+        """The nodes r and the weights 4πr² dr of integrals over the potential outside its cores."""
         return nodes(self)
 
     @cached_property
@@ -133,7 +133,7 @@ class PairPotential:
         return bool(is_additive(self.sigma).all())
 
     def smallest(self, sizes: Array, mole_fractions: Array) -> Array:
-        """The least of `sizes` that is not 0, nor that of a mere trace by its `mole_fractions`."""
+        """The least of `sizes` above 0, leaving out species with `mole_fractions` up to 0.001."""
         least = np.where((mole_fractions > 1e-3) & (sizes > 0), sizes, np.inf).min(-1)
         return least if least.max() < np.inf else np.array(self.smallest_core)
 
@@ -145,7 +145,7 @@ class PairPotential:
         Parameters
         ----------
         mole_fractions, number_density
-            Those of the mixture.
+            The composition and the total number density of the mixture.
         """
         own, longest = diagonal(self.sigma), self.size.max()
         if self.tail and self.tail.is_smooth:
@@ -171,7 +171,7 @@ class PairPotential:
         return self._with(self.tail.as_given if self.tail else None, r, self._steps_as_given(r))
 
     def treated_energy(self, r: Array) -> Array:
-        """The same as theories treat it: behind a barrier that no pair crosses, it stays high.
+        """βu_ij as the theories treat it: inside a barrier that no pair crosses, it stays high.
 
         Parameters
         ----------
@@ -181,6 +181,7 @@ class PairPotential:
         return self._with(self.tail.smooth if self.tail else None, r, self.stepped(r))
 
     def _screened(self, r: Array) -> Array:
+        """`treated_energy` without the long-range part of the Coulomb potential."""
         return self._with(self.tail.screened if self.tail else None, r, self.stepped(r))
 
     def _with(self, tail: Curve | None, r: Array, energy: Array) -> Array:
@@ -237,7 +238,7 @@ class PairPotential:
 
 
 def potential_of(states: Any) -> PairPotential:
-    """That of a mixture, or those of a batch."""
+    """The pair potential of a mixture, or the stacked potentials of a batch."""
     if not states.hard_core:
         ends = _read_only(np.where(states.reduced_energies, states.shell_ranges, 0))
         return PairPotential(
@@ -250,21 +251,21 @@ def potential_of(states: Any) -> PairPotential:
 
 
 def nodes(u: PairPotential, widest: float = np.inf) -> tuple[Array, Array]:
-    """Its `quadrature`, with panels that are no wider than `widest` within its reach."""
+    """The `quadrature` of `u`, with panels no wider than `widest` within the reach of `u`."""
     start, end = u.core.min(), u.reach.max()
     detail = min(u.tail.detail if u.tail else np.inf, u.smallest_core / 8)
     width = min(max(detail if u.hard_core else detail / 4, end / 20_000), widest)
     cuts = np.r_[u.jumps.ravel(), np.arange(start, end, width), end, 1.01 * end]
-    if u.tail and u.tail.ions:  # whose charge clouds may outlast the screened potential
+    if u.tail and u.tail.ions:  # the ions' clouds may reach beyond the screened potential
         cuts = np.r_[cuts, end * np.geomspace(1, 30, 500)]
-    elif u.tail and u.tail.highest == np.inf:  # it may fall off as a power
+    elif u.tail and u.tail.highest == np.inf:  # the tail may fall off as slowly as a power of r
         cuts = np.r_[cuts, end * np.geomspace(1, 100, 60)]
     r, weights = panels(np.unique(cuts))
     return r.ravel(), (4 * np.pi * r**2 * weights).ravel()
 
 
 def is_additive(sigma: Array) -> Array:
-    """For each state, if `sigma` has an axis of those."""
+    """Whether σ_ij = (σ_ii + σ_jj) / 2 for all pairs. A batch gets one answer for each state."""
     return (abs(sigma - pair_mean(diagonal(sigma))) <= 1e-12 * sigma).all(PAIRS)
 
 

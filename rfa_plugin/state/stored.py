@@ -13,7 +13,7 @@ from .arguments import ARGUMENTS, SIZES, resolve
 from .terms import packing
 from .units import Measure, measure
 
-VERSION = 1  # of state files and saved Datasets
+VERSION = 1  # the schema version of state files and saved Datasets
 FUNCTION_NOTE = "interaction_note"  # the attribute that says where a table stands for a function
 
 _SPECIES = ("species_i", "species_j")
@@ -108,7 +108,10 @@ def _along(variable: Any, shape: dict[str, int]) -> Measure:
 def _as_given(
     state: dict[str, Measure], given: dict[str, Any], species: list[str]
 ) -> dict[str, Any]:
-    """The arguments in the user's own terms, so that `replace` holds what it held before."""
+    """The arguments in the form that the user gave them.
+
+    The form matters, because `replace` holds the given arguments fixed while it changes others.
+    """
     length, has_terms = state["diameters"].unit, "interactions" in given.keys() | state.keys()
     terms = _terms(given.get("interactions"), state, species) if has_terms else None
     for name in state.keys() & {*SIZES, "stickiness"}:
@@ -126,7 +129,7 @@ def _as_given(
         names |= {"mole_fractions"} if "concentrations" not in names else set()
         names = names - {"diameters"} if "contact_distances" in names else names | {"diameters"}
     for name in names & ARGUMENTS.keys():
-        if name not in state or given.get(name):  # it follows from the variables, or has its unit
+        if name not in state or given.get(name):  # derived, or wanted in the unit that was given
             # A bare 0 among concentrations has no unit.
             unit = given.get(name) or units.power(length, -3 * (name == "concentrations"))
             state[name] = units.as_typed(parameters.current(bare, name, unit), unit)
@@ -135,6 +138,7 @@ def _as_given(
 
 
 def _terms(given: Any, state: dict[str, Measure], species: list[str]) -> object:
+    """The interaction terms, rebuilt from `mixture_given` and `interaction_parameters`."""
     if not given or "interactions" not in state:
         raise InputError(
             "dataset has lost its interactions: keep interaction_parameters and mixture_given."
@@ -145,7 +149,7 @@ def _terms(given: Any, state: dict[str, Measure], species: list[str]) -> object:
 
 
 def _one_for_all(name: str, value: Measure) -> Measure:
-    """One value in place of equal ones, which then also serves another number of species."""
+    """One value in place of equal ones, so that it also suits another number of species."""
     flat = value.values.ravel()
     shared = name in ("shell_widths", "reduced_energies", "stickiness", "baxter_tau")
     equal = np.allclose(flat, flat[0], rtol=1e-14, atol=0)

@@ -16,9 +16,12 @@ from .tail import Tail
 BARRIER = 20  # βu that no pair crosses in the time of an experiment
 CEILING = 1e6  # βu at which a wall is cut off
 _FARTHEST = 1e4  # diameters
-_NEGLIGIBLE = 1e-3  # βu (r/σ)³, which is about the share of B₂ that lies further out
-_SHALLOW = -3  # βu of steps that open no way into what a smooth repulsion hides
-_WALL_DETAIL = 2.5  # sums over a grid converge far sooner for a smooth wall than beside a jump
+_NEGLIGIBLE = 1e-3  # a negligible βu (r/σ)³, which is about the share of B₂ from beyond r
+# Steps of βu above this are too shallow to let pairs into a smooth repulsion.
+_SHALLOW = -3
+# The factor by which a grid may be coarser without a hard core. Sums over a grid converge far
+# sooner for a smooth wall than beside a jump.
+_WALL_DETAIL = 2.5
 _INSIDE = np.r_[np.geomspace(1e-4, 0.02, 20)[:-1], np.linspace(0.02, 1, 197)[:-1]]
 _OUTSIDE = np.r_[
     1,
@@ -29,12 +32,12 @@ _OUTSIDE = np.r_[
 
 
 def samples(sigma: Array, hard_core: bool) -> Array:
-    """Distances that are 0.005 σ apart, and closer at contact, and wider beyond 5 σ."""
+    """The distances to sample: 0.005 σ apart, but closer near contact and wider beyond 5 σ."""
     return sigma[..., None] * (_OUTSIDE if hard_core else np.r_[_INSIDE, _OUTSIDE])
 
 
 def with_reach(tail: Tail, sigma: Array) -> Tail:
-    """With the reach that its curves show, unless it states one."""
+    """The tail with its `reach` measured from its curves, unless it states one."""
     if tail.reach or not tail.curves:
         return tail
     r = samples(sigma, hard_core=True)
@@ -54,7 +57,11 @@ def with_reach(tail: Tail, sigma: Array) -> Tail:
 def where_pairs_go(
     tail: Tail, sigma: Array, shell: Tail, hard_core: bool, states_detail: bool
 ) -> Tail:
-    """The sum of all terms, without what lies behind a barrier, and with the detail of the rest."""
+    """The tail of all terms, cut down to the distances that pairs can reach.
+
+    What lies behind a barrier is left out, and the `detail` of the rest is measured.
+    `states_detail` says whether the terms have stated their own.
+    """
     is_plain = hard_core and states_detail
     deepest_step = sum(min(height.min(), 0) for _, height in (*tail.steps, *shell.steps))
     if not tail.is_smooth or (is_plain and tail.highest < BARRIER and deepest_step > _SHALLOW):
@@ -71,7 +78,10 @@ def where_pairs_go(
 
 
 def _behind_barriers(tail: Tail, r: Array, smooth: Array, u: Array, hard_core: bool) -> Tail:
-    """A pair from afar stops at the first summit of u above `BARRIER`, or at the `CEILING`.
+    """The tail with `innermost` set to where an approaching pair stops.
+
+    That is the outermost maximum of u above `BARRIER`, or without a core where u reaches `CEILING`.
+    A barrier that is made of steps does not count, because it can be treated exactly at no cost.
 
     A barrier that is made of steps costs nothing to treat exactly, and so is no such summit.
     """
@@ -83,7 +93,7 @@ def _behind_barriers(tail: Tail, r: Array, smooth: Array, u: Array, hard_core: b
     tops = u[..., 1:].max(-1, where=is_summit & (r[..., 1:] == innermost), initial=0)
     wells = u.min(-1, where=r < innermost, initial=np.inf)
     if not hard_core:
-        is_open = (wells < DEEPEST) & (tops > 0) & (tops < -DEEPEST)  # and so collapses
+        is_open = (wells < DEEPEST) & (tops > 0) & (tops < -DEEPEST)  # such a fluid collapses
         innermost = np.maximum(innermost * ~is_open[..., None], r[..., :1])
     elif not tops.any():
         return tail
@@ -96,7 +106,10 @@ def _behind_barriers(tail: Tail, r: Array, smooth: Array, u: Array, hard_core: b
 
 
 def _detail(r: Array, u: Array, steps: Array, sigma: Array, hard_core: bool) -> float:
-    """The length over which the smooth βu changes by 1, or by all that it has, where pairs can be.
+    """The shortest length over which the smooth βu changes by 1, where pairs can be.
+
+    If |βu| stays below 1, its largest value takes the place of 1. A grid spreads each jump over its
+    neighbours, so pairs count as being on both sides of a jump.
 
     A grid spreads each jump over its neighbours, so pairs count as being on both sides of one.
     """
@@ -109,7 +122,7 @@ def _detail(r: Array, u: Array, steps: Array, sigma: Array, hard_core: bool) -> 
 
 
 def refuse_collapse(tail: Tail, sigma: Array, shell: Tail, names: tuple[str, ...]) -> None:
-    """Without cores, N particles must not be able to gain an energy that grows as N².
+    """Refuse a potential without cores in which N particles can gain an energy of order N².
 
     That is Ruelle's condition of stability. It is tried on Gaussian clouds of one or two species
     and of any width, from a point to the uniform fluid.

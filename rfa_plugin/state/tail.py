@@ -13,19 +13,20 @@ from ..theory.ions import Ions
 class Tail:
     """βu_ij(r) as smooth curves, plus steps that each add their height below their end.
 
-    A term need give only those two. `survey.py` measures the rest, unless the term states it.
+    A term need give only `curves` and `steps`. `survey.py` measures the other fields, unless the
+    term states them.
     """
 
     curves: Sequence[Callable[[Array], Array]] = ()  # r [i, j, k] or [k] -> βu
-    reach: float = 0  # from where the curves, and screened ions, are negligible
-    detail: float = np.inf  # the shortest length over which they change much
+    reach: float = 0  # the distance beyond which the curves and screened ions are negligible
+    detail: float = np.inf  # the shortest length over which the curves change much
     steps: Sequence[tuple[Array, Array]] = ()  # the end and the height, each [i, j]
-    highest: float = np.inf  # what the curves cannot exceed outside a hard core
+    highest: float = np.inf  # an upper bound on the curves outside a hard core
     ions: Ions | None = None  # bare charges, which add to the curves
     debye_length: float | None = None
-    doubts: tuple[str, ...] = ()  # which become warnings of every result
-    innermost: Array | None = None  # [i, j, 1]: no pair comes closer, so βu is held from there in
-    has_barrier: bool = False  # whether that leaves out a well
+    doubts: tuple[str, ...] = ()  # messages that become warnings of every result
+    innermost: Array | None = None  # [i, j, 1]: the closest approach, inside which βu is constant
+    has_barrier: bool = False  # whether a barrier sets `innermost`
 
     def __add__(self, other: "Tail") -> "Tail":
         return Tail(
@@ -41,15 +42,18 @@ class Tail:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it has more than steps."""
+        """Whether the tail has curves or ions, and not only steps."""
         return bool(self.curves or self.ions)
 
     def as_given(self, r: Array) -> Array:
-        """The curves and the ions, wells behind a barrier included."""
+        """βu of the curves and the ions, including any well behind a barrier."""
         return self._curves(r) + self.ions.whole(r) if self.ions else self._curves(r)
 
     def smooth(self, r: Array) -> Array:
-        """The curves and the ions, as theories treat them. They go a little way into a core."""
+        """βu of the curves and the ions as theories treat it: constant inside `innermost`.
+
+        It may be evaluated a little way inside a core.
+        """
         return self.as_given(self.reached(r))
 
     def uncharged(self, r: Array) -> Array:
@@ -57,14 +61,16 @@ class Tail:
         return self._curves(self.reached(r))
 
     def screened(self, r: Array) -> Array:
-        """`smooth` without the far part of the ions."""
+        """`smooth` without the long-range part of the ions' Coulomb potential."""
         return self.smooth(r) - self.ions.far(r) if self.ions else self.smooth(r)
 
     def stepped(self, r: Array) -> Array:
+        """βu of the steps alone."""
         inside = ((r * (1 + ROUNDING) < end[..., None]) * u[..., None] for end, u in self.steps)
         return sum(inside, np.zeros(r.shape))
 
     def reached(self, r: Array) -> Array:
+        """The distances `r`, raised to `innermost` where they are below it."""
         return r if self.innermost is None else np.maximum(r, self.innermost)
 
     def _curves(self, r: Array) -> Array:

@@ -10,14 +10,14 @@ from .units import Measure
 
 @runtime_checkable
 class HasTable(Protocol):
-    """A term or a shape."""
+    """An object that files hold as a table of its arguments: a term or a shape."""
 
     def table(self) -> Mapping[str, Any]:
-        """Its arguments."""
+        """The arguments by name."""
 
 
 def as_text(value: Any) -> Any:
-    """Numbers, strings such as "10 nm", and lists and tables of these."""
+    """A value as a file holds it: numbers, strings such as "10 nm", and lists or tables of them."""
     if isinstance(value, HasTable):
         value = value.table()
     if isinstance(value, Mapping):

@@ -14,8 +14,8 @@ from ..theory import Array
 
 BOLTZMANN = 1.380649e-23  # J/K
 AVOGADRO = 6.02214076e23  # 1/mol
-MOST_POINTS = 10_000_000  # in one grid
-MOST_VALUES = 200_000_000  # in one variable of a result
+MOST_POINTS = 10_000_000  # points in one grid
+MOST_VALUES = 200_000_000  # values in one variable of a result
 THERMAL = "kT"  # k_B T, which pint would read as kilotesla
 DEGREES = ("degree_Celsius", "degree_Fahrenheit")
 
@@ -42,7 +42,7 @@ class Measure:
 
     @property
     def unit_free(self) -> bool:
-        """Bare zeros and infinities are the same in any unit, and may stand among quantities."""
+        """Whether all values are bare zeros or infinities, which are the same in any unit."""
         return self.unit is None and bool(np.all((self.values == 0) | np.isinf(self.values)))
 
     def to(self, unit: str | None, name: str) -> Array:
@@ -135,7 +135,7 @@ def _measure(name: str, value: Any) -> Measure:
 
 
 def as_typed(values: Array, unit: str | None) -> Measure:
-    """Short decimals again, where a conversion has changed only their last bits."""
+    """A `Measure` rounded back to short decimals, where a conversion changed only the last bits."""
     short = np.reshape([float(f"{x:.12g}") for x in np.ravel(values)], np.shape(values))
     return Measure(np.where(np.isclose(short, values, rtol=2e-15, atol=0), short, values), unit)
 
@@ -173,7 +173,10 @@ def _registry() -> Any:
 
 @lru_cache(maxsize=256)
 def _own_unit(kind: Any, items: tuple[tuple[str, float], ...]) -> tuple[float, str | None]:
-    """A scale and a name for the unit of a quantity. Units that only it knows become base units."""
+    """A scale and a name for the unit of a quantity of the class `kind`.
+
+    A unit that only the quantity's own registry knows is converted to base units.
+    """
     if len(items) == 1 and items[0][0] == "kilotesla":
         raise InputError('pint reads kT as kilotesla. Write the string "-1.5 kT" instead.')
     text = " * ".join(f"{name}**{power}" if power != 1 else name for name, power in items)
@@ -260,7 +263,7 @@ def on_scale(value: Measure, unit: str | None, name: str) -> Array:
 
 
 def difference(value: Measure, unit: str | None, name: str) -> Array:
-    """The same for a difference, which has no offset."""
+    """Convert a difference to `unit`, without the offset between kelvin and degrees."""
     return on_scale(value, unit, name) - on_scale(Measure(0 * value.values, value.unit), unit, name)
 
 
@@ -274,7 +277,7 @@ def power(length: str | None, exponent: int) -> str | None:
 
 
 def about(long_name: str, unit: str | None = None) -> dict[str, str]:
-    """The attributes of a variable."""
+    """The attributes `long_name` and `units` of a Dataset's variable."""
     return {"long_name": long_name, "units": unit or "1"}
 
 
@@ -298,7 +301,7 @@ def kelvin(value: Measure) -> Array:
 
 
 def temperature(value: Measure, length: str | None) -> Array:
-    """In kelvin, or a bare number if the lengths are bare too."""
+    """A temperature in kelvin, or as a bare number if the lengths are bare too."""
     return kelvin(value) if value.unit or length else value.values
 
 
