@@ -22,9 +22,9 @@ Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 
 class Accessor:
-    """Works on the result of any provider, on sweeps, on measured data, and on saved files.
+    """The methods of `ds.rfa`, for results, sweeps, measured data and saved files.
 
-    Each variable counts in its own unit. If pint-xarray has quantified the Dataset, what is
+    Each variable is read in its own unit. If pint-xarray has quantified the Dataset, what is
     returned is quantified too.
     """
 
@@ -33,7 +33,7 @@ class Accessor:
 
     @property
     def _ds(self) -> xr.Dataset:
-        """Made at each use, because xarray keeps the accessor while the Dataset changes."""
+        """The Dataset without quantities. It is not cached, as the Dataset may change in place."""
         return plain(self._given)
 
     def _as_given(self, found: Labelled) -> Labelled:
@@ -42,15 +42,22 @@ class Accessor:
         return found
 
     def faber_ziman(self) -> xr.DataArray:
-        """a_ij = 1 + ρ h̃_ij, which tends to 1."""
+        """The partial structure factors a_ij = 1 + ρ h̃_ij of Faber and Ziman (1965).
+
+        They tend to 1 at large q.
+        """
         return self._as_given(conventions.faber_ziman(self._ds))
 
     def bhatia_thornton(self) -> xr.Dataset:
-        """S_NN, S_NC and S_CC of a binary, which tend to 1, 0 and x₁x₂. C is that of species 1."""
+        """The structure factors S_NN, S_NC and S_CC of a binary (Bhatia and Thornton 1970).
+
+        N is the total number density and C the mole fraction of species 1. At large q they tend to
+        1, 0 and x₁x₂.
+        """
         return self._as_given(conventions.bhatia_thornton(self._ds))
 
     def total_structure_factor(self, weights: Values = 1) -> xr.DataArray:
-        """Σ √(x_i x_j) b_i b_j S_ij / Σ x_i b_i². It tends to 1.
+        """The total structure factor Σ √(x_i x_j) b_i b_j S_ij / Σ x_i b_i², which tends to 1.
 
         Parameters
         ----------
@@ -122,7 +129,7 @@ class Accessor:
         other
             A curve, such as that of the buffer, or a constant.
         scale
-            Such as the share of the sample's volume that is buffer.
+            The factor on `other`, such as the share of the sample's volume that is buffer.
         """
         return self._as_given(arithmetic.subtract(self._ds, other, scale))
 
@@ -148,7 +155,7 @@ class Accessor:
         return self._as_given(arithmetic.divide(self._ds, other))
 
     def intervals(self, probability: float = 0.95) -> xr.Dataset:
-        """Of the draws of a posterior: the "lower" end, the "median" and the "upper" end.
+        """The credible intervals of a posterior: "lower" end, "median" and "upper" end.
 
         Parameters
         ----------
@@ -158,7 +165,7 @@ class Accessor:
         return posterior.intervals(self._ds, probability)
 
     def free_energy(self) -> EquationOfState:
-        """Of a phase diagram: the function f(densities, value) that gives βA_ex/V.
+        """The excess free energy of a phase diagram, as a function f(densities, value) = βA_ex/V.
 
         `densities` lists the number density of each species, per unit of `effective_volume`.
         `value` is that of the parameter, in its unit, and a binary takes none. Both are plain or

@@ -64,7 +64,7 @@ def divide(curve: xr.Dataset, other: Any) -> xr.Dataset:
 
 
 def _other(curve: xr.Dataset, own: Points, other: Any) -> tuple[Points, Array, Array]:
-    """The other curve, and its values and their variance at this one's points."""
+    """The other curve's points, and its values and their variance at the points of `curve`."""
     theirs, other = Points.of(other, "other"), plain(other)
     values, variance = theirs.at(own.x, "other")
     if not np.isfinite(values).any():
@@ -75,6 +75,7 @@ def _other(curve: xr.Dataset, own: Points, other: Any) -> tuple[Points, Array, A
 
 
 def _combined(own: Points, theirs: Points, variance: Array) -> Array | None:
+    """The standard errors of this curve, with the other's `variance` added in quadrature."""
     if (own.sigma is None) != (theirs.sigma is None):
         warn("Only one of the curves has uncertainties. The other counts as exact.", UserWarning)
     if own.sigma is None:

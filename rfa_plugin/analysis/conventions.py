@@ -118,6 +118,7 @@ def to_length_unit(ds: xr.Dataset, unit: str | units.Unit) -> xr.Dataset:
 
 
 def _contract(matrix: xr.DataArray, left: xr.DataArray, right: xr.DataArray) -> xr.DataArray:
+    """The sum over both species of left_i × matrix_ij × right_j."""
     return (matrix * left * right.rename(species_i="species_j")).sum(PAIR, skipna=False)
 
 

@@ -40,7 +40,7 @@ class EquationOfState:
             self._parts = [CubicSpline(self._knots, x).c for x in self._parts]
 
     def __call__(self, densities: Sequence[Number], value: Number | float | None = None) -> Number:
-        """Numbers, arrays of densities and dual numbers all pass through it."""
+        """βA_ex/V at these densities, which may be numbers, arrays or dual numbers."""
         energy = FreeEnergy(*self._at(value))
         if not np.iterable(densities) or len(densities) != len(energy.volumes):
             raise InputError(
@@ -53,12 +53,13 @@ class EquationOfState:
         return energy.excess(list(densities))
 
     def _at(self, value: object) -> list[np.ndarray]:
+        """The parts of the free energy at this value of the parameter, from their splines."""
         if not self._knots.size:
             if value is not None:
                 raise InputError("The free energy of a binary takes no value of a parameter.")
             return self._parts
         plain = value = value.item() if isinstance(value, xr.DataArray | np.generic) else value
-        while hasattr(plain, "value"):  # that of a dual number
+        while hasattr(plain, "value"):  # a dual number holds its plain value there
             plain = plain.value
         low, high = self._knots[[0, -1]]
         if not isinstance(plain, int | float) or not low <= plain <= high:

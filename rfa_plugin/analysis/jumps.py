@@ -11,7 +11,7 @@ from ..theory import ROUNDING, Array
 
 
 def side(r: Array, jumps: Array) -> Array:
-    """How many of the sorted jumps each r has reached, within rounding."""
+    """For each r, how many of the sorted jumps lie at or below it, within rounding."""
     return np.searchsorted(jumps, r * (1 + ROUNDING), "right")
 
 
@@ -25,7 +25,7 @@ def pieces(r: Array, values: Array, jumps: Array) -> Iterator[tuple[float, float
 
 
 def spline(x: Array, values: Array, at: Array) -> Array:
-    """A cubic through the finite points, or NaN if there are fewer than two."""
+    """A cubic spline through the finite points, evaluated `at`. It is NaN with fewer than two."""
     good = np.isfinite(values)
     if good.sum() < 2:
         return np.full(at.shape, np.nan)

@@ -1,4 +1,4 @@
-"""What the draws of a posterior say."""
+"""Summaries of the draws of a posterior."""
 
 import xarray as xr
 

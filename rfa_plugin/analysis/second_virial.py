@@ -40,7 +40,7 @@ def second_virial(mixture: Mixture) -> xr.Dataset:
 
 
 def second_virials(states: States) -> Variables:
-    """For each pair and for the mixture: B₂, that over the hard cores', and in mol·mL/g².
+    """B₂ for each pair and for the mixture: plain, over that of hard cores, and in mol·mL/g².
 
     Terms may depend on the density, as where counterions screen. So a mixture with terms also has
     each form in the limit of no particles, with "dilute_" in front. That limit is NaN for charges
@@ -57,6 +57,7 @@ def second_virials(states: States) -> Variables:
 
 
 def _forms(states: States, B: Array) -> Variables:
+    """The variables of `second_virial` that follow from the matrix B_ij."""
     x, masses = states.mole_fractions, states.molar_masses
     hard = 2 * np.pi / 3 * states.potential.contact**3
     mean, hard_mean = pair_sum(x, np.array([B, hard]))

@@ -15,6 +15,7 @@ from .variables import get, jumps_of_g
 
 
 def select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
+    """Select along one dimension, as `Accessor.sel` describes."""
     grid = get(ds, name).values
     if grid.dtype.kind != "f":
         return ds.sel({name: value})
@@ -26,6 +27,7 @@ def select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
 
 
 def interpolate(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
+    """Interpolate along r or q, as `Accessor.interp` describes."""
     at, grid = _within(ds, name, value), ds[name]
     breaks = jumps_of_g(ds) if name == "r" else xr.DataArray(np.empty(0), dims="jump")
 
@@ -65,6 +67,7 @@ def _plain(ds: xr.Dataset, name: str, value: Any) -> Array:
 
 
 def _within(ds: xr.Dataset, name: str, value: Any) -> Array:
+    """The values in the unit of a coordinate, checked to lie within its range."""
     grid, at = get(ds, name).values, _plain(ds, name, value)
     slack = 1e-12 * np.abs(grid[np.isfinite(grid)]).max(initial=0)
     if at.ndim > 1 or at.min() < grid.min() - slack or at.max() > grid.max() + slack:
@@ -76,6 +79,7 @@ def _within(ds: xr.Dataset, name: str, value: Any) -> Array:
 
 
 def _nearest(ds: xr.Dataset, name: str, at: Array) -> Any:
+    """The indices of the grid points nearest to `at`. Along r, no jump may lie in between."""
     grid = ds[name].values
     breaks = np.unique(jumps_of_g(ds)) if name == "r" and "contact_distance" in ds else np.empty(0)
     sides, index = jumps.side(grid, breaks), []

@@ -26,7 +26,7 @@ Settings: TypeAlias = Mapping[Parameter, Measure]
 
 @dataclass(frozen=True)
 class Job:
-    """All that it takes to compute any of the states. It travels to the workers."""
+    """Everything needed to compute any state of a sweep. It is sent to dask's workers."""
 
     mixture: Mixture
     axes: dict[Parameter, Measure]
@@ -37,7 +37,10 @@ class Job:
     thermodynamics: bool
 
     def fill(self, indices: xr.Dataset, table: StateTable) -> None:
-        """Every combination of the `indices`, which has a variable for each axis by its number."""
+        """Compute the state at every combination of the `indices`, and write it to `table`.
+
+        `indices` has one variable for each axis of the sweep, named by the number of the axis.
+        """
         axes = {p: self.axes[p][indices.variables[k].values] for k, p in enumerate(self.axes)}
         shape = [len(axis.values) for axis in axes.values()]
         in_batches = self.theory.solves_batches and self.r is None
@@ -52,7 +55,7 @@ class Job:
                 self._alone({p: values[k] for p, values in settings.items()}, at.item(k), table)
 
     def _together(self, settings: Settings, at: Array, table: StateTable) -> Array:
-        """Fill what states a batch can, and return the positions of the others."""
+        """Solve as many of the states as possible in batches, and return the others' positions."""
         left, (valid, batch) = np.ones(at.size, bool), varied(self.mixture, settings)
         for positions, solution, found in solved_together(
             batch, self.theory, self.options, lambda _, solution: self._ask(solution)
@@ -69,6 +72,7 @@ class Job:
         return np.flatnonzero(left)
 
     def _alone(self, settings: Settings, at: int, table: StateTable) -> None:
+        """Solve one state, and write it to the row `at` of the table."""
         status, messages, is_impossible = SOLVED, list[str](), False
         try:
             mixture = with_values(self.mixture, settings)
@@ -90,7 +94,10 @@ class Job:
 
 
 def _with_as_many_jumps(state: Variables, table: StateTable) -> Variables:
-    """As the table has. The last jump is repeated for those that a function has lost."""
+    """The state's variables with as many jump distances as the table has room for.
+
+    A `Custom` term may have fewer jumps in some states. The last one is then repeated.
+    """
     room = table.values["jump_distance"].shape[-1] if "jump_distance" in table.values else 2
     ends = state["contact_distance"], state["shell_range"]
     jumps = state.get("jump_distance", np.stack(ends, -1))

@@ -54,12 +54,12 @@ def sweep(
     over
         The values of each parameter: a numerical argument of the mixture, or one element of it.
     provider, r, q, **options
-        As for `structure`, but that "auto" keeps to one theory for all the states.
+        As for `structure`, except that "auto" keeps to one theory for all the states.
     thermodynamics
         Whether to add the variables of `thermodynamics`. With neither `r` nor `q`, no grid is
         then computed.
     chunks
-        A number of states. It makes the result lazy, with dask.
+        The number of states in a chunk. Giving it makes the result lazy, with dask.
     progress
         Whether a slow sweep shows a progress bar.
 
@@ -102,7 +102,8 @@ def sweep(
     unit, bar = layout.units_of(example), "sweep" if progress else None
     variables, table = tabulate(indices, list(coords), shapes, unit, job.fill, bar)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
-    if FUNCTION_NOTE in attrs:  # which names the values that were given, and not those of one state
+    # The note should name the values that the user gave, and not those of one state.
+    if FUNCTION_NOTE in attrs:
         attrs[FUNCTION_NOTE] = note_on_functions(mixture)
     coords = layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords
     return xr.Dataset(variables, coords, attrs | {"accuracy_warning": "\n".join(table.report())})
@@ -131,7 +132,7 @@ def axes_of(mixture: Mixture, over: Any) -> dict[Parameter, Measure]:
 
 
 def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
-    """The mixtures with the least and with the greatest values. Bad ones fail here, at once."""
+    """The mixtures at the least and at the greatest values. Bad values fail here, at the start."""
     found = []
     for pick in np.argmin, np.argmax:
         values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
@@ -141,18 +142,18 @@ def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]
 
 
 def _widest_grids(mixtures: list[Mixture]) -> tuple[Any, Any]:
-    """The default r and q of whichever reaches furthest."""
+    """The widest of these mixtures' default grids of r, and the widest of q."""
     r, q = zip(*(mixture.grids() for mixture in mixtures), strict=True)
     return max(r, key=np.max), max(q, key=np.max)
 
 
 def _fullest(mixtures: list[Mixture]) -> Mixture:
-    """The last of those with the most jumps. The function of a `Custom` term may lose some."""
+    """The last of the mixtures with the most jumps. A `Custom` term may have fewer in some."""
     return max(reversed(mixtures), key=lambda mixture: mixture.potential.jumps.shape[-1])
 
 
 def _shapes(job: Job, mixture: Mixture, provider: Provider) -> dict[str, tuple[int, ...]]:
-    """Those of the variables of one state."""
+    """The name and the shape of each variable that the sweep keeps of one state."""
     names = ["g", "y", "h_tilde", "S", "g_contact", "y_contact"]
     names += ["delta_weight"] * mixture.potential.is_sticky
     names += getattr(provider, "extra_variables", ())

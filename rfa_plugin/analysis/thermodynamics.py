@@ -45,15 +45,15 @@ def thermodynamics(
     Parameters
     ----------
     mixture
-        The state, or a result that holds it. Of a sweep, each state is taken.
+        The state, or a result that holds it. For a sweep, every state is computed.
     provider
         As for `structure`. Given a result, "auto" is the provider that made it, with its options.
     integrate
         Whether to find chemical potentials and the free energy from S(0) at eight lower densities.
         That serves the theories that have none of their own, such as the RFA.
     **options
-        The provider's own. Unless `shell_correction` is given, it is off for the compressibility
-        and on for the rest.
+        The provider's own options. Unless `shell_correction` is given, that correction is off for
+        the compressibility and on for the rest.
 
     Returns
     -------
@@ -85,6 +85,8 @@ def thermodynamics(
 def _of_sweep(
     swept: xr.Dataset, theory: OneTheory, options: Options, integrate: bool
 ) -> xr.Dataset:
+    """The thermodynamics of each state of a sweep, which is solved again for it."""
+
     def compute(mixture: Mixture, _: Variables) -> tuple[Variables, list[str]]:
         method = theory.method(mixture, options)
         solution = method.solve(mixture)
@@ -112,7 +114,7 @@ def names(state: Container[Any], unit: Units, free_energy: bool) -> list[str]:
 
 
 def of_solution(solution: Solution, given: Options) -> Variables:
-    """All that the solution supplies enough for. `given` are the options that the user set."""
+    """All the thermodynamics that the solution allows. `given` are the options the user set."""
     mixture, x = solution.states, solution.states.mole_fractions
     found = second_virials(mixture)
     with suppress(NotSupplied):  # first, so that a simulation finds all else in the same run
@@ -133,7 +135,11 @@ def of_solution(solution: Solution, given: Options) -> Variables:
 
 
 def _integrated(method: Method, mixture: Mixture) -> Variables:
-    """dβμ_i = -Σ_j c̃_ij(0) dρ_j, from the ideal gas of this composition and pair potential."""
+    """Chemical potentials and the free energy, by integration over the density.
+
+    The excess part obeys dβμ_i = -Σ_j c̃_ij(0) dρ_j, where c̃ is the direct correlation function.
+    The path starts at the ideal gas, and keeps the composition and the pair potential.
+    """
     if mixture.potential.tail and mixture.potential.tail.ions:
         raise InputError(
             'integrate cannot treat bare charges. The default closure and "hnc" give their '
@@ -152,6 +158,7 @@ def _integrated(method: Method, mixture: Mixture) -> Variables:
 
 
 def _compressibility(solution: Solution, h_tilde: Array) -> Variables:
+    """The Kirkwood-Buff integrals h̃_ij(0), and ρkT times the compressibility that they give."""
     root = np.sqrt(solution.states.mole_fractions)
     S = structure_factor_at(densities(solution.states), h_tilde)
     judge(solution, {"S": S[..., None]})
@@ -183,6 +190,7 @@ def pressure_unit(mixture: States) -> float | Array | None:
 
 
 def _with_units(mixture: States, reduced: dict[str, Any]) -> dict[str, Any]:
+    """The `reduced` results in kJ/mol and pascal, or in the units of a bare temperature."""
     found = {}
     if mixture.temperature is not None:
         per_kelvin = units.BOLTZMANN * units.AVOGADRO / 1000 if mixture.temperature_unit else 1

@@ -18,7 +18,7 @@ def get(ds: xr.Dataset, name: str) -> xr.DataArray:
 
 
 def pure(ds: xr.Dataset, name: str) -> xr.DataArray:
-    """A variable without dimension, as a bare number even if it was converted to percent."""
+    """A dimensionless variable as a bare number, even if it was converted to percent."""
     return converted(get(ds, name), None)
 
 
@@ -32,7 +32,7 @@ def per_volume_of_h_tilde(ds: xr.Dataset) -> xr.DataArray:
 
 
 def fractions(ds: xr.Dataset) -> xr.DataArray:
-    """The mole fractions, if no species has been selected away."""
+    """The mole fractions. It is an error if some species have been selected away."""
     x = pure(ds, "mole_fraction")
     square = "species_i" in x.dims and np.array_equal(ds["species_i"], get(ds, "species_j"))
     if not square or (abs(x.sum("species_i", skipna=False) - 1) > 1e-9).any():
@@ -43,7 +43,7 @@ def fractions(ds: xr.Dataset) -> xr.DataArray:
 def jumps_of_g(ds: xr.Dataset) -> xr.DataArray:
     """Where g jumps, in the unit of r, along a dimension `jump`. Measured data have none.
 
-    Sticky spheres also jump at each chain of two bonds.
+    For sticky spheres g_ij also jumps at σ_ij + σ_k, where a third sphere k touches both.
     """
     if "contact_distance" not in ds and "mixture_kind" not in ds.attrs:
         return xr.DataArray(np.empty(0), dims="jump")

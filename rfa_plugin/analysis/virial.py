@@ -10,9 +10,9 @@ from ..theory.quadrature import at_own_points
 
 
 def pair_integrals(solution: Solution, contact: Variables) -> tuple[Array, Array | None, Array]:
-    """For each pair the W of `theory/virial.py`, ∫ βu g dV, and ∫ g dV out to the last jump.
+    """For each pair: its virial W, ∫ βu g dV, and ∫ g dV out to the last jump.
 
-    Sticky spheres have no finite energy.
+    W is defined in `theory/virial.py`. The energy is None for sticky spheres, where it is infinite.
     """
     u, g_contact = solution.potential, contact["g_contact"]
     W = virial.of_jumps(u.core[..., None], g_contact[..., None])
@@ -39,10 +39,11 @@ def pair_integrals(solution: Solution, contact: Variables) -> tuple[Array, Array
 
 
 def _sticky_virial(solution: Solution, y: Array, delta: Array) -> Array:
-    """α d(r³y)/dr at contact, in the limit of a narrow well.
+    """The term α d(r³y)/dr at contact in the virial of sticky spheres, as of a narrow well.
 
-    In that limit y has a kink at σ, made by chains of three bonds, and the well sees the mean of
-    the two slopes. The slope of r·y jumps by (2π)² (w ρ w ρ w)_ij, where w = σ α y.
+    In the sticky limit the cavity function y has a kink at σ, made by chains of three bonds, and
+    the well sees the mean of the two slopes. The slope of r·y jumps by (2π)² (w ρ w ρ w)_ij, where
+    w = σ α y and α is the stickiness.
     """
     mixture, sigma = solution.mixture, solution.potential.core
     reach, nodes = 0.05 * mixture.diameters.min(), chebyshev.chebpts1(7)

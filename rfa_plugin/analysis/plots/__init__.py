@@ -19,7 +19,7 @@ __all__ = ["draw", "draw_data", "draw_series", "sweep_figure"]
 
 
 def draw(ds: xr.Dataset, variable: str | None = None, ax: Any = None, figure: Any = None) -> Any:
-    """See `Accessor.plot`. Without axes or a figure, it makes a pyplot figure."""
+    """Draw a Dataset as `Accessor.plot` describes. Without axes or a figure, make a new figure."""
     if ax is None and figure is None:
         from matplotlib import pyplot
 

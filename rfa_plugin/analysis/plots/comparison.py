@@ -35,6 +35,7 @@ def draw_series(curves: Mapping[str, xr.Dataset], figure: Any) -> Any:
 
 
 def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
+    """Draw the data and the model on the axes `top`, and the residuals on `bottom`."""
     x, kind, unit = ds[ds.measured.dims[-1]], ds.attrs["observable"], unit_of(ds.measured)
     columns = each_pair(ds)
     handles, words = [], []

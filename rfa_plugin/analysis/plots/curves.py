@@ -62,6 +62,7 @@ def draw_curves(ds: xr.Dataset, name: str, ax: Any) -> None:
 
 
 def draw_pair(ax: Any, ds: xr.Dataset, name: str, where: Where, **style: Any) -> Any:
+    """Draw the variable `name` for one pair, with its jumps and any sticky delta as an arrow."""
     one = ds.isel(where)
     if "r" not in one[name].dims:
         curve = one[name].sortby("q")
@@ -86,7 +87,7 @@ def _typical_pairs(ds: xr.Dataset) -> list[tuple[int, int]]:
 
 def _pair_name(ds: xr.Dataset, name: str, where: Where) -> str:
     one = ds[name].isel(where)
-    if "polydispersity" in ds and "species_i" in where:  # its species are only numbers
+    if "polydispersity" in ds and "species_i" in where:  # the species have no names, so use sizes
         unit = (unit_of(ds.diameter) or "").replace("angstrom", "Å")
         return f"{'–'.join(f'{ds.diameter[k].item():.3g}' for k in where.values())} {unit}".strip()
     names = [dim for dim in PAIR if dim in one.coords] or ["pair"] * ("pair" in one.coords)
@@ -107,7 +108,11 @@ def _widen_low_q(ax: Any, ds: xr.Dataset) -> None:
 
 
 def _known_sides(one: xr.Dataset, name: str, edges: Array) -> Sides:
-    """g or y at contact, which the result holds, and at the shell's end, where y is continuous."""
+    """The values of g or y on both sides of the jumps, where the result determines them.
+
+    The result holds the contact values. At the end of the shell they follow from the continuity of
+    y.
+    """
     if name not in ("g", "y") or f"{name}_contact" not in one or not has_hard_cores(one):
         return {}
     core, end, at_contact = *edges[:2], one[f"{name}_contact"].item()
@@ -118,7 +123,7 @@ def _known_sides(one: xr.Dataset, name: str, edges: Array) -> Sides:
         inside = one.g_contact.item() / one.y_contact.item() if name == "g" else 1
         y = one[name].values[first] / np.where(jumps.side(r, edges[1:2]), 1, inside)
         clear = (r > core * (1 + 1e-9)) & np.isfinite(y)
-        if "bin_start" in one:  # a bin across a jump is neither side's
+        if "bin_start" in one:  # a bin across a jump belongs to neither side
             clear &= abs(r - end) >= np.ptp([one.bin_start[first], one.bin_end[first]], axis=0) / 2
         if clear.any() and r[clear][-1] >= end:
             at_end = PchipInterpolator([core, *r[clear]], [one.y_contact.item(), *y[clear]])(end)

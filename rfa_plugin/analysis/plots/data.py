@@ -10,7 +10,7 @@ from .labels import OBSERVED, label, legend, text
 
 
 def draw_data(datasets: Mapping[str, xr.Dataset], figure: Any) -> Any:
-    """Several data sets, by title, on the axes and in the units of the first."""
+    """Draw several data sets, given by title, on the axes and in the units of the first."""
     figure.set_size_inches(6.4, 4.4)
     ax, first = figure.subplots(), next(iter(datasets.values()))
     kind = next(name for name in OBSERVED if name in first)

@@ -27,7 +27,7 @@ _SYMBOLS = {
 
 
 def text(name: Any) -> str:
-    """A user's name, safe from mathtext."""
+    """A name that the user chose, escaped so that matplotlib does not read it as mathematics."""
     return str(name).replace("$", r"\$")
 
 

@@ -13,7 +13,10 @@ from .labels import label, text
 
 
 def draw_phases(ds: xr.Dataset, variable: str | None, ax: Any) -> Any:
-    """`variable` is "packing_fraction" or "concentration". By default it is as that was given."""
+    """Draw a phase diagram by "packing_fraction" or "concentration".
+
+    The default `variable` is the one in which the mixture's density was given.
+    """
     variable = variable or ds.attrs["given_as"]
     if variable not in ("packing_fraction", "concentration"):
         raise InputError('A phase diagram is drawn by "packing_fraction" or by "concentration".')
@@ -30,6 +33,7 @@ def draw_phases(ds: xr.Dataset, variable: str | None, ax: Any) -> Any:
 
 
 def _dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
+    """Draw the binodal, the spinodal and the critical point of one species, with error bands."""
     dim, kind = ds.attrs["parameter"], "_concentration" * (variable == "concentration")
     if dim not in ds.dims:
         raise InputError(f"A phase diagram needs its dimension {dim} to be drawn.")
@@ -39,7 +43,7 @@ def _dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
     k = np.searchsorted(values, top) if values[0] <= top <= values[-1] else None
 
     def closed(y: Any, at_top: float) -> Any:
-        """With the critical point in its place among the values."""
+        """`y` with the critical point's value `at_top` inserted in its place."""
         return y if k is None else np.insert(y, k, at_top, axis=0)
 
     y, binodal = closed(values, top), closed(ds[f"binodal{kind}"].values, x_top)
@@ -78,7 +82,7 @@ def _dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
 
 
 def _in_one_unit(ds: xr.Dataset, dim: str) -> xr.Dataset:
-    """The user may have converted some variables, and not others."""
+    """The diagram in consistent units, since the user may have converted only some variables."""
     found, along = ds.copy(), unit_of(ds[dim])
     for name in map(str, ds.data_vars):
         if "_concentration" in name:
@@ -93,6 +97,7 @@ def _in_one_unit(ds: xr.Dataset, dim: str) -> xr.Dataset:
 
 
 def _tie_lines(ds: xr.Dataset, variable: str, ax: Any) -> None:
+    """Draw the tie lines of a binary, in the plane of the amounts of its two species."""
     if (dim := ds.attrs["parameter"]) in ds.dims:
         if ds.sizes[dim] > 1:
             raise InputError(f"Select one {dim} to draw, as in diagram.isel({dim}=0).")

@@ -10,8 +10,8 @@ from ...errors import require
 from .labels import label, text
 
 _B2 = "reduced_second_virial"
-_SAME = 0.99  # a correlation
-_WIDTH = 22  # characters
+_SAME = 0.99  # the correlation from which two B₂ count as the same quantity
+_WIDTH = 22  # characters in a line of a label
 
 
 def draw_corner(ds: xr.Dataset, figure: Any) -> Any:
@@ -37,7 +37,7 @@ def draw_corner(ds: xr.Dataset, figure: Any) -> Any:
 
 
 def _worth_showing(ds: xr.Dataset) -> list[xr.DataArray]:
-    """Those that vary. Of B₂ of several curves, only those that tell something new."""
+    """The variables that vary, less each curve's B₂ that is nearly the same as another's."""
     varying = [variable for variable in ds.data_vars.values() if variable.max() > variable.min()]
     virials, kept = [x for x in varying if str(x.name).endswith(_B2)], list[xr.DataArray]()
     for variable in sorted(virials, key=lambda variable: variable.name != _B2):
@@ -47,7 +47,7 @@ def _worth_showing(ds: xr.Dataset) -> list[xr.DataArray]:
 
 
 def _short_label(variable: xr.DataArray) -> str:
-    """In lines that fit the width of a panel."""
+    """The label of a variable, wrapped to fit the width of a panel."""
     name = text(variable.attrs.get("long_name", variable.name))
     words = label(variable, name.replace(_B2, "reduced B₂").replace(":", ": ").replace(".", ". "))
     return "\n".join(textwrap.wrap(words, _WIDTH)).replace(". ", ".")
