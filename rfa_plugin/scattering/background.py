@@ -1,4 +1,4 @@
-"""What adds to the scattering of the particles. It stands as measured, and is never smeared."""
+"""The background that adds to the particles' scattering. It is never smeared."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,7 +20,7 @@ _ACTS_ON = {
 
 
 def background(arguments: Mapping[str, Any], q: Measure, unit: str | None) -> tuple[Any, Any]:
-    """Its values at q in `unit`, and their variance. They are NaN beyond a measured curve."""
+    """The background at q in `unit`, and its variance. Both are NaN beyond a measured curve."""
     given = {name: arguments[name] for name in BACKGROUND if arguments.get(name) is not None}
     for name in given.keys() & _ACTS_ON.keys():
         if _ACTS_ON[name] not in given:
@@ -35,6 +35,7 @@ def background(arguments: Mapping[str, Any], q: Measure, unit: str | None) -> tu
 
 
 def _curve(given: Any, q: Measure, unit: str | None) -> tuple[Any, Any]:
+    """The values and the variance of a constant, a measured curve or a function of q."""
     if hasattr(given, "data_vars"):
         from ..results.measured import Points  # not at the top, since SasView may lack xarray
 
@@ -50,7 +51,7 @@ def _curve(given: Any, q: Measure, unit: str | None) -> tuple[Any, Any]:
         return checks.finite("background", given, unit), 0
     try:
         returned = given(units.quantity(q.values, q.unit))
-    except TypeError as error:  # as pint's errors are
+    except TypeError as error:  # pint's errors of units are TypeErrors
         raise InputError(
             f"The function background is given q with its unit, and fails: {error}"
         ) from error

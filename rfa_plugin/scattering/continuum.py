@@ -22,17 +22,21 @@ from ..theory.linear import identity
 Moments: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 
 LARGEST_PHASE = 1e5  # q times the standard deviation of the diameters
-_POWERS = 3  # of d
-# The waves are nearly dependent at low q, and on six classes at some higher q too, which would give
-# I(q) false spikes. This holds back the higher powers most, as they matter least.
+_POWERS = 3  # the number of powers of d in the waves: 1, d and d²
+# The ridge regularises the fit of the waves. They are nearly dependent at low q, and on six classes
+# at some higher q too, which would give I(q) false spikes. The higher powers are damped most, as
+# they matter least.
 _RIDGE = np.diag([1e-7, 1e-5, 3e-2] * 2)
-_TRIALS = np.linspace(0, 2, 11)  # frequencies over sizes, times the spread
-_NOTHING = 1e-8
-_BLOCK = 200_000  # values of a fine grid at once
+_TRIALS = np.linspace(0, 2, 11)  # frequencies that `_exact_up_to` tries, times the spread
+_NOTHING = 1e-8  # an error of the Gauss rule that needs no correction
+_BLOCK = 200_000  # the most values of sizes × q in one block
 
 
 def dilute(sizes: Distribution, q: Array, moments: Moments, extent: float) -> Array:
-    """⟨F²⟩. `extent` is the largest ratio of a scatterer's diameter to its core's."""
+    """The mean of F² over the continuous distribution, at each q.
+
+    `extent` is the rate at which a scatterer's diameter grows with that of its core.
+    """
     out = np.empty(q.size)
     for block, (fine, fractions) in _blocks(sizes, q, extent):
         out[block] = fractions @ moments(sizes.mean * fine, q[block])[1]
@@ -48,9 +52,10 @@ def correct(
     sums: Array,
     weighted: Array,
 ) -> None:
-    """Turn the `sums` over the classes, I(q) with interference and without, into the continuum's.
+    """Correct `sums` in place, from sums over the classes to those over the continuum.
 
-    `S` [i, j, q] and the amplitudes `weighted` by √x [i, q] are those of the classes.
+    The two rows of `sums` are I(q) with interference and without. `S` [i, j, q] and the amplitudes
+    `weighted` by √x [i, q] are those of the classes.
     """
     (classes, x), (full, alone) = sizes.size_classes, sums
     for block, (fine, fractions) in _blocks(sizes, q, extent, _exact_up_to(sizes)):
@@ -74,7 +79,7 @@ def correct(
 
 
 def _exact_up_to(sizes: Distribution) -> float:
-    """The frequency up to which the classes miss nothing of ⟨d⁶ exp(i frequency d)⟩, or -1."""
+    """The highest frequency k at which the classes give ⟨d⁶ exp(ikd)⟩ exactly, or -1 if none."""
     trials = _TRIALS / sizes.spread
     (classes, x), (fine, fractions) = sizes.size_classes, sizes.fine_grid(trials[-1])
     both = np.concatenate([classes, fine])
@@ -83,11 +88,11 @@ def _exact_up_to(sizes: Distribution) -> float:
 
 
 class _Waves(NamedTuple):
-    """The cosine times each power, and then the sine times each."""
+    """The waves at some sizes and q: the cosine times each power of size, then the sine."""
 
     cosine: Array  # [q, size]
     sine: Array
-    powers: Array  # [size, power], as far as products need them
+    powers: Array  # [size, power], up to the highest power in a product of two waves
 
     @classmethod
     def at(cls, sizes: Array, k: Array, spread: float) -> "_Waves":
@@ -95,7 +100,7 @@ class _Waves(NamedTuple):
         return cls(cosine, sine, np.vander((sizes - 1) / (3 * spread), 2 * _POWERS - 1, True))
 
     def values(self, sizes: slice) -> Array:
-        """[q, wave, size]."""
+        """The value of each wave at these sizes: [q, wave, size]."""
         powers = self.powers[sizes, :_POWERS].T
         return np.hstack([each[:, None, sizes] * powers for each in (self.cosine, self.sine)])
 
@@ -117,7 +122,7 @@ def _blocks(
 ) -> list[tuple[Array, tuple[Array, Array]]]:
     """The indices of q in blocks, from the highest down, each with a grid that is fine enough.
 
-    They end at the `lowest` frequency over sizes.
+    Any q whose frequency, in units of 1 / mean diameter, is not above `lowest` is left out.
     """
     frequency = q * sizes.mean * max(extent, 1)
     if frequency.max() * sizes.spread > LARGEST_PHASE:

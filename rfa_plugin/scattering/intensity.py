@@ -79,12 +79,12 @@ def intensity(
     scale, background
         A factor, and an intensity to add: a constant, a measured curve, or a function of q.
     background_scale
-        A factor of that background.
+        A factor on that background.
     power_law, power_law_exponent, power_law_q
         Add power_law × (q / power_law_q)^-exponent, as from aggregates. By default the exponent is
         4, and power_law is the value at 0.01 1/Å, or in reduced units at 1.
     provider, **options
-        As for `structure`, but that the shell correction leaves S alone by default.
+        As for `structure`, except that the shell correction leaves S alone by default.
 
     Returns
     -------
@@ -113,7 +113,7 @@ def intensity(
 
 
 def _of_result(found: xr.Dataset, scatterers: Scatterers) -> xr.Dataset:
-    """From the S of one state, or of each state of a sweep."""
+    """The intensity from the stored S of one state, or of each state of a sweep."""
     dims = state_dims(found)
     found = found.sel(species_j=found["species_i"].values).transpose(*dims, *PAIR, "q", ...)
     per_length = units.power(unit_of(found["diameter"]), -1)

@@ -14,7 +14,8 @@ def smear(curve: Curve, q: Array, width: Array, size: float) -> Array:
 
     Negative wavenumbers are mirrored, so any width is allowed. The trapezoid rule converges
     exponentially here, so its error is about the square of its difference from the rule on every
-    other node. Steps are 0.2/`size` over powers of two, which lets the points share their nodes.
+    other node. `size` is that of the particles. Each step is 0.2/`size` divided by a power of two,
+    so that different points can share their nodes.
     """
     blurred = width > 1e-7 * np.maximum(q, 1 / size)
     longest = 0.2 / size

@@ -20,22 +20,22 @@ from .shapes import Shape, Shaped
 
 Amplitudes: TypeAlias = Values | Callable[[Quantity | Array], Values]
 
-_TOO_FEW_CLASSES = 0.004  # what they may miss of I(q), relatively
+_TOO_FEW_CLASSES = 0.004  # the relative error of I(q) above which too few classes are warned of
 
 
 @dataclass(frozen=True)
 class CoreShellSpheres:
     """Core-shell spheres. Each field is one value for all, or one for each species."""
 
-    core_contrast: Array  # to the shell
-    shell_contrast: Array  # to the solvent
+    core_contrast: Array  # the sld of the core less that of the shell
+    shell_contrast: Array  # the sld of the shell less that of the solvent
     thickness: Array
     ratio: float  # the outer diameter is ratio × the hard core + `fixed`
     fixed: Array
 
     @property
     def are_alike(self) -> bool:
-        """Whether the same rule gives a sphere of any size."""
+        """Whether all species share their values, so that a sphere of any size is defined."""
         values = self.core_contrast, self.shell_contrast, self.thickness, self.fixed
         return all(value.size == 1 for value in values)
 
@@ -43,7 +43,7 @@ class CoreShellSpheres:
         return self.ratio * cores + self.fixed
 
     def moments(self, cores: Array, q: Array) -> tuple[Array, Array]:
-        """F as lengths, and F²: [size, q]."""
+        """The amplitude F, which is a length, and F², each [size, q]."""
         radius = self.diameters(cores) / 2
         F = _ball(self.shell_contrast, radius, q)
         if self.core_contrast.any():
@@ -53,7 +53,7 @@ class CoreShellSpheres:
 
 @dataclass(frozen=True)
 class OwnAmplitudes:
-    """The user's own amplitudes, which serve the species of one mixture alone."""
+    """Amplitudes that the user gave. They hold for one mixture's species, and no other sizes."""
 
     amplitudes: Any
     length: str | None
@@ -102,7 +102,7 @@ class Scatterers:
     ) -> Variables:
         """The intensity, that of independent particles, and their ratio.
 
-        A simulation's are those at `q_box`, where it sampled S, and have standard errors.
+        For a simulation they are at `q_box`, where it sampled S, and have standard errors.
         """
         S, found = need(structure, "S"), {}
         if "q_box" in structure:
@@ -130,7 +130,7 @@ class Scatterers:
         } | found
 
     def particles(self, mixture: Mixture) -> Particles:
-        """What has the amplitudes, and the outer `diameters`."""
+        """The object that gives the particles' amplitudes and their outer diameters."""
         if shape := shape_of(self.shape):
             self._refuse_all_before("shape")
             return Shaped(shape, mixture)
@@ -147,7 +147,10 @@ class Scatterers:
         S_error: Array | None,
         warn: Callable[[str], None],
     ) -> tuple[Array, Array, Array | None]:
-        """Σ √(x_i x_j) F_i F_j S_ij, the same without interference, and the first's error."""
+        """The intensity per particle, the same without interference, and the error of the first.
+
+        The intensity is Σ √(x_i x_j) F_i F_j S_ij. The error is None unless S has one.
+        """
         particles, x = self.particles(mixture), mixture.mole_fractions
         F, squares = particles.moments(mixture.diameters, q)
         weighted = np.sqrt(x)[:, None] * F
@@ -168,6 +171,7 @@ class Scatterers:
         return full, dilute, None if S_error is None else abs(full) * _noise(weighted, S, S_error)
 
     def _size_rule(self, mixture: Mixture) -> tuple[float, Array]:
+        """The `ratio` and the `fixed` part that turn core diameters into scattering diameters."""
         if self.scattering_diameters is None:
             ratio = 1 if self.size_ratio is None else checks.number("size_ratio", self.size_ratio)
             return ratio, np.zeros(1)
@@ -203,6 +207,7 @@ class Scatterers:
         return spheres
 
     def _refuse_all_before(self, chosen: str) -> None:
+        """Refuse the arguments that `chosen` replaces, which are the fields that precede it."""
         for name in SCATTERING[: SCATTERING.index(chosen)]:
             if getattr(self, name) is not None:
                 raise InputError(f"Give {chosen} or {name}, not both.")
@@ -226,7 +231,7 @@ _PLAIN = CoreShellSpheres(np.zeros(1), np.ones(1), np.zeros(1), 1, np.zeros(1))
 
 
 def shape_of(given: Any) -> Shape | None:
-    """The argument `shape`, which in a state file is a table."""
+    """The argument `shape` as a `Shape`, or None. A state file gives it as a table."""
     if isinstance(given, Mapping) and "model" in given:
         return Shape(**given)
     if given is None or isinstance(given, Shape):
@@ -235,6 +240,7 @@ def shape_of(given: Any) -> Shape | None:
 
 
 def _ball(contrast: Array, radius: Array, q: Array) -> Array:
+    """The amplitudes of uniform balls: [size, q]."""
     return (4 * np.pi / 3 * contrast * radius**3)[:, None] * ball_shape(radius[:, None] * q)
 
 

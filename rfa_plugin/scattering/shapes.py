@@ -15,18 +15,19 @@ from ..state.mixture import Mixture, distribution_of
 from ..state.units import Measure, Values, measure
 from ..theory import Array
 
+# For each unit of sasmodels: our name for it, and the factor from our values to theirs.
 _UNITS = {
     "Ang": ("angstrom", 1),
     "1e-6/Ang^2": ("1/angstrom**2", 1e6),
-}  # theirs: ours, and a factor
+}
 _COUNTS = ("n", "n_shells", "n_steps", *(f"shape{k}" for k in range(1, 11)))
 _OUR_RULES = {
     "hollow_rectangular_prism": ["2 * thickness <= length_a * min(1, b2a_ratio, c2a_ratio)"]
 }
-# sasmodels declares the ratios of these in Å, so "2 A" stands for 2 there.
+# sasmodels declares the ratios of these models in Å, so "2 A" is accepted there for 2.
 _RATIOS_IN_ANGSTROM = ("hollow_rectangular_prism", "hollow_rectangular_prism_thin_walls")
-_AMPLITUDE = 1e-4  # Å, of their F: their F² over a volume in Å³ is in 1/cm
-_STEP = 0.25  # of a table of F, over the extent of the shape
+_AMPLITUDE = 1e-4  # Å per unit of sasmodels' F, whose square over a volume in Å³ is in 1/cm
+_STEP = 0.25  # the step in q of a table of F, times the extent of the shape
 
 
 class Shape:
@@ -40,8 +41,8 @@ class Shape:
     model
         The name of a model that supplies amplitudes, or one name for each species.
     **parameters
-        All of the model's, but its angles, with units. Each is one value, or one for each species.
-        One that ends in `_pd` is the relative width of a Gaussian, as in sasmodels.
+        All the model's parameters except its angles, with units. Each is one value, or one for each
+        species. One that ends in `_pd` is the relative width of a Gaussian, as in sasmodels.
     """
 
     def __init__(self, model: str | Sequence[str], **parameters: Values) -> None:
@@ -59,7 +60,7 @@ class Shape:
 
     @property
     def given(self) -> Mapping[str, Measure]:
-        """Its parameters, each with `values` and a `unit`."""
+        """The parameters as they were given, each with `values` and a `unit`."""
         return MappingProxyType(self._given)
 
     def replace(self, **changes: Values) -> Shape:
@@ -67,7 +68,7 @@ class Shape:
         return Shape(self._models, **self._given | changes)
 
     def table(self) -> dict[str, Any]:
-        """Its arguments."""
+        """The model and its parameters, as a state file holds them."""
         return {"model": self._models if self._models[1:] else self._models[0], **self._given}
 
     def __repr__(self) -> str:
@@ -76,26 +77,27 @@ class Shape:
 
 
 class Shaped:
-    """The particles of a mixture in a shape. In a size distribution, lengths grow with size."""
+    """The particles of a mixture with a `Shape`. In a size distribution they are scaled copies."""
 
     def __init__(self, shape: Shape, mixture: Mixture) -> None:
         self.shape, self.angstrom, sizes = shape, _angstrom(mixture), distribution_of(mixture)
         is_one = len(shape._models) == 1 and not any(x.values.ndim for x in shape.given.values())
-        self.mean = sizes.mean if sizes and is_one else 0  # the core of the shape as it was given
+        # The core diameter of the shape as it was given, or 0 if each species has its own shape.
+        self.mean = sizes.mean if sizes and is_one else 0
         scales = mixture.diameters / sizes.mean if sizes else np.ones(len(mixture.species))
         self.each = _by_species(shape, np.ones(1) if self.mean else scales)
         self.are_alike = bool(self.mean)
 
     def diameters(self, cores: Array) -> Array:
-        """A bound on the size of each."""
+        """An upper bound on the size of each particle, given its core diameter."""
         extents = self.angstrom * np.array([_extent(m, tuple(x.items())) for m, x in self.each])
         return extents * (cores / self.mean if self.mean else 1)
 
     def moments(self, cores: Array, q: Array) -> tuple[Array, Array]:
         """⟨F⟩ and ⟨F²⟩ over orientations, [size, q], in the mixture's length unit.
 
-        A particle that is s times as large has s^p F(s q), where p is 3, or 2 for a thin wall. So
-        one table of the given shape serves all sizes.
+        A particle that is s times as large has the amplitude s^p F(s q), where p is 3, or 2 for a
+        thin wall. So one table of the given shape serves all sizes.
         """
         from scipy.interpolate import make_interp_spline
 
@@ -117,6 +119,7 @@ class Shaped:
         return factor * F, factor**2 * squares
 
     def _computed(self, model: str, values: dict[str, float], q: Array) -> Array:
+        """⟨F⟩ and ⟨F²⟩ from sasmodels, in the mixture's length unit."""
         from sasmodels.direct_model import call_Fq
 
         F, squares = call_Fq(_model(model).make_kernel([q * self.angstrom]), values)[:2]
@@ -129,7 +132,11 @@ class Shaped:
 
 @lru_cache(maxsize=64)
 def _extent(model: str, items: tuple[tuple[str, float], ...]) -> float:
-    """In Å: by its lengths, or where counts or ratios multiply those, by sasmodels' radii."""
+    """An upper bound on the size of a shape, in Å.
+
+    It is twice the sum of the shape's lengths. Where counts or ratios multiply those lengths,
+    sasmodels' effective radii are considered too.
+    """
     from sasmodels.direct_model import call_Fq
 
     values = {name: value for name, value in items if name in _parameters(model)}
@@ -146,6 +153,7 @@ def _extent(model: str, items: tuple[tuple[str, float], ...]) -> float:
 
 
 def _angstrom(mixture: Mixture) -> float:
+    """One ångström in the mixture's length unit."""
     if mixture.length_unit is None:
         raise InputError("A shape needs a mixture whose lengths have a unit.")
     return units.factor("angstrom", mixture.length_unit) or 1
@@ -180,7 +188,11 @@ def _by_species(shape: Shape, scales: Array) -> list[tuple[str, dict[str, float]
 def _completed(
     model: str, values: dict[str, float], given: Mapping[str, Measure]
 ) -> dict[str, float]:
-    """sasmodels would put a default in place of a forgotten value, and 0 for an impossible one."""
+    """The values of a model, checked, with what sasmodels needs besides.
+
+    sasmodels itself would silently use a default for a missing value, and return 0 for an
+    impossible one.
+    """
     for parameter in _info(model).parameters.kernel_parameters:
         if parameter.type == "orientation":
             continue
@@ -211,10 +223,11 @@ def _completed(
 
 
 def _check_validity(model: str, values: dict[str, float]) -> None:
-    """By the model's own rule, as in "radius_bell >= radius", or one of ours that it lacks."""
+    """Check the model's own rules, such as "radius_bell >= radius", and those in `_OUR_RULES`."""
     rules = (_info(model).valid or "").split("&&") + _OUR_RULES.get(model, [])
     for rule in filter(None, map(str.strip, rules)):
-        if not eval(rule, {"__builtins__": {"min": min}}, values):  # only their text and ours
+        # The rules come from sasmodels and from this file, and never from the user.
+        if not eval(rule, {"__builtins__": {"min": min}}, values):
             raise InputError(f"The shape {model} is impossible unless {rule}.")
 
 

@@ -19,8 +19,8 @@ from ..theory import Array
 from ..theory.quadrature import Curve
 from .resolution import smear
 
-_STEP = 0.5  # of the table of the sharp curve, over the particles' size
-_GROWTH = 0.03  # relative steps, below and above the even ones
+_STEP = 0.5  # the step in q of the table of the sharp curve, times the particles' size
+_GROWTH = 0.03  # the relative step of that table, below and above its evenly spaced part
 _MOST_NODES = 400_000
 _BLOCK = 500_000  # points × nodes at once
 _TOO_FINE = (
@@ -38,7 +38,7 @@ def smear_slit(
     size: float,
     profile: Array | None = None,
 ) -> Array:
-    """The curve through each point's own slit and Gaussian. Its fringes are 2π/`size` long."""
+    """The curve smeared by each point's own slit and Gaussian. Its fringes are 2π/`size` long."""
     lowest, highest = q - width - 7 * sigma, q + width + 7 * sigma
     # A slit that spans less than a fringe leaves deep minima, which a table would miss.
     is_long = (np.hypot(highest, length) - highest) * size > 4
@@ -67,7 +67,7 @@ def _along(curve: Curve, length: float, profile: Array | None, q: Array) -> Arra
 
 
 def _weight(profile: Array | None, share: Array) -> Array | float:
-    """At this share of the slit's length."""
+    """The weight of the beam's profile at this fraction of the slit's length."""
     return 1 if profile is None else np.interp(share, np.linspace(0, 1, len(profile)), profile)
 
 
@@ -102,7 +102,7 @@ def _table(curve: Curve, highest: float, length: float, size: float) -> Any:
 
 
 def _along_table(table: Any, length: float, profile: Array | None, q: Array) -> Array:
-    """The average over u, by two Gauss nodes between each two of the table's."""
+    """The average over u along a long slit, with two Gauss nodes in each interval of the table."""
     k, out = table.x, []
     cubic, square, linear, constant = np.moveaxis(table.c, 1, -1)[
         ..., None, :
@@ -134,9 +134,8 @@ def _across(curve: Curve, q: Array, width: Array, sigma: Array, size: float) -> 
         raise InputError(_TOO_FINE)
     owner = np.repeat(np.arange(q.size), panels)
     first = panels.cumsum() - panels
-    place = (2 * (np.arange(owner.size) - first[owner]) + 1)[
-        :, None
-    ] + nodes  # from 0 to 2 × panels
+    # Each node's place within its point's slit, from 0 to 2 × panels.
+    place = (2 * (np.arange(owner.size) - first[owner]) + 1)[:, None] + nodes
     points = q[owner, None] + width[owner, None] * (place / panels[owner, None] - 1)
     values = smear(curve, np.abs(points).ravel(), np.repeat(sigma[owner], nodes.size), size)
     sums = values.reshape(*values.shape[:-1], -1, nodes.size) @ weights
