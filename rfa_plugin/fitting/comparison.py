@@ -29,7 +29,7 @@ class Comparisons(dict[str, xr.Dataset]):
 
     @property
     def chi_squared(self) -> float:
-        """Of all curves together."""
+        """The χ² of all curves together."""
         return sum(ds["chi_squared"].item() for ds in self.values())
 
     def __repr__(self) -> str:
@@ -62,15 +62,15 @@ def compare(
     data
         I(q), S(q) or g(r), or a table of B₂, S(0) or Kc/R, as `read_data` returns it. The model
         is averaged over its bins, or smeared by its resolution. Points that are NaN are left out.
-        Of one of our own results, such as a simulation, g is taken, or if it has none S. For a
-        series, give a dict by curve. Every other argument is then one for all curves, or such a
-        dict.
+        For one of our own results, such as a simulation, g is compared, or S if it has no g. For a
+        series, give a dict by curve. Every other argument is then one value for all curves, or such
+        a dict.
     provider
         As for `structure`.
     pairs
         What each column of g or S holds, as in ["a-b", "total"], where the data do not say.
     **arguments
-        Those of `intensity`, such as `sld`, and the provider's options. In place of scatterers,
+        Arguments of `intensity`, such as `sld`, and the provider's options. In place of scatterers,
         `form_factor` may be the measured curve of a dilute sample, or for a series "shared", which
         finds one form factor from all its curves.
 
@@ -78,7 +78,7 @@ def compare(
     -------
     xarray.Dataset or dict
         The data, as `measured`, with `model`, `residual`, `chi_squared`, `reduced_chi_squared`,
-        `rms_relative_residual` and the state. Of a series, a dict of those.
+        `rms_relative_residual` and the state. For a series, a dict of such Datasets by curve.
     """
     curves, models = {}, {}
     for name, own in by_curve(
@@ -96,6 +96,7 @@ def compared(
     models: Mapping[str, CurveModel],
     arguments: Mapping[str, Mapping[str, Any]],
 ) -> Comparisons:
+    """The comparison of each curve with its model, including any form factor and background."""
     curves, predictions = objective.curves, {}
     for name, model in models.items():
         with naming_curve(name):
@@ -112,7 +113,7 @@ def compared(
 
 
 def _about_resolutions(curves: Mapping[str, Curve]) -> dict[str, str]:
-    """A note for each curve that needs one."""
+    """Warnings, by curve, of a missing resolution or of a form factor under slit smearing."""
     along_q = {name: curve for name, curve in curves.items() if curve.data.axis == "q"}
     notes = {}
     for name, curve in along_q.items():
@@ -127,6 +128,7 @@ def _about_resolutions(curves: Mapping[str, Curve]) -> dict[str, str]:
 
 
 def _about_form_factors(objective: Objective) -> Iterator[tuple[str, str]]:
+    """Curves and their warnings: a resolution unlike the form factor's, or data used twice."""
     for form in objective.form_factors:
         given = objective.curves[form.names[0]].arguments["form_factor"]
         model = form.first.data if isinstance(given, str) else plain(given)
@@ -142,6 +144,7 @@ def _about_form_factors(objective: Objective) -> Iterator[tuple[str, str]]:
 
 
 def _in_proportion(P: Any, data: Measurement) -> bool:
+    """Whether the data are a multiple of the form factor P, and so the same measurement."""
     if not np.ndim(P) or "uncertainty" not in data.data:
         return False
     ours, theirs = data.measured[data.used], P[data.used]
@@ -149,7 +152,7 @@ def _in_proportion(P: Any, data: Measurement) -> bool:
 
 
 def _side_by_side(data: Measurement, model: CurveModel, values: Array, variance: Any) -> xr.Dataset:
-    """`variance` is that of the model's `values`."""
+    """The Dataset of one comparison, from the model's `values` and their `variance`."""
     for note in data.notes:
         model.solution.warn(note)
     if np.isnan(values[data.used]).all():

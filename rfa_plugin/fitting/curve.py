@@ -25,7 +25,7 @@ from .model import CurveModel, posed, predict, predict_together
 from .priors import Prior
 
 Changes: TypeAlias = Mapping[Parameter, Measure]
-State: TypeAlias = tuple[Mixture, dict[str, Any]]  # with the further arguments
+State: TypeAlias = tuple[Mixture, dict[str, Any]]  # a mixture, and the curve's other arguments
 
 _SCATTERING_RANKS = {
     **dict.fromkeys(("scale", "background", "size_ratio", "solvent_sld"), 0),
@@ -33,17 +33,17 @@ _SCATTERING_RANKS = {
     **dict.fromkeys(("sld", "shell_sld", "shell_thickness", "scattering_diameters"), 1),
 }
 _DEFAULTS = {"scale": 1, "size_ratio": 1, "background": 0, **DEFAULTS}
-_KNOWN = 64  # outcomes that a curve keeps, beyond those that it was last asked for
+_KNOWN = 64  # the number of outcomes that a curve caches, beyond those last asked for
 
 
 class Prediction(NamedTuple):
-    """The model of a curve is signal × any form factor + background."""
+    """The parts of a curve's model, which is signal × any form factor + background."""
 
     mixture: Mixture
     signal: Array
     background: Array | float
-    variance: Array | float  # of the background
-    noise: float
+    variance: Array | float  # the variance of the background
+    noise: float  # the relative numerical noise of the solution
     known: Sequence[float] = ()  # the residuals of priors on its thermodynamics
 
 
@@ -51,12 +51,16 @@ Outcome: TypeAlias = Prediction | InputError | NoSolutionError
 
 
 class Curve:
-    """It remembers its latest models, so that only what has changed is computed again."""
+    """One measured curve with its mixture, provider and arguments.
+
+    It caches its latest models, so that only what has changed is computed again. `remembered` is
+    the number of models to keep.
+    """
 
     def __init__(
         self, given: Mapping[str, Any], remembered: int, priors: Mapping[str, Prior] = {}
     ) -> None:
-        self.priors = priors  # of its pressure or its compressibility
+        self.priors = priors  # priors on the state's pressure or compressibility
         self.mixture, self.data, self.provider, self.arguments = posed(given)
         if priors and self.data.is_table:
             raise InputError(f"A table has many states, and so no one {next(iter(priors))}.")
@@ -66,7 +70,7 @@ class Curve:
         self.ranks = _SCATTERING_RANKS | of_shape
         self._recent: deque[tuple[object, CurveModel]] = deque(maxlen=remembered)
         self._known: OrderedDict[object, Outcome] = OrderedDict()
-        self.measured_form_factor: tuple[Any, Any] = 1, 0  # at the points, and its variance
+        self.measured_form_factor: tuple[Any, Any] = 1, 0  # P and its variance at the data's q
         if (given_form := self.arguments.get("form_factor")) is not None:
             form_factors.check(given_form, self.data)
         if isinstance(given_form, xr.Dataset):
@@ -79,14 +83,14 @@ class Curve:
             self.data.keep_within(values + variance, "background")
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy remembers nothing, since solutions cannot travel to a worker."""
+        """Pickle the curve without its caches, since solutions cannot be sent to a worker."""
         return vars(self) | {"_recent": deque(maxlen=self._recent.maxlen), "_known": OrderedDict()}
 
     def parameter(self, name: str) -> Parameter:
         return Parameter.parse(name, self.mixture, self.ranks)
 
     def present(self, parameter: Parameter, unit: str | None) -> float | None:
-        """The value that the user gave, if any."""
+        """The value that the user gave a parameter, in `unit`, or None if there is none."""
         name, argument = parameter.name, parameter.argument
         if argument not in self.ranks:
             whole = parameters.current(self.mixture, argument, unit)
@@ -105,7 +109,7 @@ class Curve:
         return float(now[0])
 
     def as_given(self, parameter: Parameter) -> Measure:
-        """The same in the unit in which it was given."""
+        """The value that the user gave a parameter, in the unit in which it was given."""
         if parameter.argument in self.ranks:
             given = self._given(parameter.argument)
             unit = given.unit if given else None
@@ -121,6 +125,7 @@ class Curve:
         return with_values(self.mixture, of_mixture), self.arguments_with(changes)
 
     def arguments_with(self, changes: Changes) -> dict[str, Any]:
+        """The curve's arguments other than the mixture, with these values."""
         scattering: dict[str, Measure] = {}
         for parameter, value in sorted(changes.items(), key=lambda item: len(item[0].index)):
             if (name := parameter.argument) not in self.ranks:
@@ -138,6 +143,7 @@ class Curve:
         return arguments
 
     def model(self, changes: Changes) -> CurveModel:
+        """The model at these values, from the cache or with the help of recent solutions."""
         key = _key(changes)
         found = next((entry for entry in self._recent if entry[0] == key), None)
         if found is None:
@@ -148,7 +154,7 @@ class Curve:
         return found[1]
 
     def afresh(self, changes: Changes) -> CurveModel:
-        """`model`, without the help of a nearby solution."""
+        """The model as `model` gives it, but solved without starting from a nearby solution."""
         if not (found := self.model(changes)).had_help:
             return found
         mixture, arguments = self.state(changes)
@@ -169,7 +175,7 @@ class Curve:
         return Prediction(mixture, signal, values, variance, noise)
 
     def outcomes(self, many: Sequence[Changes]) -> list[Outcome]:
-        """For each its prediction, or why there is none."""
+        """For each set of values its prediction, or the error that says why there is none."""
         new = self.unknown(many)
         self.learn(new, [*map(self._outcome, new, self._together(new))])
         found = [self._known[_key(changes)] for changes in many]
@@ -180,10 +186,11 @@ class Curve:
         return found
 
     def unknown(self, many: Sequence[Changes]) -> list[Changes]:
-        """Those whose outcome it does not know, each once."""
+        """The sets of values whose outcome is not cached, without repeats."""
         return list({key: c for c in many if (key := _key(c)) not in self._known}.values())
 
     def learn(self, many: Sequence[Changes], outcomes: Sequence[Outcome]) -> None:
+        """Cache these outcomes, which a worker may have computed."""
         self._known.update(zip(map(_key, many), outcomes, strict=True))
 
     def _outcome(self, changes: Changes, found: tuple[State, Array] | None) -> Outcome:
@@ -199,7 +206,10 @@ class Curve:
             return error.with_traceback(None)
 
     def _together(self, many: Sequence[Changes]) -> list[tuple[State, Array] | None]:
-        """The state and the signal for each, or None where it takes a call of `model`."""
+        """The state and the signal for each set of values, solved in batches.
+
+        An entry is None where a batch cannot serve, and `model` must be called.
+        """
         states, keys = {}, [_key(changes) for changes in many]
         if len(many) > 1 and self.theory.solves_batches and not self.priors:
             for key, changes in dict(zip(keys, many, strict=True)).items():
@@ -207,13 +217,14 @@ class Curve:
                     states[key] = self.state(changes)
         found, valid = {}, list(states)
         for part in portions(len(valid), len(self.mixture.species), self.data.measured.size):
-            with suppress(InputError):  # of one state, which will raise it again
+            with suppress(InputError):  # the state at fault raises it again when solved alone
                 some = [states[key] for key in valid[part]]
                 for k, values in predict_together(self.data, some, self.theory).items():
                     found[valid[part][k]] = some[k], values
         return [found.get(key) for key in keys]
 
     def size_of_data(self) -> float:
+        """The norm of the data, in units of their standard errors."""
         return float(np.linalg.norm(self.data.residuals(0 * self.data.measured)))
 
     def _given(self, argument: str) -> Measure | None:

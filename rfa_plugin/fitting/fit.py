@@ -67,7 +67,7 @@ def fit(
         any name, or on a variable of `thermodynamics`: "pressure", "reduced_pressure",
         "compressibility_factor", "isothermal_compressibility" or "reduced_compressibility".
     weights
-        A factor of the χ² of each curve of a series that it names.
+        For each curve of a series that it names, a factor on that curve's χ².
     loss
         "linear" is least squares. Under "huber", "soft_l1" or "cauchy", points that are off by over
         two standard errors count for less.
@@ -75,12 +75,12 @@ def fit(
         How many searches to run. The first starts as given, and the others are spread over the
         bounds.
     seed
-        Fixes those starts.
+        The seed of the random starts.
     progress
         Whether a slow fit shows its evaluations and its best χ².
     executor
-        One of `concurrent.futures`, or a dask client. It runs the starts, or with one start the
-        curves and the points of a Jacobian.
+        An executor of `concurrent.futures`, or a dask client. It runs the starts in parallel, or
+        with one start the curves and the points of a Jacobian.
     provider, pairs, **arguments
         As for `compare`.
 

@@ -2,7 +2,7 @@
 
 P is a measured curve, or is found from the curves that share it. Either way the model is linear in
 P. So for any values of the other parameters, least squares give the best P, or the best correction
-to the measured one within its errors. That is the variable projection of Golub and Pereyra.
+to the measured one within its errors. That is the variable projection of Golub and Pereyra (1973).
 """
 
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ from .measurement import Measurement
 
 SHARED = "shared"
 MOST_KNOTS = 4000
-_AMOUNTS = ("1/cm**3", "mol/l", "g/l")  # per which a form factor may be given
+_AMOUNTS = ("1/cm**3", "mol/l", "g/l")  # the concentrations per which a form factor may be given
 
 
 def check(given: Any, data: Measurement) -> None:
@@ -39,7 +39,7 @@ def check(given: Any, data: Measurement) -> None:
 
 
 def amount(given: Any, data: Measurement, mixture: Mixture) -> float:
-    """What turns P into the unit of the data: 1, or the concentration that its unit asks for."""
+    """The factor from P to the unit of the data. It includes the concentration if P is per one."""
     is_shared = isinstance(given, str)
     if mixture.length_unit is None and (is_shared or "per_particle" in given.attrs):
         return mixture.number_density
@@ -60,14 +60,16 @@ def amount(given: Any, data: Measurement, mixture: Mixture) -> float:
 
 
 def _shared_unit(data: Measurement) -> str:
-    """That of one particle's cross section."""
+    """The unit of a shared form factor, which is the cross section of one particle."""
     return "cm**2" if data.unit else "cm**3"
 
 
 class FormFactor:
-    """One P for some curves, as a spline through `knots`. Its points are theirs, one after another.
+    """A form factor P(q) that some curves have in common, as a spline through `knots`.
 
-    A measured P adds one point for each knot, which holds the correction there near 0.
+    Arrays over points hold the points of all those curves, one curve after another. For a measured
+    P the spline is a correction to it, and each knot adds a residual that holds the correction near
+    0.
     """
 
     def __init__(self, given: Any, curves: Mapping[str, Measurement]) -> None:
@@ -102,13 +104,14 @@ class FormFactor:
         return self.base + self.basis @ coefficients
 
     def own_residuals(self, coefficients: Array) -> Array:
+        """The correction at each knot of a measured P, over its error. A shared P has none."""
         return coefficients[: self.sigma.size] / self.sigma
 
     def at_knots(self, coefficients: Array) -> Array:
         return self._basis(self.knots) @ coefficients
 
     def variance(self, slopes: Array) -> Array:
-        """That of `at_knots`, if the other parameters were exact and the targets had variance 1."""
+        """The variance of `at_knots`, for exact other parameters and targets of variance 1."""
         basis = self._basis(self.knots).toarray()
         return np.vecdot(basis, np.linalg.solve(self._normal(slopes**2).toarray(), basis.T).T)
 
@@ -122,20 +125,24 @@ class FormFactor:
         return sealed(xr.Dataset(variables, {"q": q}, {"per_particle": 1}))
 
     def _basis(self, q: Array) -> Any:
-        """The spline has as many coefficients as knots: cubics skip the two next to the ends."""
+        """The B-splines at q, one for each knot. Cubics have no joint next to either end."""
         k, (low, high), skipped = self.degree, self.knots[[0, -1]], (self.degree + 1) // 2
         joints = np.r_[[low] * (k + 1), self.knots[skipped:-skipped], [high] * (k + 1)]
         return BSpline.design_matrix(q.clip(low, high), joints, k)
 
     def _normal(self, squares: Array) -> Any:
-        """With a trace added to its diagonal, for knots that no point sees."""
+        """The matrix of the normal equations, with the weights `squares` on the points.
+
+        Its diagonal also gets the weights of a measured P, or else a tiny number, which keeps it
+        regular where a knot has no points nearby.
+        """
         matrix = self.basis.T @ (sparse.diags_array(squares) @ self.basis)
         held = self.sigma**-2 if self.sigma.size else 1e-14 * matrix.diagonal().max() + 1e-300
         return sparse.csc_array(matrix + sparse.diags_array(held + np.zeros(self.knots.size)))
 
 
 def _measured(given: xr.Dataset, q_unit: str | None) -> tuple[Array, Array, Array]:
-    """q, P and its errors. Without any, P is as good as exact."""
+    """The q, values and errors of a measured P. Without errors, P counts as nearly exact."""
     points = Points.of(given, "form_factor")
     sigma = 0 * points.values if points.sigma is None else points.sigma
     known = np.isfinite(points.values + sigma)
@@ -147,7 +154,7 @@ def _measured(given: xr.Dataset, q_unit: str | None) -> tuple[Array, Array, Arra
 
 
 def _common_points(each: list[Array]) -> Array:
-    """The q of the curves if they share those, or else as many as a curve has on average."""
+    """The knots of a shared P: the curves' q if all agree, or else spaced as an average curve's."""
     q = np.sort(np.concatenate(each))
     covering = np.sum([(q > 0.9999 * own.min()) & (q < 1.0001 * own.max()) for own in each], 0)
     if covering.max() < 2:

@@ -1,4 +1,4 @@
-"""A free parameter, and its place on [0, 1], where the optimiser works."""
+"""A free parameter, and its position u on [0, 1], where the optimiser works."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,16 +13,17 @@ _ORDER = "The order is (lower, upper), or (lower, start, upper)."
 
 
 class Free:
-    """The map is linear, unless the bounds are so wide that its steps would be too coarse.
+    """A free parameter, with the map between its bounds and the interval [0, 1].
 
-    It is then logarithmic, or for bounds that include 0 an arcsinh, which is linear near 0. A start
-    midway between them shows that they are meant as they are.
+    The map is linear, unless the bounds are so wide that its steps would be too coarse. It is then
+    logarithmic, or for bounds that include 0 an arcsinh, which is linear near 0. Such bounds keep
+    the linear map if the start is midway between them.
     """
 
     def __init__(
         self, name: str, given: Any, present: Callable[[str | None], float | None]
     ) -> None:
-        """`present` gives the value in a unit, if there is one, for a start that is not `given`."""
+        """`given` holds the bounds and any start. The default start is `present(unit)`."""
         ends = measure(f"vary[{name!r}]", given)
         if (
             ends.values.shape not in ((2,), (3,))

@@ -1,4 +1,4 @@
-"""Priors on what a state gives, and not on what it is given: its pressure or compressibility."""
+"""Priors on results of a state, such as its pressure or compressibility."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,7 @@ NAMES = (
 
 
 def split(priors: Any, curves: Mapping[str, Any]) -> tuple[Any, dict[str, dict[str, Prior]]]:
-    """The priors of parameters, and for each curve those of its thermodynamics."""
+    """Split the priors into those on parameters and, by curve, those on thermodynamics."""
     known: dict[str, dict[str, Prior]] = {name: {} for name in curves}
     if not isinstance(priors, Mapping):
         return priors, known
@@ -41,7 +41,7 @@ def split(priors: Any, curves: Mapping[str, Any]) -> tuple[Any, dict[str, dict[s
 
 
 def joined(known: Mapping[str, Mapping[str, Prior]]) -> dict[str, Prior]:
-    """Under the names that they were given."""
+    """The thermodynamic priors of all curves, under the names that the user gave them."""
     return {
         name if curve == ALONE else f"{curve}:{name}": prior
         for curve, own in known.items()
@@ -50,6 +50,7 @@ def joined(known: Mapping[str, Mapping[str, Prior]]) -> dict[str, Prior]:
 
 
 def residuals(priors: Mapping[str, Prior], solution: Solution) -> list[float]:
+    """For each prior, its mean less the solution's value, in standard deviations."""
     found = of_solution(solution, {}) if priors else {}
     for name in priors.keys() - found.keys():
         raise InputError(

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..theory import Array
 
-THRESHOLD = 2  # standard errors, from which a point counts for less
+THRESHOLD = 2  # the residual, in standard errors, from which a point counts for less
 
-# ρ(z) / z and ρ′(z), for the ρ of scipy's `least_squares`, where z is (residual / threshold)².
+# Each loss gives ρ(z) / z and ρ′(z). Here z is (residual / THRESHOLD)², and ρ is the loss function
+# of the same name in scipy's `least_squares`.
 LOSSES: dict[str, Callable[[Array], tuple[Array, Array]]] = {
     "linear": lambda z: (np.ones_like(z), np.ones_like(z)),
     "huber": lambda z: ((w := np.maximum(z, 1) ** -0.5) * (2 - w), w),

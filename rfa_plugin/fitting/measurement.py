@@ -18,17 +18,21 @@ from ..state.mixture import Mixture
 from ..state.units import Measure
 from ..theory import Array
 
-_CLEAR = 10  # standard errors from zero
+_CLEAR = 10  # standard errors from zero at which a point stands clear of its noise
 
 Pair: TypeAlias = str | tuple[str, str]  # "a-b", ("a", "b") or "total"
 Pairs: TypeAlias = Pair | Sequence[Pair]
 
 
 class Measurement:
-    """Points that are NaN, as `where` leaves them, stay in `data` and count for nothing."""
+    """Measured data with their errors, resolution and pair labels.
+
+    Points that are NaN, as `where` leaves them, stay in `data` and are ignored. The mask `present`
+    marks the points of the axis that have any value, and `used` the values that enter χ².
+    """
 
     def __init__(self, data: xr.Dataset, pairs: Pairs | None, fitted: Mapping[str, Any]) -> None:
-        """The pairs of an earlier fit serve data whose columns are labelled as that fit's were."""
+        """Without `pairs`, use those of the earlier fit `fitted`, if its columns are the same."""
         if is_table(data):
             data = _read(data)
         if not isinstance(data, xr.Dataset):
@@ -77,7 +81,7 @@ class Measurement:
         return {k: checks.grid(f"data.{k}", v, unit, n) for k, v in self._points.items()}
 
     def spread_out(self, model: Array) -> Array:
-        """A model at `points`, in the shape of the data."""
+        """A model that was computed at `points`, in the shape of the data, with NaN elsewhere."""
         whole = np.full(self.measured.shape, np.nan)
         whole[..., self.present] = model.reshape(*whole.shape[:-1], -1)
         return whole
@@ -98,15 +102,15 @@ class Measurement:
         return float(np.linalg.norm(model - measured) / (np.linalg.norm(measured) or np.nan))
 
     def errors(self, variance: Array | float = 0) -> Array:
-        """At the points that count, with the `variance` of the model if the data have any."""
+        """The errors of the points in χ². The model's `variance` adds only to given errors."""
         return np.sqrt(self.sigma**2 + variance * ("uncertainty" in self.data))[self.used]
 
     def residuals(self, model: Array | float, variance: Array | float = 0) -> Array:
-        """(measured - model) / those errors."""
+        """(measured - model) / error, at the points in χ²."""
         return (self.measured - model)[self.used] / self.errors(variance)
 
     def columns(self, mixture: Mixture, partial: Array) -> Array:
-        """What the data's columns hold, from the partial functions [i, j, point]."""
+        """The model of each column of the data, from the partial functions [i, j, point]."""
         x = mixture.mole_fractions if self.kind == "g" else np.sqrt(mixture.mole_fractions)
         return np.array([
             np.einsum("i,ijk,j->k", x, partial, x) if pair is None else partial[pair]
@@ -150,6 +154,7 @@ class Measurement:
         return sigma
 
     def _labels(self, pairs: Pairs | None) -> Sequence[object]:
+        """The pair that each column holds: as `pairs` says, or else as the data are labelled."""
         own = self.own_labels
         if pairs is not None and (self.kind == "intensity" or self.is_table):
             warn(
@@ -164,7 +169,7 @@ class Measurement:
         return labels
 
     def _beside(self, name: str, other: str) -> Measure:
-        """A variable, which shares the unit of `other` unless it names its own."""
+        """A variable in the shape of `other`, whose unit it shares unless it names its own."""
         variable = self.data[name]
         unit = unit_of(variable if "units" in variable.attrs else self.data[other])
         variable = variable.broadcast_like(self.data[other])
@@ -174,6 +179,7 @@ class Measurement:
 
 
 def _read(table: Any) -> xr.Dataset:
+    """`read_data` of a table, with advice if that needs an argument that a fit lacks."""
     try:
         return read_data(table)
     except InputError as error:
@@ -186,7 +192,7 @@ def _read(table: Any) -> xr.Dataset:
 
 
 def pair_of(label: object, species: tuple[str, ...]) -> tuple[int, int] | None:
-    """The indices of a label, by names or else by numbers from 1. None is the total."""
+    """The species indices of a pair's label, by names or numbers from 1, or None for the total."""
     if label == "total" or (len(species) == 1 and not str(label).replace("-", "").isdigit()):
         return None
     for names in species, [str(k + 1) for k in range(len(species))]:

@@ -1,4 +1,4 @@
-"""What a measurement would show of a mixture: the theory at its points, as its instrument sees."""
+"""What a measurement would show of a mixture: the theory at its points, with its smearing."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -34,12 +34,14 @@ from ..theory.quadrature import Curve
 from . import form_factors, tables
 from .measurement import Measurement
 
-_WORTH_A_BATCH = 3  # mixtures
+_WORTH_A_BATCH = 3  # the fewest mixtures for which a batch is faster
 _OF_VIEW = (*SCATTERING, "form_factor")
 
 
 @dataclass(frozen=True)
 class CurveModel:
+    """The model of one curve, with the method and the solution that gave it."""
+
     method: Method
     solution: Solution
     signal: Array  # without a background or a form factor, in the shape of the data
@@ -62,7 +64,7 @@ def predict(
     arguments: Mapping[str, Any],
     earlier: Sequence[CurveModel] = (),
 ) -> CurveModel:
-    """`arguments` are those of the scatterers, and the provider's options.
+    """The model of the data. `arguments` describe the scatterers, and hold the provider's options.
 
     The solution of an `earlier` model with the same mixture is used again, and otherwise the last
     one may give the provider a start.
@@ -95,7 +97,11 @@ def predict(
 def _of_table(
     data: Measurement, mixture: Mixture, provider: Any, scattering: Options, options: Options
 ) -> CurveModel:
-    """Its solution is an empty one, which gathers the warnings of all rows. B₂ needs no theory."""
+    """The model of a table of B₂, S(0) or Kc/R, in which each row is a state of its own.
+
+    The model's solution is an empty one, which gathers the warnings of all rows. B₂ needs no
+    theory.
+    """
     states, whole = tables.states(data, mixture), Solution(mixture)
     if data.kind.endswith("second_virial"):
         method, values = named("dilute", {}), [tables.second_virial(data, s) for s in states]
@@ -121,7 +127,8 @@ def predict_together(
 ) -> dict[int, Array]:
     """The signal of `predict` for those of these mixtures and arguments that a batch can take.
 
-    They are NaN without a solution. The states share their options, and the nodes of any smearing.
+    The signals are keyed by position in `states`, and are NaN where there is no solution. The
+    states share their options, and the nodes of any smearing.
     """
     mixtures = list(dict.fromkeys(mixture for mixture, _ in states))
     if data.axis != "q" or len(mixtures) < _WORTH_A_BATCH or not can_stack(mixtures):
@@ -156,7 +163,7 @@ def predict_together(
 
 
 def _split(data: Measurement, arguments: Mapping[str, Any]) -> tuple[Options, Options]:
-    """Those of the scatterers, and the provider's options."""
+    """Split the arguments into those of the scatterers and the provider's options."""
     scattering = {k: v for k, v in arguments.items() if k in _OF_VIEW and v is not None}
     options = {k: v for k, v in arguments.items() if k not in _OF_VIEW}
     if data.axis != "q" and (
@@ -182,6 +189,7 @@ def _g(solution: Solution, points: dict[str, Array]) -> Array:
 def _smeared(
     curve: Curve, data: Measurement, points: dict[str, Array], size: Callable[[], float]
 ) -> Array:
+    """The curve at the data's points, smeared by any slit or Gaussian resolution that they have."""
     q = points["q"]
     sigma, length, width = (
         points.get(k, 0 * q) for k in ("q_resolution", "slit_length", "slit_width")
@@ -192,11 +200,11 @@ def _smeared(
 
 
 class _View:
-    """From q and the structure there to the sharp curve: scale × (I, or S).
+    """The unsmeared curve, scale × I(q) or scale × S(q), as a function of q and the structure.
 
-    S is the measurable structure factor if the scatterers are described. So it is for a size
-    distribution, then of uniform spheres, unless the data name pairs. With a `form_factor`,
-    which is multiplied in later, an intensity is viewed as that S times the amount of particles.
+    S is the measurable structure factor if the scatterers are described. For a size distribution it
+    is that of uniform spheres by default, unless the data name pairs. With a `form_factor`, which
+    is multiplied in later, the curve is S times the amount of particles.
     """
 
     def __init__(
@@ -240,7 +248,7 @@ class _View:
         return self.factor * curves[name]
 
     def size(self) -> float:
-        """That of the particles which scatter most. It sets the length of the fringes."""
+        """The size of the particles that scatter most, which sets the length of the fringes."""
         mixture = self.mixture
         outer = self.scatterers.particles(mixture).diameters(mixture.diameters)
         sizes = np.maximum(mixture.potential.size.diagonal(), outer)

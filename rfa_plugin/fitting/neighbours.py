@@ -19,9 +19,10 @@ def one_error_away(
     curve: str,
     essence: Callable[[Mixture], object],
 ) -> tuple[list[list[Mixture]], list[str]]:
-    """The mixtures of a `curve` to either side along each independent direction, within the bounds.
+    """The mixtures of a `curve` one standard error to either side of the fit, within the bounds.
 
-    Only the parameters that change the `essence` of the mixture move. Their names come second.
+    There is one list of them for each eigenvector of the correlation matrix. Only the parameters
+    that change `essence(mixture)` move, and their names are returned too.
     """
     best, errors = np.array([(found[x.name][0].values, found[x.name][1]) for x in problem.free]).T
     low, high = np.array([free.bounds.values for free in problem.free]).T
@@ -35,7 +36,7 @@ def one_error_away(
     def sides(step: Array) -> list[Mixture]:
         found = []
         for sign in 1, -1:
-            with suppress(InputError):  # as on a bound of 0
+            with suppress(InputError):  # a step may end on a bound of 0
                 found.append(mixture(sign * step))
         return found
 

@@ -16,11 +16,14 @@ from .series import naming_curve
 
 Predictions = Mapping[str, Prediction]
 
-_REWEIGHTINGS = 10  # of the points, while a form factor is found under a robust loss
+_REWEIGHTINGS = 10  # rounds of reweighting that find a form factor under a robust loss
 
 
 class Objective:
-    """Its residuals are those of the curves' points, and then of any measured form factors."""
+    """Turns the predictions of all curves into the residuals that a fit minimises.
+
+    The residuals of the curves' points come first, and then those of any measured form factors.
+    """
 
     def __init__(
         self, curves: Mapping[str, Curve], weights: Any = None, loss: Any = "linear"
@@ -54,7 +57,7 @@ class Objective:
         return np.concatenate([*weighted, *more])
 
     def models(self, predictions: Predictions) -> dict[str, tuple[Array, Any]]:
-        """What each curve should show, and the variance that measured curves give it."""
+        """Each curve's whole model, and its variance from a measured form factor or background."""
         found = {}
         for name, own in predictions.items():
             P, variance = self.curves[name].measured_form_factor
@@ -69,12 +72,13 @@ class Objective:
         return found
 
     def shared_form_factor(self, predictions: Predictions) -> Array:
+        """The best shared form factor at its knots."""
         assert self.shared
         parts = self._joined(self.shared, predictions)
         return self.shared.at_knots(self._coefficients(self.shared, *parts))
 
     def shared_variance(self, predictions: Predictions) -> Array:
-        """That of `shared_form_factor` from the noise of the curves alone."""
+        """The variance of `shared_form_factor` from the noise of the curves alone."""
         assert self.shared
         slopes, _, weights = self._joined(self.shared, predictions)
         return self.shared.variance(slopes * np.sqrt(weights))
@@ -87,7 +91,7 @@ class Objective:
         )
 
     def _joined(self, form: FormFactor, predictions: Predictions) -> Array:
-        """Those two and the weight, for the points of all its curves."""
+        """The two rows of `_sides` and a row of weights, for all the curves that share `form`."""
         sides = [np.array(self._sides(name, predictions[name])) for name in form.names]
         weights = np.repeat([self.weights[k] for k in form.names], [x.shape[1] for x in sides])
         return np.vstack([np.hstack(sides), weights])
@@ -95,6 +99,7 @@ class Objective:
     def _coefficients(
         self, form: FormFactor, slopes: Array, targets: Array, weights: Array
     ) -> Array:
+        """The best coefficients of a form factor. Under a robust loss, outliers lose weight."""
         if not np.isfinite(slopes + targets).all():
             return np.full(form.knots.size, np.nan)
         coefficients = form.best(slopes, targets, weights)
@@ -104,6 +109,7 @@ class Objective:
         return coefficients
 
     def _softening(self, residuals: Array) -> tuple[Array, Array]:
+        """The factors by which the loss scales each squared residual, and its weight in a fit."""
         return LOSSES[self.loss]((residuals / (THRESHOLD * self.scatter)) ** 2)
 
 

@@ -15,7 +15,7 @@ from ..state import checks, units
 from ..theory import Array
 from .problem import Point, Problem
 
-_ENOUGH = 25  # autocorrelation times in a chain
+_ENOUGH = 25  # the autocorrelation times that a chain needs to count as converged
 _B2 = "reduced_second_virial"
 _MOST_DRAWS = 10_000_000
 
@@ -39,7 +39,11 @@ class SamplerSettings(NamedTuple):
 def sample(
     problem: Problem, best: Sequence[float], errors: Sequence[float], run: SamplerSettings
 ) -> xr.Dataset:
-    """The walkers move on the optimiser's unit cube, whose stretch the prior undoes."""
+    """Draws from the posterior, with the walkers starting near the `best` values.
+
+    The walkers move on the optimiser's unit cube. The Jacobian of that map enters the density, so
+    that the prior is uniform in the parameters themselves.
+    """
     emcee, random = require("emcee", "emcee"), np.random.RandomState(run.seed)
     centre = np.array([free.position(x) for free, x in zip(problem.free, best, strict=True)])
     units_of = {name: value.unit for name, value in problem.unknowns.values(centre).items()}
@@ -85,7 +89,7 @@ def sample(
     each = zip((units_of | dict.fromkeys(virials)).items(), draws, strict=True)
     found = {name: (("chain", "draw"), x, _about(name, unit)) for (name, unit), x in each}
     if all(np.allclose(found[name][1], draws[-1], 1e-9, 0) for name in virials):
-        found[_B2] = ("chain", "draw"), draws[-1], _about(_B2, None)  # which all curves share
+        found[_B2] = ("chain", "draw"), draws[-1], _about(_B2, None)  # all curves have the same B₂
     return xr.Dataset(
         _named_for_files(found),
         {"chain": np.arange(run.walkers), "draw": np.arange(draws.shape[-1])},
@@ -99,7 +103,10 @@ def sample(
 
 
 def _named_for_files(variables: dict[str, Any]) -> dict[str, Any]:
-    """A name in netCDF has no slash, and for scipy only ASCII. The long_name keeps the user's."""
+    """The variables under names that netCDF allows: no slash, and for scipy only ASCII.
+
+    The user's own name stays in `long_name`.
+    """
     found: dict[str, Any] = {}
     for name, variable in variables.items():
         plain = re.sub(r"/|^\W| $", "_", spelt_out(name))
@@ -110,6 +117,7 @@ def _named_for_files(variables: dict[str, Any]) -> dict[str, Any]:
 
 
 def _advance(sampler: Any, first: Any, run: SamplerSettings) -> list[str]:
+    """Run the sampler, and return a warning if Ctrl-C has cut it short."""
     try:
         with progress("sample", "step", run.steps, run.progress) as advance:
             for _ in sampler.sample(first, iterations=run.steps):
@@ -122,5 +130,5 @@ def _advance(sampler: Any, first: Any, run: SamplerSettings) -> list[str]:
 
 
 def _about(name: str, unit: str | None) -> dict[str, str]:
-    """pint would read a unit kT as kilotesla, so it goes into the name."""
+    """A variable's attributes. A unit of kT goes into the name, as pint reads it as kilotesla."""
     return units.about(f"{name} / kT") if unit == units.THERMAL else units.about(name, unit)

@@ -14,18 +14,21 @@ from ..state.terms.spline import Spline
 from ..state.units import about
 
 _POINTS = 801
-_CLOSURE = 0.025, 0.05  # the error of the bridge function B: the least, and a share of its size
-_MARGIN = 1.4  # standard errors in a dilute fluid
+_CLOSURE = 0.025, 0.05  # the error of the bridge function B is the first + the second × |B|
+_MARGIN = 1.4  # the factor on the standard errors in a dilute fluid, where B is 0
 
 
 def with_band(
     mixture: Mixture, neighbours: Sequence[Sequence[Mixture]], states: Sequence[Mixture], end: float
 ) -> xr.Dataset:
-    """`neighbours` lie one standard error to either side. The data end at the distance `end`.
+    """The Dataset of a fitted potential and its error.
 
-    A spline takes up whatever the closure has missed in the `states`: since g = e^{-βu + γ + B}, an
-    error of B is an equal one of βu. Where B is large the prior decides more than the data do, so
-    the standard errors are widened too.
+    `neighbours` are the mixtures one standard error to either side. The data end at the distance
+    `end`.
+
+    A spline absorbs whatever the closure has missed in the `states`. In g = e^{-βu + γ + B}, where
+    γ = h - c and B is the bridge function, an error of B is an equal error of βu. Where B is large
+    the prior decides more than the data do, so the standard errors are widened too.
     """
     u, splines = mixture.potential, [x for x in mixture.interactions if isinstance(x, Spline)]
     if u.is_sticky:
@@ -43,7 +46,7 @@ def with_band(
     if splines:
         B = np.max([oz.bridge_size(state, r) for state in states], 0)
         variance = (_MARGIN + B.max()) ** 2 * variance + (_CLOSURE[0] + _CLOSURE[1] * B) ** 2
-    for spline in splines:  # where g is 0, the wall is a guess, and as uncertain as it is high
+    for spline in splines:  # where g is 0 the wall is a guess, so its error is its height
         is_hidden = (r < spline.knots(mixture.length_unit)[0] * (1 - 1e-9)) & ~u.inside_core(r)
         variance += np.where(
             is_hidden & (spline.given["factor"].values != 0)[..., None], best**2, 0
@@ -63,13 +66,13 @@ def with_band(
 
 
 def essence(mixture: Mixture) -> bytes:
-    """What two mixtures share if they have one potential."""
+    """A fingerprint of the pair potential, which is equal for mixtures that share it."""
     r = mixture.potential.size.max() * np.linspace(0.01, 3, 300)
     return np.float32(np.r_[r, mixture.potential.energy(r).ravel()]).tobytes()
 
 
 def last_distance(comparison: xr.Dataset, mixture: Mixture) -> float:
-    """Of data along r, and else 0."""
+    """The largest r of the data, or 0 if they do not run along r."""
     return (
         float(converted(comparison["r"], mixture.length_unit).max())
         if "r" in comparison.dims

@@ -9,16 +9,21 @@ from ..errors import InputError
 from ..state import checks, units
 from ..state.units import Measure, measure
 
-_BOUNDS = 8  # standard deviations, for a parameter that has no bounds of its own
+_BOUNDS = 8  # the bounds of a parameter that has only a prior, in standard deviations
 
 
 class Prior(NamedTuple):
+    """A Gaussian prior."""
+
     mean: Measure
     deviation: Measure  # in the unit of the mean
 
     @classmethod
     def checked(cls, name: str, given: Any, present: Callable[[], Measure]) -> "Prior":
-        """A mean of None is the `present` value, and a deviation in % is a share of the mean."""
+        """The prior that the user gave as a mean and a standard deviation.
+
+        A mean of None is the `present` value, and a deviation in % is a share of the mean.
+        """
         label = f"priors[{name!r}]"
         if isinstance(given, str) or not np.iterable(given) or len(pair := list(given)) != 2:
             raise InputError(
@@ -43,7 +48,7 @@ class Prior(NamedTuple):
 
     @property
     def bounds(self) -> Measure:
-        """With the mean between them, as the start."""
+        """The default (lower, start, upper) of the parameter, with the mean as the start."""
         steps = _BOUNDS * np.array([-1, 0, 1])
         return Measure(self.mean.values + steps * self.deviation.values, self.mean.unit)
 

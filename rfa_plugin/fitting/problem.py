@@ -24,11 +24,13 @@ from .objective import Objective
 from .series import naming_curve
 from .unknowns import Unknowns
 
-_IDLE = 1e-9  # of the data: the most that a parameter without effect seems to move the model
-_ANCHOR = 1e-3  # the relative deviation with which the mean of the scales is held
+_IDLE = 1e-9  # a slope of the model below this share of the data's norm counts as no effect
+_ANCHOR = 1e-3  # the relative standard deviation of the prior that holds the mean of the scales
 
 
 class Point(NamedTuple):
+    """The residuals and the predictions at one point u, or the error that prevented them."""
+
     residuals: Array
     predictions: dict[str, Prediction]
     failure: Exception | None = None
@@ -43,13 +45,14 @@ class Point(NamedTuple):
 
 
 class Problem:
-    """Residuals on the unit cube: those of the data, and then those of the priors.
+    """The residuals of the data and then of the priors, as a function of u.
 
-    They are NaN where there is no solution, or where a bound allows what no mixture can be, such
-    as a diameter of 0. The optimiser then backs off.
+    u is a point of the unit cube, with one coordinate for each free parameter. The residuals are
+    NaN where there is no solution, or where a bound allows what no mixture can be, such as a
+    diameter of 0. The optimiser then backs off.
 
-    A poor fit is taken to mean that the data's errors are too small, by the factor `variance`. The
-    priors' are not, so their residuals are multiplied by its root.
+    A poor fit is taken to mean that the data's variances are too small, by the factor `variance`.
+    That does not apply to the priors, so their residuals are multiplied by its square root.
     """
 
     def __init__(
@@ -71,7 +74,8 @@ class Problem:
         self.priors = self.unknowns.priors | known.joined(of_states)
         self.objective = Objective(self.curves, weights, loss)
         self.free, self.start = self.unknowns.free, self.unknowns.start
-        # A shared form factor could trade any factor with free scales, so their mean is held.
+        # A shared form factor and free scales could trade a common factor, so the mean of the
+        # scales is held fixed.
         shared = self.objective.shared
         self._scales = self.unknowns.scales_without_anchor(shared.names) if shared else []
         self._mean_scale = self._mean_of_scales(self.unknowns.values(self.start))
@@ -89,7 +93,7 @@ class Problem:
         self.set_variance(1 if self.objective.has_uncertainties else guess)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy works alone, and in silence."""
+        """Pickle the problem without its executor and its progress bar."""
         return vars(self) | {"executor": None, "advance": None}
 
     @property
@@ -99,6 +103,7 @@ class Problem:
         return bool(self.priors) or is_robust
 
     def set_variance(self, variance: float) -> None:
+        """Set the variance of a data residual, and forget the points found under the old one."""
         self.variance = variance
         if not self.objective.has_uncertainties:
             self.objective.scatter = variance**0.5 or 1
@@ -106,7 +111,7 @@ class Problem:
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 
     def variance_from(self, residuals: Array) -> float:
-        """A poor fit widens the errors. Without uncertainties the scatter is the estimate."""
+        """The variance of a data residual: the reduced χ², but at least 1 if errors are given."""
         scatter = float(np.sum(residuals[: self.objective.size] ** 2)) / self.freedom
         return max(scatter, 1) if self.objective.has_uncertainties else scatter
 
@@ -116,15 +121,15 @@ class Problem:
         return float(of_data.sum() + of_priors.sum() / widened) / self.freedom
 
     def changes(self, u: Array) -> dict[str, Changes]:
-        """For each curve."""
+        """The values of each curve's parameters at the point u."""
         return self.unknowns.changes(self.unknowns.values(u))
 
     def models_afresh(self, u: Array) -> dict[str, CurveModel]:
-        """As `compare` would give them, whatever way the search has come."""
+        """Each curve's model at u as `compare` would give it, whatever path the search took."""
         return {name: self.curves[name].afresh(own) for name, own in self.changes(u).items()}
 
     def evaluate(self, points: Sequence[Array]) -> list[Point]:
-        """At many points at once, which is quicker with batches or an executor."""
+        """Evaluate many points at once, which is quicker with batches or an executor."""
         found, values = list[Point](), dict[int, dict[str, Measure]]()
         for k, u in enumerate(points):
             found.append(self._failed(None))
@@ -164,7 +169,7 @@ class Problem:
         return found
 
     def jacobian(self, u: Array) -> Array:
-        """Differences, taken backwards where a bound or the edge of the solutions is ahead.
+        """The Jacobian by forward differences, or backward ones at a bound or a failed solution.
 
         The column of a parameter without effect is exactly zero.
         """
@@ -187,7 +192,7 @@ class Problem:
         return max(curve.theory.advice(curve.mixture) for curve in self.curves.values())
 
     def _outcomes(self, many: list[dict[str, Changes]]) -> list[dict[str, Outcome]]:
-        """Those of each curve, for each of the `many` points."""
+        """The outcome of every curve, for each of the `many` points."""
         each = {name: [changes[name] for changes in many] for name in self.curves}
         if self.executor:
             self._send_out(self.executor, each)
@@ -195,7 +200,7 @@ class Problem:
         return [{name: own[k] for name, own in found.items()} for k in range(len(many))]
 
     def _send_out(self, executor: Executor, each: dict[str, list[Changes]]) -> None:
-        """Have the workers find what the curves do not know yet, in a portion for each core."""
+        """Have the workers compute the outcomes that are not cached, in a portion for each core."""
         portions = -(-(os.cpu_count() or 1) // len(self.curves))
         tasks = [
             (self.curves[name], new[first::portions])
@@ -209,6 +214,7 @@ class Problem:
             curve.learn(some, outcomes)
 
     def _point(self, values: dict[str, Measure], outcomes: dict[str, Outcome]) -> Point:
+        """Join the outcomes of all curves and the priors into the residuals of one point."""
         predictions = {}
         for name, outcome in outcomes.items():
             if isinstance(outcome, Exception):
@@ -233,6 +239,7 @@ class Problem:
         return sum(float(values[key].to(None, key)) for key in self._scales)
 
     def _choose_theories(self) -> None:
+        """Fix one theory for each curve, which covers both its given state and the fit's start."""
         nearby = self.changes(self.start + 1e-4 * np.cos(np.arange(self.start.size)))
         for name, curve in self.curves.items():
             typical = [curve.mixture]

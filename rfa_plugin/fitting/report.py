@@ -21,10 +21,11 @@ from .search import INTERRUPTED, End
 from .series import ALONE, alone_or_all, fitted_arguments
 from .uncertainty import Uncertainty
 
-_NEAR = 2.2  # standard errors
+_NEAR = 2.2  # standard errors within which a state without a solution is warned of
 
 
 def report(problem: Problem, end: End) -> Fit:
+    """The `Fit` at the end of a search. Its warnings are raised here."""
     names, u = [free.name for free in problem.free], end.u
     unknowns, variance = problem.unknowns, problem.variance_from(end.residuals)
     reduced = problem.reduced_chi_squared(end.residuals)
@@ -61,7 +62,7 @@ def report(problem: Problem, end: End) -> Fit:
     comparisons = compared(problem.objective, models, {k: s[1] for k, s in states.items()})
     virials = {name: _second_virial(problem, name, u, spread) for name in problem.curves}
     settings = {name: _settings(problem.curves[name], model) for name, model in models.items()}
-    for name, comparison in comparisons.items():  # which has raised its warnings itself
+    for name, comparison in comparisons.items():  # these warnings have been raised already
         lines = comparison.attrs["accuracy_warning"].splitlines()
         messages += [line if name == ALONE else f"Curve {name!r}: {line}" for line in lines]
     return Fit(
@@ -92,7 +93,10 @@ def report(problem: Problem, end: End) -> Fit:
 
 
 def _settings(curve: Curve, model: CurveModel) -> dict[str, Any]:
-    """The provider and the pairs that give this model. "auto" alone might take another theory."""
+    """The provider and the pairs that reproduce this model.
+
+    The provider is named if "auto" alone might choose another theory.
+    """
     provider, name = curve.provider, model.method.provider.name
     if provider == "auto" and not curve.data.is_table:
         alone = choose(model.solution.mixture, provider, {}).provider.name
@@ -106,6 +110,7 @@ def _about_parameters(
     degenerate: tuple[str, ...],
     at_bound: tuple[str, ...],
 ) -> Iterator[str]:
+    """Warnings of parameters that have no effect, are degenerate, or rest on a bound."""
     if without_effect:
         yield (
             f"No effect on the model, and so not fitted: {', '.join(without_effect)}. Hold it "
@@ -120,6 +125,7 @@ def _about_parameters(
 def _about_the_state(
     problem: Problem, u: Array, spread: Uncertainty, impossible: list[str]
 ) -> Iterator[str]:
+    """Warnings of a fit that is unphysical or near failure, or whose curves lack errors in part."""
     steps, advice = 1e-4 * np.r_[np.eye(u.size), -np.eye(u.size)], problem.advice()
     if not all(p.is_solved for p in problem.evaluate(list((u + steps).clip(1e-9, 1 - 1e-9)))):
         yield f"The fit ended at the edge of the states that have a solution. {advice}".strip()
@@ -136,7 +142,10 @@ def _about_the_state(
 
 
 def _near_the_edge(problem: Problem, u: Array, spread: Uncertainty) -> list[str]:
-    """The parameters that lose the solution if they move so far, and the others follow as best."""
+    """The parameters that lead to a state without a solution within `_NEAR` standard errors.
+
+    Each is moved in turn, and the others follow it as the covariance says.
+    """
     tried = {}
     for free, step in zip(problem.free, spread.one_error_each(), strict=True):
         for sign in (1, -1) if problem.unknowns.moves_a_mixture(free.name) and step.any() else ():
@@ -154,7 +163,7 @@ def _near_the_edge(problem: Problem, u: Array, spread: Uncertainty) -> list[str]
 def _form_factor(
     problem: Problem, u: Array, spread: Uncertainty, variance: float
 ) -> xr.Dataset | None:
-    """A shared one. Its errors are those of the noise, and those that the parameters give it."""
+    """The shared form factor, if any, with errors from the noise and from the parameters."""
     if (form := problem.objective.shared) is None:
         return None
 
@@ -170,11 +179,14 @@ def _form_factor(
 
 
 def _tied(problem: Problem, u: Array, best: Mapping[str, Measure]) -> Array:
+    """The values of the tied parameters at u, in the units that they have in `best`."""
     values = problem.unknowns.values(u)
     return np.array([values[name].to(best[name].unit, name) for name in problem.unknowns.ties])
 
 
 def _second_virial(problem: Problem, name: str, u: Array, spread: Uncertainty) -> xr.Dataset:
+    """The forms of B₂ of the curve `name`, each with its standard error."""
+
     def mixture_at(x: Array) -> Any:
         return problem.curves[name].state(problem.changes(x)[name])[0]
 

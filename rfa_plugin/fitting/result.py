@@ -25,12 +25,12 @@ from .ties import Tie, public
 
 
 class Setup(NamedTuple):
-    """What else it takes to pose the problem again."""
+    """The settings that a `Fit` keeps so that it can pose its problem again."""
 
     bounds: Mapping[str, Measure]
     ties: Mapping[str, Tie]
     settings: Mapping[str, Mapping[str, Any]]  # each curve's provider and pairs
-    variance: float  # of a residual
+    variance: float  # the estimated variance of a data residual
     priors: Mapping[str, Any] = {}
     weights: Mapping[str, float] = {}
     loss: str = "linear"
@@ -38,7 +38,10 @@ class Setup(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """The outcome of `fit`. Of a series, `mixture` to `second_virial` below are dicts by curve.
+    """The outcome of `fit`.
+
+    For a series, `mixture`, `comparison`, `second_virial` and each of `arguments` are dicts by
+    curve.
 
     Attributes
     ----------
@@ -50,7 +53,7 @@ class Fit:
     degenerate
         The parameters that the data do not fix independently.
     at_bound
-        Those that rest on a bound, whose errors do not apply.
+        The parameters that rest on a bound, whose errors do not apply.
     reduced_chi_squared
         χ² over the degrees of freedom.
     warnings
@@ -63,8 +66,8 @@ class Fit:
     second_virial
         B₂ in the forms of `thermodynamics`, each with its standard error as `..._error`.
     form_factor
-        That of one particle with its uncertainty, if the fit had form_factor="shared". It can be
-        the `form_factor` of another fit.
+        The form factor of one particle with its uncertainty, if the fit had form_factor="shared".
+        It can be the `form_factor` of another fit.
     """
 
     values: dict[str, float | Quantity]
@@ -96,15 +99,15 @@ class Fit:
         Parameters
         ----------
         steps
-            Of each walker. The first quarter is dropped.
+            The number of steps of each walker. The first quarter is dropped.
         walkers
-            How many; by default 12, or four a parameter if that is more.
+            The number of walkers; by default 12, or four for each parameter if that is more.
         seed
-            Fixes the draws.
+            The seed of the random numbers.
         progress
             Whether to show a progress bar.
         executor
-            One of `concurrent.futures`, or a dask client, among which the walkers are shared.
+            An executor of `concurrent.futures`, or a dask client, to share the walkers among.
 
         Returns
         -------
@@ -121,14 +124,14 @@ class Fit:
         return posterior.sample(problem, start, errors, run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write all of it to one netCDF file, which `read_fit` opens.
+        """Write the whole fit to one netCDF file, which `read_fit` opens.
 
         Parameters
         ----------
         path
             A name that ends in .nc.
         """
-        defaults = Setup._field_defaults  # which are left out, as in the first files
+        defaults = Setup._field_defaults  # not saved, since older files lack them too
         setup = {k: v for k, v in self._setup._asdict().items() if v != defaults.get(k)}
         curves = by_curve(self.mixture, self.comparison, self.arguments)
         virials = self.second_virial if ALONE not in curves else {ALONE: self.second_virial}
@@ -143,7 +146,7 @@ class Fit:
     def potential(self) -> xr.Dataset | dict[str, xr.Dataset]:
         """u/kT by pair and r, as `reduced_potential`, and its `reduced_potential_error`.
 
-        Of a series whose curves differ in it, as they do at two temperatures, a dict by curve.
+        For a series whose curves differ in u/kT, as at two temperatures, it is a dict by curve.
         """
         curves, found = by_curve(self.mixture, self.comparison, {}), dict[str, xr.Dataset]()
         states = [own["mixture"] for own in curves.values()]
@@ -233,7 +236,7 @@ def read_fit(path: str | os.PathLike[str]) -> Fit:
 
 
 def values_and_errors(found: Mapping[str, tuple[Measure, float]]) -> dict[str, Any]:
-    """Those two fields of a `Fit`."""
+    """The fields `values` and `errors` of a `Fit`, as quantities or plain numbers."""
     return {
         "values": {name: public(float(x.values), x.unit) for name, (x, _) in found.items()},
         "errors": {name: public(error, x.unit) for name, (x, error) in found.items()},

@@ -1,4 +1,4 @@
-"""Find the least χ² of a problem: from several starts, and then with its priors in balance."""
+"""Find the least χ² from several starts, and then weigh the priors against the scatter."""
 
 import copy
 from typing import NamedTuple
@@ -13,12 +13,12 @@ from . import workers
 from .problem import Problem
 
 INTERRUPTED = "The fit was interrupted: this is its best point so far, and its errors are rough."
-_MOST_ROUNDS = 8  # of weighing the priors against the scatter of the data
-_BALANCED = 0.05  # the share by which the variance may still change
+_MOST_ROUNDS = 8  # the most rounds of weighing the priors against the scatter of the data
+_BALANCED = 0.05  # the relative change of the variance below which those rounds end
 
 
 class End(NamedTuple):
-    """Of a search."""
+    """Where a search ended, with a warning in `trouble` if it did not converge."""
 
     u: Array
     residuals: Array
@@ -27,7 +27,10 @@ class End(NamedTuple):
 
 
 def minimise(problem: Problem, starts: int, seed: int, gain: float = 0) -> End:
-    """A search also ends once a step lowers χ² by less than the share `gain`."""
+    """The best end of all the searches.
+
+    A search also ends once a step lowers χ² by less than the fraction `gain`.
+    """
     search = _Search(problem, gain)
     try:
         ends = _from_each(search, _starts(problem, starts, seed))
@@ -46,7 +49,10 @@ def minimise(problem: Problem, starts: int, seed: int, gain: float = 0) -> End:
 
 
 def _starts(problem: Problem, count: int, seed: int) -> list[Array]:
-    """A start without a solution is replaced, and the first by its nearest solvable neighbour."""
+    """The starts of the searches: the user's, and then quasi-random points of the unit cube.
+
+    Points without a solution are skipped. The user's start is then replaced by a nearby one.
+    """
     first, spread = problem.start, qmc.Halton(problem.start.size, seed=seed).random(50 * count)
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]
     found = problem.solvable([first, *nearby, *spread], 1) + problem.solvable(spread, count - 1)
@@ -75,11 +81,14 @@ def _run_elsewhere(problem: Problem, start: Array) -> tuple[End, int]:
 
 
 class _Search:
-    """It keeps the Jacobian of its best step, for errors after an interruption."""
+    """Runs scipy's `least_squares` on a problem.
+
+    It keeps the Jacobian of its best step, to give errors after an interruption.
+    """
 
     def __init__(self, problem: Problem, gain: float = 0) -> None:
         self.problem, self.gain = problem, gain
-        self.size = problem.size_of_data  # so that a gradient counts as zero only if it is
+        self.size = problem.size_of_data  # residuals are divided by it, so that gtol is relative
         self.best_jacobian: Array | None = None
         self._least = np.inf
 

@@ -10,7 +10,7 @@ from ..results.choice import FITTED_WITH
 from ..results.measured import is_table_of_states
 from ..scattering.scatterers import SCATTERING
 
-ALONE = ""  # the name of the one curve of a fit that is no series
+ALONE = ""  # the name of the only curve, in a fit that is not a series
 
 
 def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -37,7 +37,7 @@ def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str,
 
 
 def _of_curve(argument: str, value: Any, name: str, data: Any) -> Any:
-    """What describes the scatterers of all curves is not meant for a table."""
+    """One curve's value of an argument. Scatterers that all curves share skip a table."""
     if _is_dict(value):
         return value[name]
     return None if argument in (*SCATTERING, "form_factor") and is_table_of_states(data) else value
@@ -54,7 +54,8 @@ def fitted_arguments(
 ) -> dict[str, Any]:
     """The `arguments` of a fit's result, from those of each curve and its provider and pairs.
 
-    Those two stand under a name of their own, so that a call may name them beside `**arguments`.
+    The provider and the pairs are kept under `FITTED_WITH`, so that a call may pass its own beside
+    `**arguments`.
     """
     curves = {}
     for name, own in arguments.items():
@@ -64,7 +65,7 @@ def fitted_arguments(
 
 
 def alone_or_all(curves: Mapping[str, Any]) -> Any:
-    """What users get: the entries of a series, or the one entry of what is no series."""
+    """What users get: the dict by curve for a series, or else its only entry."""
     return curves.get(ALONE, curves)
 
 

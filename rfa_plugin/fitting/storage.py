@@ -1,8 +1,8 @@
 """A fit as one flat Dataset, which netCDF holds without groups.
 
-The variables and dimensions of the k-th curve's comparison start with "curve{k}_", and those of its
-B₂ with "virial{k}_", and those of an argument that is a curve with "{argument}{k}_". A shared form
-factor has "shared_". The attribute `fit` is JSON, and holds all that is not an array.
+Names carry a prefix. That is "curve{k}_" for the variables and dimensions of the k-th curve's
+comparison, "virial{k}_" for its B₂, "{argument}{k}_" for an argument that is a measured curve, and
+"shared_" for a shared form factor. The attribute `fit` is JSON, and holds all that is not an array.
 """
 
 import json
@@ -26,7 +26,7 @@ from .series import alone_or_all, fitted_arguments
 
 VERSION = 1
 NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared")
-_LOST = "<not saved>"
+_LOST = "<not saved>"  # stands in a file for a function or a provider object
 
 
 def pack(
@@ -38,6 +38,7 @@ def pack(
     notes: Mapping[str, Any],
     form_factor: xr.Dataset | None,
 ) -> xr.Dataset:
+    """The parts of a `Fit` as one flat Dataset."""
     numbers = np.array([(value.values, error) for value, error in found.values()]).T
     parts = [
         xr.Dataset(
@@ -70,7 +71,7 @@ def pack(
 
 
 def unpack(file: Path) -> dict[str, Any]:
-    """The fields of a `Fit`, but for `values` and `errors`."""
+    """The fields of the `Fit` in a file, except `values` and `errors`."""
     try:
         whole = xr.load_dataset(file, engine="scipy")
         header = json.loads(whole.attrs["fit"])
@@ -117,7 +118,7 @@ def _argument(key: str, value: Any, whole: xr.Dataset, curve: int) -> Any:
 
 
 def check_whole(value: Any) -> None:
-    """Refuse to compute with what a file could not hold."""
+    """Refuse to compute with a saved fit that has lost a function or a provider object."""
     if isinstance(value, str) and value == _LOST:
         raise InputError("This fit had a function or a provider object, which its file lacks.")
     if isinstance(value, dict | list):
@@ -126,6 +127,7 @@ def check_whole(value: Any) -> None:
 
 
 def _text(value: Any) -> Any:
+    """A value in the types of JSON. Functions and provider objects are lost, with a warning."""
     if value is None or isinstance(value, str | bool | int | float):
         return value
     if isinstance(value, Mapping):

@@ -20,7 +20,7 @@ from .measurement import Measurement
 
 
 def states(data: Measurement, mixture: Mixture) -> list[Mixture]:
-    """That of each row. The concentration of a mixture is its total, at a fixed composition."""
+    """The mixture of each row. A concentration is the total one, at a fixed composition."""
     parameter, x = axis_parameter(data.axis, mixture), data.x[data.present]
     if parameter.name == "concentrations" and mixture.mean_diameter is None:
         each = current(mixture, "concentrations", x.unit)
@@ -29,7 +29,10 @@ def states(data: Measurement, mixture: Mixture) -> list[Mixture]:
 
 
 def axis_parameter(axis: str, mixture: Mixture) -> Parameter:
-    """The axis may lack the label of its term, or be spelt as the dimension of a sweep."""
+    """The parameter that a table's axis names.
+
+    The name may lack the label of its term, or be spelt as the dimension of a sweep.
+    """
     of_terms = [
         f"{k}.{name}" for k, t in by_label(mixture.interactions).items() for name in t.ranks
     ]
@@ -46,7 +49,7 @@ def axis_parameter(axis: str, mixture: Mixture) -> Parameter:
 
 
 def second_virial(data: Measurement, state: Mixture) -> float:
-    """In the data's form and unit. A measured B₂ is that of the limit of no particles."""
+    """B₂ in the data's form and unit. A measured B₂ is compared with the limit of no particles."""
     forms, name = second_virials(state), f"{data.kind}_mixture"
     if name not in forms:
         raise InputError("B₂₂ per mass squared needs molar_masses, and diameters with a unit.")
@@ -60,7 +63,10 @@ def second_virial(data: Measurement, state: Mixture) -> float:
 
 
 def forward_scattering(data: Measurement, solution: Solution) -> float:
-    """S(0), or Kc/R = 1 / (M_w S(0)). Particles scatter as their mass, or else as their volume."""
+    """S(0), or Kc/R = 1 / (M_w S(0)) of light scattering, where M_w is the mean mass by weight.
+
+    A particle's amplitude is proportional to its mass, or without molar masses to its volume.
+    """
     state = solution.mixture
     x, masses = state.mole_fractions, state.molar_masses
     amplitudes = np.sqrt(x) * (state.diameters**3 if masses is None else masses)
@@ -74,7 +80,7 @@ def forward_scattering(data: Measurement, solution: Solution) -> float:
 
 
 def _in_unit(value: Array, unit: str | None, data: Measurement) -> float:
-    """The data may count moles where we count particles, or the other way round."""
+    """A value in the data's unit, which may be per mole where ours is per particle."""
     for per, factor in (None, 1), ("1/mol", units.AVOGADRO):
         conversion, product = units.product(unit, per)
         if to_data := units.factor(product or "1", data.unit or "1"):

@@ -26,8 +26,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.UAdd: operator.pos,
 }
 _FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log}
-_DEEPEST = 30  # ties that wait for each other
-_LONGEST = 500  # characters
+_DEEPEST = 30  # the longest chain of ties that depend on each other
+_LONGEST = 500  # the most characters in a formula
 _SYNTAX = 'Write arithmetic on names and quantities in braces, as in "2 * {a:diameters} + {1 nm}".'
 
 
@@ -36,16 +36,19 @@ class BadTie(InputError):
 
 
 def public(number: float, unit: str | None) -> Any:
-    """A quantity, but for kT, which pint lacks, and degrees, in which it would misread an error."""
+    """A number as users get it: a quantity, or a plain number if it is in kT or in degrees.
+
+    pint has no unit kT, and would take an error in degrees for a temperature.
+    """
     return number if unit in (*DEGREES, units.THERMAL) else units.quantity(number, unit)
 
 
 class Values(Mapping[str, Any]):
-    """The free parameters, and the tied ones as they are asked for.
+    """The values that a tie can read: the free parameters, and tied ones evaluated on demand.
 
-    A tie sees kT and degrees as plain numbers. If it makes an energy or a temperature of those, the
-    result has that unit again. A formula with degrees is also read in kelvin, and is refused if
-    both readings make sense and differ.
+    A tie sees kT and degrees as plain numbers. If it makes an energy or a temperature from such
+    numbers, the result gets that unit back. A formula with degrees is also evaluated in kelvin, and
+    is refused if both readings make sense and differ.
     """
 
     def __init__(
@@ -58,10 +61,11 @@ class Values(Mapping[str, Any]):
         self.known, self.ties, self.held = dict(free), ties, held
         self.asked: set[str] = set()
         self._under_way: list[str] = []
-        self._plain_units: dict[str, set[str | None]] = {}  # those that each tie has seen
-        self._in_kelvin: dict[str, bool] = {}  # how each tie is being read
+        self._plain_units: dict[str, set[str | None]] = {}  # the units that each tie has read
+        self._in_kelvin: dict[str, bool] = {}  # whether each tie is being read in kelvin
 
     def measure(self, name: str) -> Measure:
+        """The value of a parameter with its unit, evaluating its tie if need be."""
         if name in self._under_way:
             circle = " → ".join([*self._under_way[self._under_way.index(name) :], name])
             raise BadTie(f"The ties are circular: {circle}.")
@@ -92,7 +96,7 @@ class Values(Mapping[str, Any]):
         return self.seen(value, *self._plain_units.get(name, ()) if value.unit is None else ())
 
     def seen(self, value: Measure, *inherited: str | None) -> Any:
-        """A value as the tie that is under way gets it."""
+        """A value in the form in which the tie being evaluated gets it."""
         for name in self._under_way[-1:]:
             if value.unit in DEGREES and self._in_kelvin[name]:
                 return units.quantity(np.float64(units.kelvin(value)), "K")
@@ -106,6 +110,7 @@ class Values(Mapping[str, Any]):
         return len(list(iter(self)))
 
     def _evaluated(self, name: str) -> Measure:
+        """The value of a tie. One that reads degrees is evaluated in kelvin too, and compared."""
         tie = self.ties[name]
         if not callable(tie) and not (isinstance(tie, str) and "{" in tie):
             with suppress(InputError):  # or it may be a formula without names
@@ -142,6 +147,7 @@ class Values(Mapping[str, Any]):
         return readings[0]
 
     def _reading(self, name: str, argument: str) -> Measure:
+        """Evaluate a tie once, and restore a unit of kT or degrees that it saw as plain."""
         tie: Any = self.ties[name]
         with np.errstate(all="ignore"):
             result: Any = _formula(tie, self) if isinstance(tie, str) else tie(self)
@@ -160,13 +166,14 @@ class Values(Mapping[str, Any]):
 
 
 def _suits(argument: str, unit: str | None) -> bool:
-    """Whether kelvin has the power in this unit that the argument allows."""
+    """Whether a unit suits the argument: kelvin belongs only to temperatures and energies."""
     if argument in ("temperature", "energies") and unit in ("K", *DEGREES, None):
         return unit is not None
     return argument != "temperature" and "K" not in re.split(r"\W", unit or "")
 
 
 def _formula(text: str, values: Values) -> Any:
+    """Evaluate a tie's formula, which may hold only arithmetic and `_FUNCTIONS`."""
     names: dict[str, Any] = {"pi": np.pi}
 
     def stand_in(match: re.Match[str]) -> str:
@@ -197,6 +204,6 @@ def _formula(text: str, values: Values) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(plain, mode="eval")
-    except (ValueError, MemoryError):  # of a null character, and of deep nesting
+    except (ValueError, MemoryError):  # from a null character, or from deep nesting
         raise SyntaxError("it cannot be parsed") from None
     return value_of(tree.body)

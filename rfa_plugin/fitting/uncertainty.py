@@ -8,18 +8,23 @@ import numpy as np
 from ..errors import InputError
 from ..theory import Array
 
-_DEGENERATE = 0.99  # correlation
-_UNFIXED = 1e5  # times the error that a parameter would have alone
+_DEGENERATE = 0.99  # the correlation above which two parameters are degenerate
+_UNFIXED = 1e5  # an error counts as infinite once correlations inflate it by this factor
 
 
 class Uncertainty:
+    """The covariance of the free parameters, in the coordinates of the unit cube.
+
+    `spread` holds the standard errors, and `idle` marks the parameters without any effect.
+    """
+
     def __init__(self, jacobian: Array, variance: float) -> None:
         """`variance` is that of one residual."""
         norms = np.linalg.norm(jacobian, axis=0)
         self.idle = norms == 0
         norms[self.idle] = 1
         _, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
-        root = directions.T / np.maximum(singular, 1e-8)  # of the covariance: root @ root.T
+        root = directions.T / np.maximum(singular, 1e-8)  # the covariance is root @ root.T
         inflation = np.linalg.norm(root, axis=1)
         self.correlation = root @ root.T / inflation / inflation[:, None]
         self._root = root * (variance**0.5 / norms * ~self.idle)[:, None]
@@ -39,7 +44,7 @@ class Uncertainty:
         for nudge in step * np.eye(u.size):
             sides = []
             for sign in 1, -1:
-                with suppress(InputError):  # as beyond a bound of 0
+                with suppress(InputError):  # the step may cross a bound of 0
                     sides.append(sign * (function(u + sign * nudge) - here) / step)
             slopes.append(np.mean(sides, axis=0) if sides else np.nan * here)
         gradient = np.array(slopes).T

@@ -26,7 +26,12 @@ _EXAMPLES = {
 
 
 class Unknowns:
-    """The free parameters live on the unit cube, whose points are called u."""
+    """The free and the tied parameters of a fit, with their priors.
+
+    The free ones are mapped to the unit cube, whose points are called u. A key is a name as the
+    user gives it, such as "a:scale". An auxiliary key is no parameter of any curve, and serves only
+    ties and priors.
+    """
 
     def __init__(self, curves: Mapping[str, Curve], vary: Any, ties: Any, priors: Any) -> None:
         self.curves, ties, priors = curves, ties or {}, priors or {}
@@ -58,13 +63,13 @@ class Unknowns:
                 self.priors[key] = self._in_unit(key, value.unit)
 
     def values(self, u: Array) -> dict[str, Measure]:
-        """Those of the free parameters, and then of the tied ones."""
+        """The values at u of the free parameters, and then of the tied ones."""
         free = {free.name: free.value(x) for free, x in zip(self.free, u, strict=True)}
         values = Values(free, self.ties, self._held)
         return free | {name: values.measure(name) for name in self.ties}
 
     def changes(self, values: Mapping[str, Measure]) -> dict[str, Changes]:
-        """For each curve."""
+        """The values of each curve's parameters, from the values by key."""
         return {name: {p: values[k] for p, k in keys.items()} for name, keys in self._keys.items()}
 
     def prior_residuals(self, values: Mapping[str, Measure]) -> list[float]:
@@ -76,6 +81,7 @@ class Unknowns:
         return keys if all(key in free and key not in self.priors for key in keys) else []
 
     def moves_a_mixture(self, key: str) -> bool:
+        """Whether a key may change a mixture, and not only the scatterers or the background."""
         return key in self._auxiliary or any(
             own == key and parameter.argument not in self.curves[name].ranks
             for name, keys in self._keys.items()
@@ -91,7 +97,7 @@ class Unknowns:
         return match[1], match[2]
 
     def _expanded(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """With "*:scale" written out for each curve that has no entry of its own."""
+        """The entries with a key such as "*:scale" written out for each curve without its own."""
         found = {}
         for key, value in given.items():
             curve, name = self._split(key)
@@ -100,7 +106,10 @@ class Unknowns:
         return found
 
     def _assign(self, keys: Iterable[str]) -> dict[str, InputError]:
-        """Give each curve its parameters, its own before shared ones. Returns the other names."""
+        """Give each curve its parameters, where its own override shared ones.
+
+        Returns the auxiliary keys, each with the error to raise if no tie uses it.
+        """
         auxiliary = {}
         for key in sorted(keys, key=lambda key: self._split(key)[0] is not None):
             name, failures = self._split(key)[1], []
@@ -147,7 +156,11 @@ class Unknowns:
         return None
 
     def _in_unit(self, key: str, unit: str | None) -> Prior:
-        """Its prior. Only the mixture can convert kT to kJ/mol, or mg/mL to mM."""
+        """The prior of `key`, comparable with values in `unit`.
+
+        Only the mixture can convert kT to kJ/mol, or mg/mL to mM, so the ratio of its present value
+        in the two units is used.
+        """
         prior, is_used = self.priors[key], any(key in keys.values() for keys in self._keys.values())
         if not is_used and key not in self._auxiliary:
             raise InputError(f'Each curve has its own {key}, so give the prior for "*:{key}".')
@@ -193,7 +206,7 @@ class Unknowns:
         return self._fixed[key]
 
     def _check_ties(self) -> None:
-        """A name that is no parameter is a slip, unless it serves a tie or a prior."""
+        """Evaluate each tie once, and refuse auxiliary keys that no tie or prior uses."""
         free = {free.name: free.value(free.start) for free in self.free}
         values = Values(free, self.ties, self._held)
         for name in self.ties:

@@ -18,7 +18,7 @@ class Client(Protocol):
 
 
 def checked(given: Any, work: object) -> Executor | None:
-    """An executor that can be sent the `work`."""
+    """The user's executor or dask client as an executor, checked that `work` can be sent to it."""
     is_client = hasattr(given, "get_executor")
     if given is not None and (isinstance(given, type) or not hasattr(given, "submit")):
         raise InputError(
