@@ -18,8 +18,10 @@ from .family import Family
 from .labels import PHASES, SUFFIXES
 from .particles import Particles, unit_of_concentrations
 
-_LARGE = 0.1  # a spread of the orders, relative to the dense phase or to the critical s
-_DENSE_CRITICAL = 0.33  # η
+# Results are called rough if series of different orders disagree by more than this, relative to the
+# dense phase or to the critical strength of attraction.
+_LARGE = 0.1
+_DENSE_CRITICAL = 0.33  # the effective packing fraction above which a critical point is suspect
 _DIFFERENCES = {"degree_Celsius": "K", "degree_Fahrenheit": "degree_Rankine"}
 _FROZEN = about("1 where the dense phase is beyond the freezing of hard spheres")
 _STATUS = about("0 for one phase, 1 for two, and 2 where the dense phase is out of reach")
@@ -31,7 +33,7 @@ _BINARY_STATUS = about(
 def of_one_species(
     given: Mixture, family: Family, coord: dict[str, Any], neighbours: Sequence[Any] | None
 ) -> tuple[xr.Dataset, list[str]]:
-    """The Dataset and its warnings. `coord` is that of the parameter."""
+    """The Dataset of one species, and its warnings. `coord` is the parameter's coordinate."""
     ((dim, (_, values, attrs)),) = coord.items()
     criticals = family.critical_values()
     found = one_species.boundaries(family, values)
@@ -97,6 +99,7 @@ def of_one_species(
 def _words(
     family: Family, found: Variables, criticals: list[float], name: str
 ) -> tuple[str, list[str]]:
+    """The summary of a diagram of one species, and its warnings."""
     doubts, margins = [], np.array([family.margin(x) for x in family.knots])
     span = f"for {name} from {family.knots[0]:.4g} to {family.knots[-1]:.4g}"
     strengths = [family.at(x).strength for x in family.knots]
@@ -124,17 +127,18 @@ def _words(
             f"does not mean one phase: see `status`."
         )
     eta = found["binodal"][..., 0]
-    is_clear = eta[:, 0] < eta[:, 1] / 2  # of the critical point
+    is_clear = eta[:, 0] < eta[:, 1] / 2  # away from the critical point
     spread = np.fmax.reduce((found["spread"][..., 0] / eta[:, 1:])[is_clear].ravel(), initial=0)
     return summary, doubts + _unsettled(max(spread, float(found.get("critical_spread", 0))))
 
 
 def _is_too_dense(particles: Particles, packing_fraction: float) -> bool:
-    """The limit is for the effective spheres."""
+    """Whether the effective spheres of a critical point exceed `_DENSE_CRITICAL`."""
     return bool(packing_fraction * particles.volumes > _DENSE_CRITICAL * particles.measures[0, 0])
 
 
 def _unsettled(spread: float) -> list[str]:
+    """A warning if the free energies of different orders disagree much, or else none."""
     message = (
         f"Free energies of different orders disagree by up to {spread:.0%}, so this diagram is "
         "rough: see its error estimates."
@@ -145,7 +149,10 @@ def _unsettled(spread: float) -> list[str]:
 def of_two_species(
     given: Mixture, each: Sequence[Particles], found: Variables, coords: dict[str, Any]
 ) -> tuple[xr.Dataset, list[str]]:
-    """`coords` are those of the first two axes: a parameter, and the mole fraction."""
+    """The Dataset of a binary, and its warnings.
+
+    `coords` are those of the first two axes: a parameter, and the mole fraction.
+    """
     unit, rho = unit_of_concentrations(given), found["number_density"]
     dims = (*coords, "transition", "phase", "species")
     variables: dict[str, Any] = {}
@@ -202,6 +209,6 @@ def of_two_species(
             f"{1 - STRONGEST:g} this method is untested, and the real fluid has frozen."
         )
     total = rho.sum(-1).max(-1)
-    is_clear = abs(np.diff(rho, axis=-2)).sum((-2, -1)) > total / 2  # of a critical point
+    is_clear = abs(np.diff(rho, axis=-2)).sum((-2, -1)) > total / 2  # away from a critical point
     spread = (found["spread"].max((-2, -1)) / total)[is_clear].max(initial=0)
     return xr.Dataset(variables, coords | names, {"summary": summary}), doubts + _unsettled(spread)

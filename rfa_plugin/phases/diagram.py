@@ -1,4 +1,4 @@
-"""`phase_diagram`: what is asked for, and the way to it for one species and for two."""
+"""`phase_diagram`: its arguments, and the steps to a diagram of one species or of two."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from .solving import Solver
 
 _MOST_VALUES = 2000
 _MOST_BINARIES = 50
-_CLASSES = 3  # of a size distribution, which keep its first six moments
+_CLASSES = 3  # classes for a size distribution, enough to keep its first six moments
 _TRACES = np.array([0.002, 0.005, 0.01, 0.02, 0.035])
 _FRACTIONS = np.sort(np.r_[np.linspace(0, 1, 21), _TRACES, 1 - _TRACES]).round(3)
 _CRYSTALS = (
@@ -52,8 +52,8 @@ def phase_diagram(
     Parameters
     ----------
     mixture
-        One species, a size distribution or a binary. Its density does not matter, but for the unit
-        of the concentrations. For the result of a fit, the diagram also has its standard errors.
+        One species, a size distribution or a binary. Its density only sets the unit of the
+        concentrations. For the result of a fit, the diagram also has its standard errors.
     over
         The values of one parameter of a sweep, such as the temperature, a depth or the salt. A
         binary needs none, and also takes the "mole_fractions" at which its tie lines end.
@@ -125,7 +125,7 @@ def phase_diagram(
 
 
 def _curves(given: Any, curve: str | None) -> dict[str, Mixture]:
-    """The mixtures that may be meant."""
+    """The candidate mixtures by curve: the one that was given, or those of a fit."""
     mixture: Any = given.mixture if isinstance(given, Fit) else given
     if isinstance(given, Fit) and isinstance(mixture, dict):
         if curve is not None and curve not in mixture:
@@ -171,7 +171,9 @@ def _axes(mixture: Mixture, over: Any, is_binary: bool) -> tuple[dict[Parameter,
 
 
 def _along(mixture: Mixture, axes: dict[Parameter, Measure]) -> Callable[[float], Particles]:
-    # A larger diameter must not overpack it. At 0 it would have no state if nothing screens it yet.
+    """A cached function from the value of the parameter to the particles there."""
+    # The density is made tiny, so that a larger diameter cannot overpack the mixture. It is not yet
+    # 0, since charges without salt would then have nothing to screen them.
     thin, unit = mixture.replace(packing_fraction=1e-9), particles.unit_of_concentrations(mixture)
     if mixture.mean_diameter is not None and "classes" not in arguments_of(mixture):
         thin = thin.replace(classes=_CLASSES)
@@ -192,6 +194,7 @@ def _of_binary(
     neighbours: Sequence[Sequence[Callable[[float], Particles]]] | None,
     solver: Solver,
 ) -> tuple[xr.Dataset, list[str]]:
+    """The Dataset of a binary and its warnings, solving each value of the parameter in turn."""
     ((_, values, _),) = coord.values()
     rows = []
     for value in values:

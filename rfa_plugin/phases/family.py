@@ -3,6 +3,9 @@
 A solved potential serves every other that differs from it only in size and depth. Where the shape
 changes too, as it does with salt, up to three are solved, and their series are interpolated by the
 distance between shapes. The second virial coefficient and the diameter are always the exact ones.
+
+The strength of an attraction is s = 1 - B₂ / B₂ of the repulsion alone, and s_c is its critical
+value. A surface holds the series of the free energy for every s, fitted to several orders.
 """
 
 from collections.abc import Callable
@@ -23,13 +26,13 @@ from .solving import Solver
 _WEAKEST = 1.0  # the drop of B₂, over that of hard spheres, below which no fluid separates
 _SAME_SHAPE = 0.03  # the distance between wells whose widths differ by about 0.02 diameters
 _MOST_SOLVED = 3
-_STEP = 0.05  # between knots, of ln(3 + s) and of ln B₂ of the repulsion
+_STEP = 0.05  # the largest step between knots, in ln(3 + s) and in ln B₂ of the repulsion
 _FIRST_KNOTS, _HALVINGS = 13, 12
 
 
 @dataclass(frozen=True)
 class PhaseModel:
-    """The free energy of some particles, at their own attraction or at another."""
+    """The free energy of some particles, at their own strength of attraction or at another."""
 
     particles: Particles
     surface: Surface
@@ -40,7 +43,10 @@ class PhaseModel:
         return FreeEnergy(self.particles.volumes, self.particles.second_virial(s), series)
 
     def binodal(self, strength: float | None = None) -> Array:
-        """Of one species. With one phase, both ends are the density at which two would appear."""
+        """The number densities of the two phases of one species.
+
+        If there is only one phase, both are the density at which two would appear.
+        """
         energy = self.energy(strength)
         least, eta = coexistence.least_stiffness(energy)
         return (
@@ -56,6 +62,7 @@ class PhaseModel:
         return bool((dense < LAST_SOLVED).all() and (np.diff(dense) > 0).all())
 
     def each_order(self) -> list["PhaseModel"]:
+        """One model for each order of the series. Their spread estimates the error."""
         orders = (replace(self.surface, coefficients=x[None]) for x in self.surface.coefficients)
         return [PhaseModel(self.particles, each) for each in orders]
 
@@ -78,7 +85,11 @@ class PhaseModel:
 
 
 class Family:
-    """`knots` span the `values`, closely enough to follow every change of the potential."""
+    """The free energies of one species along a parameter.
+
+    `at` gives the particles at a value of the parameter. The `knots` are values that span the
+    user's, closely enough to follow every change of the potential.
+    """
 
     def __init__(self, at: Callable[[float], Particles], values: Array, solver: Solver) -> None:
         self.at, self.solver = at, solver
@@ -89,7 +100,7 @@ class Family:
             self._solve(attractive)
 
     def _solve(self, attractive: list[Particles]) -> None:
-        """First the likeliest critical point, and then the shapes that it serves worst."""
+        """Solve the potential nearest a typical critical point, then those least like it."""
         first = min(attractive, key=lambda x: abs(np.log(x.strength / TYPICAL)))
         model = PhaseModel(first, self.solver.surface(first))
         self._solved.append((first, model.surface))
@@ -116,7 +127,11 @@ class Family:
         return self._models[value]
 
     def surface(self, particles: Particles) -> Surface:
-        """By kriging, which along one line is straight between the solved, and flat beyond them."""
+        """The surface of these particles, interpolated between the solved ones.
+
+        The weights come from kriging on the distances between shapes. For shapes along one line,
+        that is linear between the solved ones and constant beyond them.
+        """
         count, weights = len(self._solved), np.ones(1)
         if count > 1:
             system = 1 - np.diag(np.arange(count + 1) == count) * 1.0
@@ -127,10 +142,12 @@ class Family:
         return Surface(np.tensordot(weights, each, 1), STRONGEST)
 
     def margin(self, value: float) -> float:
+        """ln(s / s_c) at a value of the parameter, or -1 if the attraction is far too weak."""
         particles = self.at(value)
         return self.model(value).margin if may_separate(particles) else -1.0
 
     def critical_values(self) -> list[float]:
+        """The values of the parameter at which there is a critical point."""
         margins = [self.margin(x) for x in self.knots]
         ends = [self.knots[k : k + 2] for k in np.flatnonzero(np.diff(np.sign(margins)))]
         return [brentq(self.margin, a, b, xtol=1e-7 * (b - a)) for a, b in ends]
@@ -152,7 +169,11 @@ def may_separate(particles: Particles) -> bool:
 
 
 def _knots(at: Callable[[float], Particles], values: Array) -> Array:
-    """Each interval that matters is halved until it is narrow. So are those beside a peak of s."""
+    """Values of the parameter that are close enough to interpolate the potential between.
+
+    An interval is halved while the potential changes much across it and may separate, or while it
+    lies beside a maximum of s.
+    """
     knots = np.union1d(np.linspace(values.min(), values.max(), _FIRST_KNOTS), values)
     is_apart = np.r_[np.diff(knots) > 1e-6 * np.maximum(abs(knots[1:]), abs(knots[:-1])), True]
     knots = np.r_[knots[0], knots[is_apart][1:]]  # values that differ by rounding count once

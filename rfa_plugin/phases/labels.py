@@ -13,7 +13,7 @@ from ..state.units import about
 from ..theory import Array
 
 PHASES = np.array(["dilute", "dense"])
-SUFFIXES = {  # of the names of variables, and how their long names start
+SUFFIXES = {  # the suffix of a variable's name, and the start of its long name
     "": "",
     "_error_estimate": "estimated error of the ",
     "_error": "standard error, from the fit, of the ",
@@ -23,7 +23,7 @@ SUFFIXES = {  # of the names of variables, and how their long names start
 def pressures(
     prefix: str, dims: tuple[str, ...], reduced: Array, mixtures: Sequence[Mixture]
 ) -> dict[str, Any]:
-    """βP, and given a temperature P. The first axis of `reduced` follows the `mixtures`."""
+    """The variables βP and, given a temperature, P. `reduced` has a row for each mixture."""
     found, unit = {"reduced_pressure": reduced}, layout.units_of(mixtures[0])
     if pressure_unit(mixtures[0]) is not None:
         found["pressure"] = (reduced.T * np.array([pressure_unit(x) for x in mixtures])).T

@@ -1,6 +1,7 @@
 """The diagram of one species as plain arrays, with its errors.
 
 Each density has a last axis with its two `measures`: the packing fraction and the concentration.
+The strength of attraction s, and its critical value s_c, are defined in `family.py`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,12 +20,13 @@ from .particles import Particles
 ONE_PHASE, TWO_PHASES, OUT_OF_REACH = 0, 1, 2
 # Near its critical point `oz` misses the large fluctuations, which moves s_c by up to about 8%.
 _THEORY = 0.08
-_LEAST_ERROR = np.array([0.05, 0.01])  # of the dilute and the dense phase
+_LEAST_ERROR = np.array([0.05, 0.01])  # relative errors of the dilute and the dense phase
 
 At = Callable[[float], Particles]
 
 
 def boundaries(family: Family, values: Array) -> Variables:
+    """The binodal, the spinodal, the pressure and the status at each value of the parameter."""
     nothing = np.full((values.size, 2, 2), np.nan)
     names = "spinodal", "binodal", "binodal_error_estimate", "spread"
     found = {name: nothing.copy() for name in names} | {"reduced_pressure": nothing[:, 0, 0].copy()}
@@ -50,11 +52,10 @@ def boundaries(family: Family, values: Array) -> Variables:
 
 
 def _errors(model: PhaseModel) -> Array:
-    """Of the binodal: the spread of the orders, and that with the error of the theory."""
+    """Two errors of the binodal: the spread between orders of the series, and the total error."""
     best, s = model.binodal(), model.particles.strength
-    shift = (
-        _THEORY * s * (model.critical_strength / s) ** 4
-    )  # which fades away from the critical point
+    # The error of s_c acts as a shift of s, which fades away from the critical point.
+    shift = _THEORY * s * (model.critical_strength / s) ** 4
     spread = _largest(each.binodal() - best for each in model.each_order())
     sides = [model.binodal(min(s + x, STRONGEST)) for x in (shift, -shift)]
     theory = np.sqrt(_mean_square(x - best for x in sides))
@@ -62,11 +63,12 @@ def _errors(model: PhaseModel) -> Array:
 
 
 def _largest(differences: Iterable[Array]) -> Array:
-    """Of those that are known."""
+    """The largest of the absolute differences, ignoring NaN."""
     return np.fmax.reduce(np.abs(list(differences)), initial=0)
 
 
 def critical_point(family: Family, value: float) -> Variables:
+    """The density and the pressure at the critical `value`, with estimates of error."""
     model = family.model(value)
     rho, critical = _critical_density(model), model.critical_strength
     orders = model.each_order()
@@ -100,7 +102,11 @@ def _slope(family: Family, value: float) -> float:
 def band(
     family: Family, neighbours: Sequence[Sequence[At]], values: Array, found: Variables
 ) -> Variables:
-    """Standard errors, from the families that lie one error to either side along each direction."""
+    """The standard errors that the diagram inherits from a fit.
+
+    `neighbours` give the particles one standard error to either side of the fit, along each of its
+    independent directions.
+    """
     critical, is_drawn = float(found.get("critical_value", np.nan)), found["status"] == TWO_PHASES
     binodal, margin, density = np.zeros((values.size, 2, 2)), np.zeros(()), np.zeros(2)
     for sides in neighbours if is_drawn.any() or np.isfinite(critical) else ():
@@ -123,13 +129,17 @@ def band(
 
 
 def _mean_square(differences: Iterable[Array]) -> Array:
-    """Of those that are known, and inf without any."""
+    """The mean square of the differences that have no NaN, or inf if there are none."""
     known = [x for x in differences if not np.isnan(x).any()]
     return np.mean(np.square(known), 0) if known else np.array(np.inf)
 
 
 def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], PhaseModel]:
-    """If its shape is new, it is solved at one value, and that difference is added at all."""
+    """The models of a neighbour of the fit, as a function of the parameter.
+
+    If its potential has a new shape, it is solved at the value `anchor` alone. The difference from
+    the family's surface there is added at every value.
+    """
     particles, change = at(anchor), np.zeros(())
     if may_separate(particles) and not are_alike(particles, family.at(anchor)):
         change = (

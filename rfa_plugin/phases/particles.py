@@ -16,15 +16,15 @@ from ..theory.phases import narrow
 from ..theory.phases.coupling import Coupling
 from ..theory.phases.surface import Plan
 
-TYPICAL = 2.6  # s of a critical point
+TYPICAL = 2.6  # a typical critical strength s, where s = 1 - B₂ / B₂ of the repulsion alone
 WEAK = 1e-3  # an s at which the shape of an attraction no longer matters
-_LOG_R = np.linspace(np.log(0.5), np.log(6), 500)  # in effective diameters
-_MOST_UNLIKE = 2  # the ratio of two diameters
-_COUNTERIONS = 0.1  # by how much they may shorten the Debye length at a packing fraction of 0.3
+_LOG_R = np.linspace(np.log(0.5), np.log(6), 500)  # ln(r / effective diameter), for `shape`
+_MOST_UNLIKE = 2  # the largest ratio of two diameters that has been tested
+_COUNTERIONS = 0.1  # the share of the Debye length that counterions may remove, at η = 0.3
 
 
 def without_particles(mixture: Mixture) -> Mixture:
-    """Charges are then screened by the salt alone, as in the reservoir of a dialysis."""
+    """The mixture at zero density, where only the salt screens, as in a dialysis reservoir."""
     try:
         return at_density(mixture, 0, holds_potential=False)
     except NoState:
@@ -35,7 +35,7 @@ def without_particles(mixture: Mixture) -> Mixture:
 
 
 def unit_of_concentrations(mixture: Mixture) -> str | None:
-    """That in which they were given, or else that of a number density."""
+    """The unit in which the density was given, or else that of a number density."""
     arguments = arguments_of(mixture)
     named = arguments.get("concentrations") or arguments.get("number_density")
     return (named and named.unit) or units.power(mixture.length_unit, -3)
@@ -55,10 +55,14 @@ def check(mixture: Mixture) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Particles:
-    """Lengths are in the unit of the mixture, but for those of the `plan`."""
+    """The potential of a mixture, split into effective spheres and an attraction.
 
-    mixture: Mixture  # without particles
-    unit: str | None = None  # that of its concentrations
+    Lengths are in the unit of the mixture, except that the `plan` has them in units of the smallest
+    core.
+    """
+
+    mixture: Mixture  # at zero density
+    unit: str | None = None  # the unit of its concentrations
 
     @property
     def is_binary(self) -> bool:
@@ -66,6 +70,7 @@ class Particles:
 
     @cached_property
     def plan(self) -> Plan:
+        """The states that `oz` must solve for the free energy of these particles."""
         mixture, x = self.mixture, self.mixture.mole_fractions
         fluid, typical = Coupling(oz.fluid_of(mixture)), 1.0
         if not self.is_binary and fluid.strength(1, x) > WEAK:
@@ -75,11 +80,12 @@ class Particles:
 
     @cached_property
     def strength(self) -> float:
+        """The strength of the attraction, s = 1 - B₂ / B₂ of the repulsion alone."""
         return self.plan.strength(1)
 
     @cached_property
     def volumes(self) -> Array:
-        """Of the effective spheres. A size distribution has one, its mean."""
+        """The volumes of the effective spheres. A size distribution has one, its mean."""
         volumes = self.plan.volumes * self.mixture.potential.smallest_core**3
         return self._by_species(volumes)
 
@@ -96,7 +102,7 @@ class Particles:
         return np.stack(np.broadcast_arrays(np.pi / 6 * each(mixture.diameters**3), 1 / one), -1)
 
     def second_virial(self, strength: float) -> Array:
-        """[i, j], with the attraction at this s."""
+        """The matrix B_ij, with the attraction scaled to this strength s."""
         fluid, cube = self.plan.fluid, self.mixture.potential.smallest_core**3
         if self.is_binary:
             share = strength / self.strength if self.strength else 0
@@ -110,12 +116,15 @@ class Particles:
     @cached_property
     def repulsion(self) -> float:
         """B₂ of one species without its attraction, over that of its effective spheres."""
-        volume = self.volumes.item()  # which is 0 for a soft particle without any energy
+        volume = self.volumes.item()  # 0 for a soft particle without any energy
         return self.second_virial(0).item() / (4 * volume) if volume else 1
 
     @cached_property
     def shape(self) -> Array:
-        """Of the potential, whatever its size and depth. The sum of differences is a distance."""
+        """A profile of the potential that does not depend on its size or its depth.
+
+        The sum of the absolute differences of two profiles is the distance between their shapes.
+        """
         fluid, x = self.plan.fluid, self.mixture.mole_fractions
         r = np.exp(_LOG_R) * (x @ fluid.diameters**3) ** (1 / 3)
         return fluid.profile(fluid.coupling_for(TYPICAL, x), x, r) * (_LOG_R[1] - _LOG_R[0])

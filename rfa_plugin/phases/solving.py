@@ -18,7 +18,7 @@ _CLUSTERS = (
 
 @dataclass
 class Solver:
-    """It gathers the doubts that its solutions raise."""
+    """Solves the isochores of a potential, fits its free energy, and gathers any warnings."""
 
     chunks: int | None
     advance: Advance
@@ -49,5 +49,6 @@ class Solver:
 
 
 def _elsewhere(mixture: Mixture, densities: Array) -> list[isochores.Isochore]:
+    """Solve some isochores in a task of dask."""
     plan = Particles(mixture).plan
     return [isochores.solve(plan.fluid, rho, plan.couplings) for rho in densities]

@@ -19,12 +19,15 @@ _THEORY = 0.05, 0.15  # relative errors of the densities: far from a critical po
 
 
 def tie_lines(model: PhaseModel, fractions: Array) -> Variables:
-    """With the axes [fraction, transition, phase, i, measure], as far as each has them."""
+    """The tie lines through these mole fractions, with their pressures and errors.
+
+    Each array has those of the axes [fraction, transition, phase, i, measure] that apply to it.
+    """
     energy = model.energy()
     lines, measures = TieLines(energy), model.particles.measures
     rho = np.array([lines.through(x) for x in fractions])
     separates = [lines.separates(x) for x in fractions]
-    # An order that lacks the tie line says that all of its length is in doubt.
+    # If one order of the series lacks a tie line, each end is in doubt by half its length.
     length = abs(rho[..., :1, :] - rho[..., 1:, :])
     moved = np.array([abs(_lines(each, fractions) - rho) for each in model.each_order()])
     spread = np.where(np.isnan(moved), length / 2, moved).max(0)
