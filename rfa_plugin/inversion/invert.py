@@ -30,8 +30,8 @@ from .sketch import Sketch
 from .splines import Unknown
 
 _MOST_SPECIES = 3
-_POOR = 3  # a reduced χ²
-_DENSE = 1.4  # the size of the bridge function
+_POOR = 3  # the reduced χ² above which a fit is poor
+_DENSE = 1.4  # the |B| of the bridge function above which a fluid counts as dense
 _TABLES = "vary", "ties", "priors"
 
 
@@ -64,11 +64,12 @@ def invert(
     progress
         Whether to show the evaluations and the best χ².
     pressure
-        That of the fluid, or a pair of it and its error. Of a solution it is the osmotic pressure.
-        It settles the attraction of a dense liquid, which g alone does not. Of a series, give a
-        dict for the curves that have one.
+        The pressure of the fluid, or a pair of it and its error. For a solution it is the osmotic
+        pressure. It settles the attraction of a dense liquid, which g alone does not. For a series,
+        give a dict for the curves that have one.
     compressibility
-        Likewise: the isothermal one with a unit, or as a bare number that times ρkT, which is S(0).
+        Given like `pressure`. With a unit it is the isothermal compressibility, and as a bare
+        number it is ρkT times that, which is S(0).
     pairs, **arguments
         As for `fit`, such as the scatterers. Parameters in `vary` are fitted too. It takes no
         other provider than "oz", and no starts.
@@ -76,8 +77,8 @@ def invert(
     Returns
     -------
     Fit
-        Its `potential` has `reduced_potential` and `reduced_potential_error` by pair and r. Its
-        `mixture` holds the potential as `Spline` terms, and serves like any other.
+        A fit whose `potential` has `reduced_potential` and `reduced_potential_error` by pair and r.
+        Its `mixture` holds the potential as `Spline` terms, and serves like any other.
     """
     provider = arguments.get("provider", "oz")
     if all(
@@ -108,6 +109,7 @@ def invert(
     more["priors"] = known.priors(mixtures, pressure, compressibility) | dict(more["priors"])
 
     def posed(slack: float, trust: float) -> dict[str, Any]:
+        """Put the splines into the `curves`, and return the other arguments of a `Problem`."""
         tables: dict[str, Any] = {table: {} for table in _TABLES}
         for table, key, value in (x for each in unknowns for x in each.entries(slack, trust)):
             tables[table][key] = value
@@ -120,7 +122,8 @@ def invert(
                 own["data"] = measured.with_closure_error(points[name], own["mixture"])
         return {table: tables[table] | dict(more[table]) for table in _TABLES} | settings
 
-    # A first search under a loose prior finds the features of u, which the second then spares.
+    # A first search under a loose prior finds the features of u. The second has a tighter prior,
+    # which is widened at those features.
     with progress_bar("invert", "evaluation", shown=progress) as advance:
         first = Problem(curves, **posed(slack=3, trust=1))
         first.advance, first.executor = advance, workers.checked(executor, first)
@@ -159,7 +162,7 @@ def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
 def _unknowns(
     mixtures: Mapping[str, Mixture], points: Mapping[str, Measurement], reach: Value
 ) -> list[Unknown]:
-    """Each pair is sketched from the hottest and densest curve that shows it."""
+    """The spline of each pair, sketched from the hottest and densest curve that shows it."""
 
     def heat(name: str) -> tuple[float, float]:
         return mixtures[name].temperature or 0, mixtures[name].packing_fraction
@@ -181,7 +184,7 @@ def _unknowns(
 
 
 def _checked(mixture: Mixture, first: Mixture, reach: Value) -> float:
-    """The reach in the mixture's unit."""
+    """Check that a mixture can be inverted beside the `first`, and return the reach in its unit."""
     check_mixture(mixture)
     if mixture.mean_diameter is not None or len(mixture.species) > _MOST_SPECIES:
         raise InputError(

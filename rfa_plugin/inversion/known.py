@@ -12,8 +12,8 @@ from ..state import checks, units
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
 
-_PRESSURE = 0.01, 3  # the closure's error in βP/ρ: a share of it, and a factor of η⁴
-_COMPRESSIBILITY = 0.05  # its relative error in S(0)
+_PRESSURE = 0.01, 3  # the closure's error in Z = βP/ρ is 0.01 Z and 3 η⁴, in quadrature
+_COMPRESSIBILITY = 0.05  # the closure's relative error in S(0)
 
 
 def priors(mixtures: Mapping[str, Mixture], pressure: Any, compressibility: Any) -> dict[str, Any]:
@@ -32,6 +32,7 @@ def priors(mixtures: Mapping[str, Mixture], pressure: Any, compressibility: Any)
 
 
 def _prior(name: str, given: Measure, mixture: Mixture) -> tuple[str, tuple[float, float]]:
+    """The name of a dimensionless variable, and the mean and the deviation of its prior."""
     if given.values.shape not in ((), (2,)):
         raise InputError(f"{name} must be one value, or a value and its error.")
     if name == "compressibility" and given.unit is None:

@@ -13,8 +13,9 @@ from ..theory import Array
 from . import sketch
 from .sketch import Sketch
 
-_CLOSURE = 0.004, 0.003  # its error in a curve: a share of 1, and one of the distance from 1
-_CORRELATED = {"r": 0.1, "q": 0.5}  # the width over which that error stays alike, in σ and 1/σ
+_CLOSURE = 0.004, 0.003  # the closure's error in g or S: a constant, and a share of |value - 1|
+_CORRELATED = {"r": 0.1, "q": 0.5}  # the width over which that error is correlated, in σ and 1/σ
+# How far the end of g may be from 1, and how high g may be inside a hard core.
 _OFF_ONE, _IN_A_CORE = 0.02, 0.1
 
 
@@ -23,7 +24,8 @@ def noise(data: Measurement) -> Array:
     if "uncertainty" in data.data:
         return data.sigma
     rows = np.atleast_2d(data.measured)
-    fourth = abs(np.diff(rows[:, data.present], 4)) / 70**0.5  # a smooth curve has almost none
+    # The fourth differences of a smooth curve are nearly all noise.
+    fourth = abs(np.diff(rows[:, data.present], 4)) / 70**0.5
     if data.kind == "intensity":
         return 1.5 * np.nanmedian(fourth / abs(rows[:, data.present][:, 2:-2])) * abs(data.measured)
     typical = 1.5 * np.nanmedian(np.where(fourth > 0, fourth, np.nan))
@@ -36,9 +38,10 @@ def _rows(data: Measurement) -> list[Array]:
 
 
 def with_closure_error(data: Measurement, mixture: Mixture) -> xr.Dataset:
-    """That error grows with the bridge function, and so with the density.
+    """The data with the error of the closure added to their uncertainty.
 
-    Neighbouring points share it, so it is raised until together they count as one.
+    That error grows with the bridge function, and so with the density. Neighbouring points share
+    it, so it is enlarged until they count together as one independent point.
     """
     x = data.points(mixture)[data.axis]
     size = mixture.mole_fractions @ mixture.diameters
@@ -52,13 +55,14 @@ def with_closure_error(data: Measurement, mixture: Mixture) -> xr.Dataset:
         closure = sum(_CLOSURE) * values
     else:
         closure = _CLOSURE[0] + _CLOSURE[1] * np.minimum(abs(data.measured - 1), values)
-    with suppress(NoSolutionError):  # which the search will step back from
+    with suppress(NoSolutionError):  # the search will move away from such a state
         closure = closure * (1 + oz.bridge_size(mixture, np.zeros(1)).max() ** 2)
     error = np.hypot(noise(data), crowding * closure)
     return data.data.assign(uncertainty=(data.data[data.kind].dims, error))
 
 
 def check(data: Measurement, mixture: Mixture, reach: float) -> None:
+    """Refuse too few points, or a g that is too short, enters a core, or does not tend to 1."""
     points = data.points(mixture)
     x = points[data.axis]
     if x.size < 10:
@@ -91,7 +95,7 @@ def check(data: Measurement, mixture: Mixture, reach: float) -> None:
 
 
 def sketches(data: Measurement, mixture: Mixture, reach: float) -> dict[tuple[int, int], Sketch]:
-    """Of each pair that the data show by itself."""
+    """A first guess of the potential, for each pair that has a column of its own in the data."""
     if data.kind == "intensity" or (len(mixture.species) > 1 and not data.names_pairs(mixture)):
         return {}
     x, found = data.points(mixture)[data.axis], {}
@@ -125,7 +129,10 @@ def _transformed(
 
 
 def blind(mixture: Mixture, pair: tuple[int, int], reach: float) -> Sketch:
-    """Without a g, that of a thin gas serves. Soft particles get a wall at their diameter."""
+    """A first guess for a pair without a measured g, from the g of a dilute gas.
+
+    Soft particles get a wall at their diameter, unless they repel already.
+    """
     r, u = np.linspace(0, reach, 401)[1:], mixture.potential
     known = u.energy(r)[pair]
     wall = (

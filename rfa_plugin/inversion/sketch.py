@@ -6,24 +6,26 @@ import numpy as np
 
 from ..theory import Array
 
-_UNSEEN = 0.01  # g, below which the data say little of u
+_UNSEEN = 0.01  # the g below which the data say little of u
 _KNOTS = 13
-_LEAST_JUMP = 0.12  # of βu
+_LEAST_JUMP = 0.12  # the smallest jump of βu that is looked for
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """All energies are βu beyond what the mixture has already."""
+    """A first guess of one pair's spline. Energies are βu beyond what the mixture has already."""
 
     knots: Array
     energies: Array  # at all knots but the last
-    jumps: Array
-    drops: Array
-    spacing: float  # of the data
+    jumps: Array  # the distances at which u jumps
+    drops: Array  # the fall of βu across each jump, going outwards
+    spacing: float  # the step in r of the data
 
 
 def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach: float) -> Sketch:
-    """`known` is the βu that the mixture has, and `breaks` are its core and its jumps.
+    """Sketch the potential from g and its `noise`.
+
+    `known` is the βu that the mixture has already, and `breaks` are its core and its jumps.
 
     The first guess is the repulsive part of -ln g, since a repulsion always has a solution.
     """
@@ -46,7 +48,7 @@ def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach:
 
 
 def spread(start: float, reach: float, first: float) -> Array:
-    """Knots whose spacing grows in a fixed ratio from about the `first`."""
+    """Knots from `start` to `reach`, whose steps grow in a fixed ratio from about `first`."""
     count = int(np.clip((reach - start) / first, 3, _KNOTS))
     ratios = np.linspace(1, 2, 201)[:, None]
     steps = ratios ** np.arange(count)
@@ -55,7 +57,10 @@ def spread(start: float, reach: float, first: float) -> Array:
 
 
 def _jumps(r: Array, w: Array, noise: Array) -> tuple[Array, Array]:
-    """Where w = -ln g falls or rises over two bins by far more than it does on either side."""
+    """The distances and the drops of the jumps in w = -ln g.
+
+    A jump is a change over two bins that is far larger than the changes on either side.
+    """
     before, across, after = w[1:-3] - w[:-4], w[3:-1] - w[1:-3], w[4:] - w[3:-1]
     excess = np.nan_to_num(across - before - after)
     needed = np.fmax(2 * (abs(before) + abs(after)), np.maximum(_LEAST_JUMP, 12 * noise[2:-2]))
@@ -64,5 +69,5 @@ def _jumps(r: Array, w: Array, noise: Array) -> tuple[Array, Array]:
         if abs(excess[k]) > needed[k] and all(abs(k - other) > 2 for other in found):
             found.append(k)
     at = np.sort(np.array(found, int))
-    inner = (w[at + 3] - after[at] - w[at + 2]) / excess[at]  # the share of its bin
+    inner = (w[at + 3] - after[at] - w[at + 2]) / excess[at]  # the share of the bin inside the jump
     return r[at + 2] + (inner.clip(0, 1) - 0.5) * (r[at + 3] - r[at + 1]) / 2, -excess[at]

@@ -17,18 +17,20 @@ from ..state.terms.spline import Spline
 from ..state.units import Measure
 from .sketch import Sketch
 
-_ROOM = 15  # kT by which a value may move from its start
+_ROOM = 15  # kT by which an energy may move from its start
 _BEND = np.convolve([1, -2, 1], [1, -0.4])  # the weights of four knots in a row
 _FIRST, _LAST = 0.3, 0.015  # kT: the likely bend at the first knot, and at the last
 
 
 @dataclass(frozen=True)
 class Unknown:
-    label: str  # by which a fit names its term
+    """The spline of one pair, as the parameters of a fit."""
+
+    label: str  # the label of its term in the names of parameters
     pair: tuple[int, int]
     sketch: Sketch
-    mixture: Mixture  # that of the sketch
-    kT: Measure  # of that mixture, in a unit that means one energy for all curves
+    mixture: Mixture  # the state that the sketch was made from
+    kT: Measure  # kT of that mixture, in a unit that means one energy for all curves
 
     def term(self) -> Spline:
         sketch, factor = self.sketch, np.zeros_like(self.mixture.contact_distances)
@@ -42,9 +44,10 @@ class Unknown:
         )
 
     def entries(self, slack: float, trust: float) -> Iterator[tuple[str, str, Any]]:
-        """Those of `vary`, `ties` and `priors`.
+        """The spline's entries in `vary`, `ties` and `priors`, each as (table, key, value).
 
-        The likely bends are widened by the factor `slack`, and by this `trust` in the sketch's own.
+        The prior of each bend has the width of `slack` times the likely bend and `trust` times the
+        sketch's own bend, added in quadrature.
         """
         sketch, names = self.sketch, self._names("energies")
         scales = {"energies": self._energy, "drops": self._energy, "jumps": self._length}
@@ -62,7 +65,7 @@ class Unknown:
             yield "priors", name, tuple(Measure(np.array(x), unit) for x in (0.0, width))
 
     def moved_to(self, values: Mapping[str, Measure]) -> "Unknown":
-        """With the `values` of a fit as its sketch."""
+        """A copy whose sketch has the `values` of a fit."""
         energies, drops, jumps = (
             np.array([values[name].values for name in self._names(field)])
             for field in ("energies", "drops", "jumps")
