@@ -21,7 +21,7 @@ def bundle() -> tuple[str, bytes]:
     That name follows from the content. So it clashes neither with an installed rfa-plugin, nor with
     the earlier bundle in a SasView that is still running.
     """
-    sources = {"__init__.py": ""}  # ours would import pluggy
+    sources = {"__init__.py": ""}  # the package's own would import pluggy
     for path in _with_imports([_HERE / f"{name}.py" for name in (*MODELS, "old_numpy")]):
         relative = path.relative_to(_ROOT)
         sources[relative.as_posix()] = _for_any_numpy(path.read_text("utf-8"), len(relative.parts))
@@ -36,7 +36,7 @@ def bundle() -> tuple[str, bytes]:
 
 
 def _with_imports(modules: list[Path]) -> set[Path]:
-    """These, their packages, and all that they import of ours, but for the top `__init__.py`."""
+    """These modules, their packages and all they import of ours, less the top `__init__.py`."""
     found = set[Path]()
     while modules:
         if (path := modules.pop()) not in found and path.is_file():
@@ -51,7 +51,7 @@ def _with_imports(modules: list[Path]) -> set[Path]:
 
 
 def _imported(path: Path) -> Iterator[Path]:
-    """The files that its relative imports may stand for."""
+    """The files that the relative imports of a module may stand for."""
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.ImportFrom) and node.level:
             module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
@@ -62,7 +62,7 @@ def _imported(path: Path) -> Iterator[Path]:
 
 
 def _for_any_numpy(source: str, depth: int) -> str:
-    """Without the two spellings that came with numpy 2."""
+    """The source without the two spellings that need numpy 2. `depth` is that of its module."""
     if "np.vecdot(" in source:
         line = f"from {'.' * depth}hosts.sasview.old_numpy import vecdot\n"
         source = source.replace("import numpy as np\n", f"import numpy as np\n{line}", 1)

@@ -15,7 +15,7 @@ from ...theory import Array
 from .kernels import need
 
 UNCHARGED = Yukawa(reduced_energies=0, decay_length=1)
-_MOLAR = units.AVOGADRO * 1e-27  # particles in Å³
+_MOLAR = units.AVOGADRO * 1e-27  # particles per Å³ in 1 mol/L
 
 
 def charged(spheres: Mixture, Z: Array, kelvin: float, salt: float, permittivity: float) -> Mixture:
@@ -24,7 +24,7 @@ def charged(spheres: Mixture, Z: Array, kelvin: float, salt: float, permittivity
     need(0 <= salt < inf, "concentration_salt must not be negative")
     need(0 < permittivity < inf, "dielectconst must be positive")
     bjerrum = 1e10 * coulomb.bjerrum_length(permittivity, kelvin)
-    Z = Z * bool(spheres.number_density)  # alone, a sphere has no structure
+    Z = Z * bool(spheres.number_density)  # at zero density the charge has no effect on S
     debye = coulomb.debye_length(bjerrum, salt * _MOLAR, densities(spheres), Z)
     contact = coulomb.dressed_product(Z, spheres.diameters, debye) * bjerrum
     repulsion = Yukawa(reduced_energies=contact / spheres.contact_distances, decay_length=debye)
@@ -33,8 +33,11 @@ def charged(spheres: Mixture, Z: Array, kelvin: float, salt: float, permittivity
 
 @lru_cache(maxsize=4)  # a change of the form factor or the scale needs no new solution
 def solved(mixture: Mixture, closure: str) -> Solution:
-    """Never from a nearby state: a model must not depend on the order of the calls."""
-    for attempt in dict.fromkeys([closure, "hnc", "msa"]):  # the last serves beyond freezing
+    """The solution with this closure, or failing that with HNC or the MSA.
+
+    It never starts from a nearby state, as a model must not depend on the order of the calls.
+    """
+    for attempt in dict.fromkeys([closure, "hnc", "msa"]):  # the MSA still solves beyond freezing
         try:
             solution = oz.solve(mixture, attempt)
         except NoSolutionError as error:

@@ -1,4 +1,4 @@
-"""Finite differences that a numerical solver can bear.
+"""Finite differences that are not spoilt by the noise of a numerical solver.
 
 SasView's optimiser takes steps of 1e-8, and gets its standard errors from them. In a dense fluid
 the solver's own noise is as large, and the errors would come out several times too small.
@@ -18,7 +18,7 @@ _TINY, _STEP = 1e-7, 3e-4  # relative changes of a parameter
 
 
 def smooth_over_tiny_steps(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Right beside a recent call, answer along the chord to a point that is further away."""
+    """Wrap a model so that a tiny step from a recent call is interpolated from a larger one."""
     recent: deque[tuple[bytes, Array, Array]] = deque(maxlen=16)  # q, the parameters, the result
 
     @wraps(function)

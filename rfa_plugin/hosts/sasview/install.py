@@ -12,7 +12,7 @@ from ...files import atomic, writable_folder
 from . import MODELS
 from .bundle import MARK, bundle
 
-_ARCHIVE = "rfa_models.zip"  # one file and no folder, since SasView moves only files to a new home
+_ARCHIVE = "rfa_models.zip"  # a file, as SasView's upgrades move files but not folders
 _MARK = (
     "# Written by `rfa install-sasview`, which replaces this file for as long as this line stays."
 )
@@ -62,7 +62,7 @@ def default_folders() -> list[Path]:
 
 
 def install(*folders: Path) -> list[Path]:
-    """Write all the files into each folder, or none if another's file has the name of one."""
+    """Write all the files into each folder, or none if a file that is not ours is in the way."""
     package, archive = bundle()
     contents = {_ARCHIVE: archive} | {f"rfa_{name}.py": _model(name, package) for name in MODELS}
     paths = [writable_folder(folder) / name for folder in folders for name in contents]

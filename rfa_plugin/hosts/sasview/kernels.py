@@ -56,6 +56,7 @@ def analytic(mixture: Mixture) -> Solution:
 
 
 def structure(model: str, solution: Solution, q: Array) -> Variables:
+    """The structure at q, checked, with the solution's warnings sent to the log."""
     found = solution.structure(None, solution.mixture.grids(q=q)[1])
     judge(solution, found)
     for message in solution.warnings:
@@ -71,13 +72,16 @@ def intensity(model: str, solution: Solution, q: Array, scatterers: Scatterers) 
 
 
 def doubt(model: str, message: str) -> None:
-    """The Python warning has one wording, so that it is not shown at every step of a fit."""
+    """Log a warning. The Python warning has a fixed text, so that a fit shows it only once."""
     log_once(f"{model}: {message}")
     warn("An rfa model was evaluated outside its tested range. The log has the reason.")
 
 
 def log_once(message: str) -> None:
-    """Unless it has been said with other numbers. Advice on Python's arguments is left out."""
+    """Log a message, unless it has been logged with other numbers.
+
+    Advice on providers is left out, since a user of SasView cannot choose one.
+    """
     message = re.sub(r" for Mixture\(.*\):", ":", message)
     sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
     message = " ".join([sentences[0], *(s for s in sentences[1:] if "provider" not in s)])

@@ -32,7 +32,7 @@ parameters = [
 def Iq(
     q: Array, radius_effective: float, volfraction: float, welldepth: float, wellwidth: float
 ) -> Array:
-    """Calls the theory directly, because a `Mixture` would take a third of the time."""
+    """S(q), straight from the theory, since making a `Mixture` would take a third of the time."""
     need(0 < radius_effective < inf, "radius_effective must be positive")
     need(0 <= volfraction < 1, "volfraction must be from 0 to below 1")
     need(1 <= wellwidth < inf, "wellwidth is the range over the diameter, and at least 1")
