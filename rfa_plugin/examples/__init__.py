@@ -9,6 +9,7 @@ from . import starters
 
 
 def _symmetric(like: float, unlike: float, width: float, density: float) -> dict[str, Any]:
+    """An equimolar binary of equal spheres, with a shell between like or between unlike pairs."""
     energy, pairs = (like, "like") if like else (unlike, "unlike")
     shape = "well" if energy < 0 else "shoulder"
     return {
@@ -65,7 +66,7 @@ _DOCUMENTS = {
         },
     },
 }
-NAMES = tuple(_DOCUMENTS)  # of the paper's
+NAMES = tuple(_DOCUMENTS)  # the systems of the paper
 ALL = (*NAMES, *starters.NAMES)
 
 

@@ -50,7 +50,7 @@ def reproduce(folder: Path, names: Sequence[str], sweeps: int | None) -> str:
 
 
 def _draw(mixture: Mixture, simulated: xr.Dataset) -> Figure:
-    """y above and h̃ below, for each pair that is not the mirror image of another."""
+    """Draw y above and h̃ below, for each pair that is not the mirror image of another."""
     pairs = list(zip(*upper_pairs(len(mixture.species)), strict=True))
     if np.ptp(mixture.diameters) == 0:
         pairs.pop()

@@ -18,7 +18,7 @@ from . import example
 SHIPPED = Path(__file__).parent / "data"
 THEORIES: dict[str, tuple[str, dict[str, Any]]] = {
     "rfa": ("rfa", {}),
-    "rfa, no Q": ("rfa", {"shell_correction": False}),
+    "rfa, no Q": ("rfa", {"shell_correction": False}),  # the RFA without its shell correction
     "py-shs": ("py-shs", {}),
     "oz": ("oz", {}),
 }
@@ -44,7 +44,7 @@ def load(name: str, folder: Path = SHIPPED) -> xr.Dataset:
 
 
 def theories(mixture: Mixture) -> list[str]:
-    """PY-SHS stands in for wells alone."""
+    """The theories to compare for a mixture. Sticky spheres, "py-shs", can only mimic wells."""
     return [name for name in THEORIES if name != "py-shs" or mixture.reduced_energies.min() < 0]
 
 
