@@ -10,7 +10,7 @@ from ..theory import Array
 
 
 def is_result(given: Any) -> bool:
-    """One result, or those of several pairs in a dict with keys such as "a-a" and "a-b"."""
+    """Whether it is a result of freud or MDAnalysis, or a dict of them by pair, such as "a-b"."""
     if isinstance(given, Mapping) and not hasattr(given, "data_vars"):
         halves = [_halves(key) for key in given]
         is_by_pair = all(len(x) == 2 for x in halves) and any(x[0] == x[1] for x in halves)
@@ -19,7 +19,7 @@ def is_result(given: Any) -> bool:
 
 
 def has_no_unit(given: Any) -> bool:
-    """freud works in the unit of its input, whatever that is."""
+    """Whether it is a result of freud, which works in the unit of its input and names none."""
     first = next(iter(given.values()), None) if isinstance(given, Mapping) else given
     return is_result(given) and _library(first) == "freud"
 
@@ -30,7 +30,7 @@ def _library(result: Any) -> str | None:
 
 
 def columns(given: Any) -> dict[str, Array]:
-    """By their headings. MDAnalysis works in ångström."""
+    """The columns of a result, or of a dict of them, by heading. MDAnalysis works in ångström."""
     if not isinstance(given, Mapping):
         return _of_one(given)
     found: dict[str, Array] = {}
@@ -45,6 +45,7 @@ def columns(given: Any) -> dict[str, Array]:
 
 
 def _halves(key: Any) -> list[str]:
+    """The two species in a key such as "a-b" or ("a", "b")."""
     return list(map(str, key)) if isinstance(key, tuple) else str(key).split("-")
 
 

@@ -16,7 +16,7 @@ def recognise(text: str) -> bool:
 
 
 def to_document(text: str) -> dict[str, Any]:
-    """The same state in the layout of our own state files."""
+    """The state of such a file, in the layout of our own state files."""
     entries = _entries(text)
     for key in _REQUIRED:
         if key not in entries:
@@ -91,7 +91,7 @@ def _numbers(key: str, text: str) -> list[float]:
 
 
 def _check_pairs(text: str, n: int) -> None:
-    """We compute every pair, but a wrong list hints at a wrong file."""
+    """Check the key `pairs`. Every pair is computed anyway, but a wrong list hints at a slip."""
     for word in re.findall(r"[^\s,]+", "" if text == "all" else text):
         match = re.fullmatch(r"(\d+)[-:](\d+)", word)
         if not match or not all(1 <= int(index) <= n for index in match.groups()):

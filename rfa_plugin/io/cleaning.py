@@ -1,4 +1,4 @@
-"""From a curve as read to the Dataset: in one unit, sorted, and with a word on each row dropped."""
+"""From a curve as read to its Dataset: in one unit, sorted, and with notes of dropped rows."""
 
 from typing import Any
 
@@ -20,13 +20,13 @@ BESIDE = {
     "bin_start": "inner edge of the bin",
     "bin_end": "outer edge of the bin",
 }
-_MARKERS = (-999, -999.9, -999.99, -9999, -99999)  # of a missing value
+_MARKERS = (-999, -999.9, -999.99, -9999, -99999)  # numbers that files use for a missing value
 
 
 def to_dataset(
     curve: RawCurve, kind: str, x_unit: str | None, value_unit: str | None
 ) -> xr.Dataset:
-    """What the user must be told is added to the curve's notes."""
+    """The Dataset of a curve. What the user must be told is added to the curve's notes."""
     axis = "r" if kind == "g" else "q"
     values = np.array([without_markers(column.values) for column in curve.values.values()])
     has_one_error = "uncertainty" in curve.beside and curve.beside["uncertainty"].values.ndim == 1
@@ -62,7 +62,10 @@ def to_dataset(
 
 
 def even_bins(r: Array, width: float | None) -> dict[str, Column]:
-    """Bins centred on r, if it is even. Printed values are rounded, and rows may be missing."""
+    """The edges of bins centred on r. Without a `width` there are none unless r is evenly spaced.
+
+    The test of that is tolerant, because printed values are rounded and rows may be missing.
+    """
     if width is None:
         points = np.unique(r[np.isfinite(r)])
         steps = np.diff(points) / np.median(np.diff(points)) if points.size > 2 else np.array([0.5])
@@ -81,14 +84,14 @@ def is_padding(curve: RawCurve) -> Array:
 
 
 def without_markers(values: Array) -> Array:
-    """With NaN in place of the markers of a missing value."""
+    """The values with NaN in place of the markers of a missing value."""
     if values.min() > max(_MARKERS) and values.max() < 1e30:
         return values
     return np.where(np.isin(values, _MARKERS) | (np.abs(values) >= 1e30), np.nan, values)
 
 
 def _in_unit(column: Column, unit: str | None, name: str) -> Array:
-    """A column that states no unit has that of the column that it belongs to."""
+    """A column's values in `unit`. If it states no unit, it is taken to be in that one."""
     values = without_markers(column.values)
     return Measure(values, column.unit).to(unit, name) if column.unit and unit else values
 
@@ -122,6 +125,7 @@ def _rows(curve: RawCurve, axis: str, values: Array) -> Array:
 
 
 def _refuse_interleaved(x: Array, values: Array, axis: str) -> None:
+    """Refuse data in which every q or r comes several times, as from several curves."""
     if np.diff(x).all():
         return
     repeats = (np.diff(x) == 0) & (np.diff(values).any(0))
@@ -135,7 +139,7 @@ def _refuse_interleaved(x: Array, values: Array, axis: str) -> None:
 
 
 def _refuse_other_distributions(g: Array) -> None:
-    """g(r) settles at 1. Judge only a curve that is long enough to have settled."""
+    """Refuse a g(r) that does not settle at 1, if it is long enough to have settled."""
     if g.shape[1] < 20:
         return
     tail = g[:, -g.shape[1] // 4 :]
@@ -152,7 +156,10 @@ def _refuse_other_distributions(g: Array) -> None:
 
 
 def _completed(beside: dict[str, Array], values: Array, notes: list[str]) -> dict[str, Array]:
-    """Without the columns that hold only markers, and with a word on values that are missing."""
+    """The columns of errors, resolutions and bins, less any that hold only zeros or markers.
+
+    Missing values are reported in `notes`.
+    """
     if "uncertainty" in beside:
         sigma = beside["uncertainty"] = np.where(
             beside["uncertainty"] < 0, np.nan, beside["uncertainty"]

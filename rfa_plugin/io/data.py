@@ -27,7 +27,7 @@ READING = (  # the options of `read_data`, which flags and state files also give
     *("unit", "intensity_unit", "kind", "columns", "index"),
     *("bin_width", "slit_length", "slit_width", "beam_profile"),
 )
-_LONGEST_BEAM = 3  # over the largest q, beyond which a profile is likely in another unit
+_LONGEST_BEAM = 3  # a profile that reaches this many times the largest q may be in another unit
 
 Readable: TypeAlias = (
     str | os.PathLike[str] | pd.DataFrame | Array | Sequence[Values] | Mapping[str, Values]
@@ -56,12 +56,12 @@ def read_data(
     ----------
     path
         The file, or a table in memory: a DataFrame, an array, or columns in a list or by name.
-        Those may be quantities, as in {"q": q / u.nm, "I": counts}. A result of freud or
+        The columns may be quantities, as in {"q": q / u.nm, "I": counts}. A result of freud or
         MDAnalysis serves too, and so does a dict of them by pair, as in {"a-a": ..., "a-b": ...}.
     unit
-        That of q or r, such as "1/nm", or "reduced". It is needed if the file states none.
+        The unit of q or r, such as "1/nm", or "reduced". It is needed if the file states none.
     intensity_unit
-        That of absolute intensities, if the file states none.
+        The unit of absolute intensities, if the file states none.
     kind
         "intensity", "S" or "g", if the file does not say.
     columns
@@ -69,9 +69,10 @@ def read_data(
     index
         Which of several data sets, from 0, or the name of a sheet, or "mean" for their average.
     bin_width
-        Of a histogram of g. By default it is the spacing of an even r; 0 means values at points.
+        The width of the bins of a histogram of g. By default it is the spacing of an even r; 0
+        means values at points.
     slit_length, slit_width
-        Those of slit-smeared data, in units of q, in place of any that the file gives.
+        The slit of slit-smeared data, in units of q, in place of any that the file gives.
     beam_profile
         For line collimation: a file or a table of the intensity along the beam, against a distance
         in units of q. Any slit length is then that over which the detector adds up, to each side.
@@ -90,7 +91,7 @@ def read_data(
         module = formats.recognise(source)
         curve = chosen(module.read(source), index)
         dataset = given.label(curve, source, kind).assign_attrs(format=module.NAME)
-    if not isinstance(curve, RawCurve):  # a saved Dataset keeps the seal that it has
+    if not isinstance(curve, RawCurve):  # a saved Dataset keeps its own seal against arithmetic
         return dataset if module is formats.netcdf else sealed(dataset)
     for note in curve.notes:
         warn(f"{source.path.name}: {note}", UserWarning)
@@ -104,6 +105,7 @@ def open_source(
     columns: Sequence[str] | None,
     index: int | str | None,
 ) -> Source:
+    """The file or table to be read, with the user's arguments checked."""
     if kind is not None and kind not in KINDS:
         raise unknown("kind", kind, KINDS)
     if isinstance(columns, str) or not all(isinstance(name, str) for name in columns or ()):
@@ -132,6 +134,7 @@ class ReadingOptions:
     beam_profile: Any = None
 
     def label(self, curve: RawCurve | xr.Dataset, source: Source, kind: str | None) -> xr.Dataset:
+        """The Dataset of a curve, with its kind, units, bins and slit settled."""
         if isinstance(curve, xr.Dataset):
             return self._finished(curve, kind)
         given = _name("unit", self.unit)
@@ -172,7 +175,7 @@ class ReadingOptions:
         return dataset
 
     def _finished(self, data: xr.Dataset, kind: str | None) -> xr.Dataset:
-        """A saved Dataset or a table of states, which can at most lack the unit of its axis."""
+        """Finish a saved Dataset or a table of states, which can at most lack its axis's unit."""
         own_kind, axis = kind_and_axis(data)
         for name, value in (vars(self) | {"kind": None if kind == own_kind else kind}).items():
             if value is not None and name != "unit":
@@ -182,7 +185,7 @@ class ReadingOptions:
         return data
 
     def _add_profile(self, curve: RawCurve, kind: str, x_unit: str | None) -> Array:
-        """Its weights. The slit then ends where they do."""
+        """Return the weights of the beam's profile, and set the slit length to where they end."""
         if kind == "g":
             raise InputError("beam_profile has no meaning for g(r) data.")
         with naming(Path("beam_profile")):
@@ -238,6 +241,7 @@ class ReadingOptions:
 
 
 def chosen(found: list[DataSet], index: int | str | None) -> RawCurve | xr.Dataset:
+    """Read the data set that `index` selects, or the mean of all."""
     count, defaults = len(found), [one for one in found if one.is_default] or found
     if index is None and len(defaults) == 1:
         return defaults[0].read()
@@ -272,6 +276,7 @@ def _name(argument: str, unit: Any) -> str | None:
 
 
 def _agree(argument: str, given: str | None, stated: str | None) -> str | None:
+    """The unit that the file states or the user gives. It is an error if they differ."""
     if (
         given
         and stated
@@ -285,6 +290,7 @@ def _agree(argument: str, given: str | None, stated: str | None) -> str | None:
 
 
 def _kind(kind: str | None, unit: str) -> str:
+    """The kind of the data, checked against the unit of their axis, or else guessed from it."""
     if unit == REDUCED:
         if kind is None:
             raise InputError('It does not say what it holds. Pass kind="g", "S" or "intensity".')

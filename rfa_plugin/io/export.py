@@ -62,7 +62,7 @@ def write_figure(path: Path, figure: Any) -> None:
 def _table(dataset: xr.Dataset) -> pd.DataFrame:
     """One long table, with a block of rows for each set of dimensions, and units in the header."""
     groups: dict[Any, list[Any]] = {}
-    if is_phase_diagram(dataset):  # whose free energy is of no use in a table
+    if is_phase_diagram(dataset):  # its free energy is of no use in a table
         dataset = dataset.drop_dims(["component_i", "density_term", "knot"], errors="ignore")
     for name, variable in sorted(dataset.data_vars.items(), key=lambda item: -item[1].ndim):
         groups.setdefault(variable.dims, []).append(name)

@@ -13,7 +13,10 @@ _ALIKE = 0.05  # the share by which the resolutions of frames may differ
 
 
 def mean(curves: list[RawCurve]) -> RawCurve:
-    """Their errors, if they have any, are taken as independent. What one lacks, the mean lacks."""
+    """The mean of the curves, with any errors taken as independent.
+
+    A point that is missing or masked in one curve is so in the mean.
+    """
     last = curves[-1]
     for curve in curves:
         is_alike = _outline(curve) == _outline(last)
@@ -50,5 +53,6 @@ def _stacked(columns: list[Column]) -> Array:
 
 
 def _outline(curve: RawCurve) -> object:
+    """What curves must share to be averaged: their kind, and their columns' units and shapes."""
     columns = [*curve.values.items(), *curve.beside.items(), ("", curve.x)]
     return curve.kind, [(name, x.unit, x.values.shape) for name, x in columns]

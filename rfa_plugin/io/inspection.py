@@ -18,7 +18,10 @@ _MOST_SETS = 20
 def inspect(
     path: str, kind: str | None, columns: list[str] | None, index: int | str | None, **given: Any
 ) -> tuple[list[str], dict[str, xr.Dataset]]:
-    """Lines of text, and by title each data set that could be read. Others say what they lack."""
+    """The lines of the report, and by title each data set that could be read.
+
+    For a data set that cannot be read, the report says why.
+    """
     arguments = ReadingOptions(**given)
     source = open_source(path, arguments, kind, columns, index)
     with naming(source.path):

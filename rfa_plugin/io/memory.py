@@ -20,7 +20,10 @@ _IN_ORDER = ("x", "y", "dI", "dq")
 
 
 def is_table(given: Any) -> bool:
-    """A DataFrame, an array, or columns in a list or by name. A dict of curves is a series."""
+    """Whether it is a table: a DataFrame, an array, or columns in a list or by name.
+
+    A dict of whole curves is a series, and no table.
+    """
     if analysers.is_result(given):
         return True
     if isinstance(given, Mapping) and not hasattr(given, "data_vars"):
@@ -42,7 +45,7 @@ def _is_column(given: Any) -> bool:
 
 
 def as_text(given: Any) -> str:
-    """With a line of headings, if the columns have names."""
+    """The table as tab-separated text, with a line of headings if its columns have names."""
     table = _frame(given)
     if table.size > MOST_VALUES:
         raise InputError(f"It has {table.size:,} values, and the limit is {MOST_VALUES:,}.")
@@ -76,7 +79,10 @@ def _frame(given: Any) -> pd.DataFrame:
 
 
 def _with_index(table: pd.DataFrame) -> pd.DataFrame:
-    """Each level of the index that has a name or holds floats is a column, unless it is one too."""
+    """The table with each level of its index that is named or holds floats as a column.
+
+    A level that repeats a column is left out.
+    """
     levels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
     axes = [
         pd.Series(level, name="x" if level.name is None else level.name)
@@ -88,7 +94,7 @@ def _with_index(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_name(given: Sequence[Any]) -> dict[str, Any]:
-    """A tuple holds columns. A list of short lists or tuples may hold rows."""
+    """A list or a tuple as columns with default names. A list of short items may hold rows."""
     most = len(_IN_ORDER)
     if all(isinstance(item, list | tuple) and len(item) <= most for item in given):
         if len(given) > most:
@@ -118,7 +124,7 @@ def _column(given: Any) -> Measure:
 
 
 def _headed(name: str, column: Measure, is_curve: bool) -> tuple[str, Array]:
-    """Its heading and values. Those of a curve are in a unit that a heading can state."""
+    """A column's heading and values. A curve's are converted to a unit that headings can state."""
     own, unit = parse(name), column.unit
     if unit is None:
         return name, column.values

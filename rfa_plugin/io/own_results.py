@@ -46,5 +46,5 @@ def as_data(found: xr.Dataset, kind: str | None = None) -> xr.Dataset:
 
 
 def along_axis(variable: xr.DataArray, axis: str) -> Array:
-    """One value a point. `where` spreads a variable over the dimensions of its mask."""
+    """A variable along `axis` alone, after `where` may have spread it over other dimensions."""
     return variable.max([dim for dim in variable.dims if dim != axis]).values

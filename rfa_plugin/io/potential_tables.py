@@ -18,7 +18,7 @@ from ..state.units import Measure, Value
 from ..theory import Array
 from ..theory.pairs import upper_pairs
 
-# The unit of length, and that of energy in joules, of LAMMPS's command `units`.
+# For each style of LAMMPS's command `units`: its unit of length, and its unit of energy in joules.
 _LAMMPS = {
     "real": ("angstrom", 4184 / our_units.AVOGADRO),
     "metal": ("angstrom", 1.602176634e-19),
@@ -30,7 +30,8 @@ _LAMMPS = {
 _GROMACS = "nm", 1000 / our_units.AVOGADRO
 _EXTENSION = 1.0  # nm beyond the cutoff, which GROMACS reads by default
 _HIGHEST = 1000  # βu, above which the force stays constant, so that overlaps can be relaxed
-_NEGLIGIBLE, _NOTICEABLE, _LARGEST_JUMP = 1e-4, 0.005, 0.1  # βu
+# Sizes of βu: where the default cutoff lies, and the jumps that are warned of and refused.
+_NEGLIGIBLE, _NOTICEABLE, _LARGEST_JUMP = 1e-4, 0.005, 0.1
 
 
 def write_potential(
@@ -47,15 +48,15 @@ def write_potential(
     Parameters
     ----------
     mixture
-        One without hard cores or jumps, which exert no force that a table could hold.
+        A mixture without hard cores or jumps, which exert no force that a table could hold.
     path
         The file. GROMACS needs one for each pair, so with several species table.xvg becomes
         table_a_a.xvg, table_a_b.xvg and so on.
     program
         "lammps" or "gromacs". By default it is GROMACS for a name that ends in .xvg.
     units
-        Those of LAMMPS: "real" (the default), "metal", "nano", "micro", "cgs" or "si". A mixture
-        in reduced units is written in "lj". GROMACS always takes nm and kJ/mol.
+        The units of LAMMPS: "real" (the default), "metal", "nano", "micro", "cgs" or "si". A
+        mixture in reduced units is written in "lj". GROMACS always takes nm and kJ/mol.
     cutoff
         Where the potential is cut off, without a shift. By default where it falls below 1e-4 kT.
     points
@@ -198,7 +199,10 @@ def _for_lammps(
 def _for_gromacs(
     tables: dict[tuple[int, int], Array], names: list[str], cutoff: float, file: Path
 ) -> dict[Path, str]:
-    """Its seven columns are r, and a function and its force for charges, for C6 and for C12."""
+    """The text of each pair's file.
+
+    Its seven columns are r, and a function and its force each for charges, for C6 and for C12.
+    """
     if len({name.lower() for name in names}) < len(names):
         raise InputError(
             "The species need names that differ in their letters or digits, as those name the "

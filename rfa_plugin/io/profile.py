@@ -10,18 +10,21 @@ import numpy as np
 from ..errors import InputError
 from ..theory import Array
 
-_POINTS = 101  # of the weights
-_FINE = 4001  # points on which they are found
+_POINTS = 101  # the number of weights that are kept
+_FINE = 4001  # the number of points on which they are computed
 
 
 def weights(u: Array, intensity: Array, detector: float) -> tuple[float, Array]:
-    """Where they end, and their values. `detector` is half the width of its stretch."""
+    """The distance at which the slit's weights end, and the weights at even steps up to there.
+
+    `detector` is half the width of the stretch that the detector adds up.
+    """
     known = np.isfinite(u + intensity)
     order = np.argsort(u[known])
     u, intensity = u[known][order], intensity[known][order]
     if u.size < 3 or intensity.max() <= 0 or intensity.min() < -0.05 * intensity.max():
         raise InputError("beam_profile needs three points or more, whose values are not negative.")
-    if u[0] > -0.1 * u[-1]:  # one half of it
+    if u[0] > -0.1 * u[-1]:  # only half of the beam is given, so mirror it
         u, intensity = np.r_[-u[::-1], u], np.r_[intensity[::-1], intensity]
     if (
         max(intensity[0], intensity[-1]) > 0.2 * intensity.max()

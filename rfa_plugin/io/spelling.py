@@ -6,19 +6,19 @@ import unicodedata
 from ..errors import InputError
 from ..state import units
 
-_LENGTH = (  # in any case, except that mM and its like are concentrations
+_LENGTH = (  # a unit of length in any letter case, but not a molarity such as mM
     r"(?![nuμpcm]?M\b(?<![A-Z]M))(?i:Å|AA|A|[aå]ng(?:str(?:o|ö|oe)ms?)?|[nuμpcm]m|m|(?:nano|micro|centi|milli)?met(?:er|re)s?)"
 )
 _INVERSE = rf"1?\s*/\s*(?P<over>{_LENGTH})|(?P<power>{_LENGTH})\s*(?:\^|\*\*)?\s*(?:\(-1\)|-1)"
 _PER_STERADIAN = r"\s?(/\s*sr|[ .*·]\s*sr\s*\^?-1)$"
 _SYMBOLS = {"aa": "angstrom", "a": "angstrom", "å": "angstrom"}
 
-# A unit in running text. Brackets around it are the caller's matter.
+# A unit in running text, without any brackets around it.
 UNIT = rf"(?:1?\s*/\s*{_LENGTH}|{_LENGTH}(?:\s*(?:\^|\*\*)?\s*(?:\(-1\)|-1))?)(?![\w^?/])"
 
 
 def plain(text: str) -> str:
-    """Without the markup of LaTeX and Grace, and with plain minus signs and exponents."""
+    """The text without the markup of LaTeX and Grace, and with plain minus signs and exponents."""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     return re.sub(r"\\(?:[SN](?![a-z])|mathrm|rm|text)|[{}$\\]", "", text)
 

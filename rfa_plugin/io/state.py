@@ -34,7 +34,7 @@ _LONGEST_ROW = checks.MOST_SPECIES
 class State:
     """A checked state file."""
 
-    folder: Path  # in which it lies
+    folder: Path  # the folder that holds the file
     document: dict[str, Any]
     mixture: Mixture
     grids: dict[str, Measure]
@@ -50,18 +50,22 @@ class State:
 
     @property
     def data_files(self) -> dict[str, Path]:
-        """Those of its curves."""
+        """The path of each curve's data file."""
         curves = self.document.get("curves", {})
         return {k: self.folder / Path(table["data"]).expanduser() for k, table in curves.items()}
 
     @property
     def phase_axes(self) -> dict[str, Measure] | None:
-        """What its phase diagram goes over."""
+        """The values of the parameters of the file's phase diagram, if it has any."""
         over = self.document.get("phase_diagram", {}).get("over")
         return over and {name: _axis(name, axis) for name, axis in over.items()}
 
     def mixture_of(self, curve: str | None) -> Mixture:
-        """That of a curve. By default it is [mixture], or if no curve has that, the first one's."""
+        """The mixture of a curve.
+
+        Without a `curve` it is the table [mixture], or the first curve's if every curve changes
+        that.
+        """
         tables = {k: v.get("mixture", {}) for k, v in self.document.get("curves", {}).items()}
         if curve is not None:
             if curve not in tables:
@@ -127,7 +131,7 @@ def _parse(text: str, suffix: str, guessed: bool) -> Any:
     if authors.recognise(text):
         return authors.to_document(text)
     is_json = text.lstrip().startswith("{") or suffix == ".json"
-    if "tabulated" in text.lower():  # which is refused before it is parsed, as that takes seconds
+    if "tabulated" in text.lower():  # refuse a huge table first, as parsing it takes seconds
         for distances in re.findall(r'\br"? ?[=:] ?\[([^\[\]]*)', text):
             if distances.count(",") > MOST_ROWS:
                 raise InputError(f"tabulated has more distances r than the limit of {MOST_ROWS:,}.")
@@ -151,7 +155,7 @@ def _parse(text: str, suffix: str, guessed: bool) -> Any:
 
 
 def _outline(value: Any, depth: int = 0) -> Any:
-    """With only a few of the values of each long list, so that checks are quick."""
+    """The document with only a few values of each long list, so that it validates quickly."""
     if depth > _DEEPEST:
         raise InputError(
             f"Its lists and tables are nested over {_DEEPEST} deep, which is the limit."
@@ -172,7 +176,7 @@ def _words_in(document: dict[str, Any]) -> list[str]:
 
 
 def _join_dotted_names(document: dict[str, Any]) -> None:
-    """TOML reads the unquoted name yukawa.energies as a table within a table."""
+    """Restore names such as yukawa.energies, which TOML reads as nested tables if unquoted."""
 
     def inner(table: Any, name: str) -> Any:
         return table[name] if isinstance(table, dict) and isinstance(table.get(name), dict) else {}
@@ -196,6 +200,7 @@ def _no_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _axis(name: str, axis: Any) -> Measure:
+    """The values of an axis, from a list or from a table with start, stop and points."""
     if isinstance(axis, list):
         return measure(name, axis)
     ends = measure(name, [axis["start"], axis["stop"]])
@@ -216,7 +221,7 @@ def write_state(path: Path, document: Mapping[str, Any]) -> None:
 
 
 def as_toml(document: Mapping[str, Any]) -> str:
-    """With each short list on one line, and so with matrices as rows."""
+    """The document as TOML, with each short list on one line, so that matrices show as rows."""
 
     def on_one_line(match: re.Match[str]) -> str:
         items = [line.strip().removesuffix(",") for line in match[1].split("\n")[:-1]]
@@ -226,7 +231,7 @@ def as_toml(document: Mapping[str, Any]) -> str:
 
 
 def _plain(document: Mapping[str, Any]) -> dict[str, Any]:
-    """Checked, with its version, and in the types of JSON."""
+    """The document with its version, checked, and in the types of JSON."""
     found = json.loads(json.dumps({"schema_version": stored.VERSION, **as_text(document)}))
     schema.validate("state", _outline(found))
     return found

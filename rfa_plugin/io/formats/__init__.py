@@ -28,6 +28,7 @@ from . import (
     tables,
 )
 
+# The first format that recognises a file reads it, and `columns` accepts anything.
 _IN_ORDER = (
     *(
         netcdf,

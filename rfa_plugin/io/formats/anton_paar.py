@@ -1,8 +1,8 @@
 """The .pdh files of Anton Paar: five lines of header, the rows, and perhaps XML.
 
-The third line starts with the number of rows, and the second number of the fifth is the width over
-which the detector was added up, in the unit of q. Only the XML states that unit. The beam itself is
-longer than that, and its profile is in another file.
+The third line starts with the number of rows. The second number of the fifth line is the width over
+which the detector was summed, in the unit of q. Only the XML states that unit. The beam itself is
+longer than that width, and its profile is in another file.
 """
 
 import re

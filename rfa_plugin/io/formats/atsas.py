@@ -36,13 +36,13 @@ def read(source: Source) -> list[DataSet]:
 
 
 def _curve(table: TextTable, source: Source) -> RawCurve:
-    """A fit has s, I, its error and the model, and in five columns also their difference."""
+    """The curve of a table. A fit has s, I, its error, the model and perhaps their difference."""
     count = table.values.shape[1]
     if count not in (4, 5) or not _FIT.search(source.head[:400]) or find_headings(table):
         return interpret(table, source)
     measured, fourth = np.nansum(np.abs(table.values[table.values[:, 1] != 0][:, [1, 3]]), 0)
     if "sExp" not in source.head[:400] and not measured / 2 < fourth < 2 * measured:
-        return interpret(table, source)  # data, whose comment tells of a fit
+        return interpret(table, source)  # plain data, whose comment only mentions a fit
     curve = interpret(table, source, [*map(parse, ("sExp", "iExp", "Err", "iFit", "skip")[:count])])
     curve.masked = is_padding(curve)  # CRYSOL continues its model to s = 0, beside zeros.
     return curve

@@ -30,7 +30,7 @@ def _curve(table: TextTable, source: Source) -> RawCurve:
     if values.shape[1] > 2:
         masked, values[:, 2] = values[:, 2] < 0, abs(values[:, 2])
     if values.shape[1] == 4 and not source.columns and (values[:, 3] % 1 == 0).all():
-        values = values[:, :3]  # the number of the run that a row came from
+        values = values[:, :3]  # the fourth column only numbers the runs
     curve = by_format(TextTable(values, table.line_numbers, [], table.dialect), source)
     curve.masked = masked
     return curve

@@ -64,7 +64,7 @@ def unused_slit(length: object) -> str:
 
 
 def _column(rows: list[dict[str, ElementTree.Element]], tag: str) -> Column:
-    """NaN where a row lacks the element. Each element states its own unit."""
+    """The elements `tag` as a column, with NaN where a row lacks one. Each states its own unit."""
     values, stated = np.full(len(rows), np.nan), {}
     for k, element in enumerate(row.get(tag) for row in rows):
         if element is not None and (text := (element.text or "").strip()):

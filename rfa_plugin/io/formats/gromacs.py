@@ -1,4 +1,4 @@
-"""The .xvg files of GROMACS. `gmx rdf` labels all its output g(r): only its flags tell."""
+"""The .xvg files of GROMACS. `gmx rdf` labels any output g(r), so its flags are checked too."""
 
 import re
 from collections import Counter
@@ -40,6 +40,7 @@ def read(source: Source) -> list[DataSet]:
 
 
 def _setting(source: Source, name: str) -> str:
+    """The text of a Grace setting in the header, such as the title, or ""."""
     return (
         match[1]
         if (match := re.search(rf'(?im)^[ \t]*@[ \t]*{name}\s+"(.*)"', source.head))
@@ -58,7 +59,7 @@ def _curve(table: TextTable, source: Source) -> RawCurve:
     if re.search(r"(?m)^#.*\b(g_|gmx\w* )(sans|saxs|scattering)\b", source.head) and "/" in str(
         x_label.unit
     ):
-        kind = "intensity"  # which gmx sans labels s(q)/s(0)
+        kind = "intensity"  # though gmx sans labels it s(q)/s(0)
     if y_label.text and kind is None and source.kind is None:
         raise InputError(f"Its values are {y_label.text!r}. If they are g, S or I, pass kind=.")
     x, *columns = (

@@ -31,7 +31,7 @@ def read(source: Source) -> list[DataSet]:
 
 
 def _headings(line: str) -> list[Heading]:
-    """Those of a line that names waves, in any order."""
+    """The headings of a line that names Igor waves, or an empty list for any other line."""
     names = re.findall(r"[^\s,;#'\"]+", line) if "_" in line and "=" not in line else []
     words = [name.lower() for name in names]
     if any(re.fullmatch(r"(m_)?(smr|dsm|r)_qvec", word) for word in words):
@@ -51,6 +51,7 @@ def _headings(line: str) -> list[Heading]:
 
 
 def _own(table: TextTable) -> list[Heading] | None:
+    """The wave names nearest above a table, if there is one for each column."""
     found = next(filter(None, map(_headings, reversed(table.header))), [])
     return found if len(found) == table.values.shape[1] else None
 
@@ -60,7 +61,7 @@ def _curve(table: TextTable, source: Source) -> RawCurve:
         return interpret(table, source)
     header = [line for line in table.header if not _headings(line)]
     waves = " ".join([h.text for h in own] + re.findall(r"\bWname\s?=\s?(\S+)", "\n".join(header)))
-    # The names settle it, whatever the notes of the reduction say.
+    # The names of the waves decide whether the data are smeared, whatever the header says.
     if (smeared := "SMR_" in waves) or "DSM_" in waves:
         header = [
             line

@@ -97,7 +97,7 @@ def _combined(blocks: list[TextTable], source: Source, notes: list[str]) -> RawC
 
 
 def _are_running_averages(g: Array) -> bool:
-    """The k-th block of those differs from the one before in proportion to 1/k."""
+    """Whether the k-th block differs from the one before as 1/k, as running averages do."""
     changes = np.linalg.norm(np.diff(g, axis=0), axis=(1, 2))
     if changes.size < 2 or not changes.all():
         return False
@@ -127,6 +127,7 @@ def _curve(table: TextTable, source: Source) -> RawCurve:
 
 
 def _by_index(table: TextTable) -> list[str] | None:
+    """The roles of the columns from titles such as c_rdf[2], if they have those."""
     indices = [
         int(k)
         for k in re.findall(r"\bc_\w+\[(\d{1,6})\]", table.header[-1] if table.header else "")
@@ -139,12 +140,13 @@ def _by_index(table: TextTable) -> list[str] | None:
 
 
 def _by_title(table: TextTable) -> list[str] | None:
+    """The roles of the columns from the user's own titles, if those name r and g."""
     roles = [h.role or "" for h in find_headings(table) or []]
     return roles if {"r", "g"} <= set(roles) <= {"r", "g", "skip"} else None
 
 
 def _by_content(values: Array) -> list[str]:
-    """Numbers of neighbours never fall, and g does."""
+    """The roles of the columns from their values: numbers of neighbours never fall, but g does."""
     roles = ["skip"]
     for column in values.T[1:]:
         rises = bool((np.diff(column) >= 0).all())
@@ -154,7 +156,7 @@ def _by_content(values: Array) -> list[str]:
 
 
 def _are_bins(column: Array) -> bool:
-    """Centres of even bins from 0."""
+    """Whether a column holds the centres of even bins that start at 0."""
     return bool(
         column[-1] > 0
         and np.allclose(

@@ -18,7 +18,7 @@ from . import columns, tables, xlsx
 
 NAME = "spreadsheet"
 
-MOST_CELLS = 5_000_000  # of the rectangle around a sheet's values
+MOST_CELLS = 5_000_000  # cells in the rectangle around a sheet's values
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNSAVED = "It has formulas whose values were never saved. Open it in a spreadsheet, and save it."
 
@@ -53,7 +53,7 @@ def read(source: Source) -> list[DataSet]:
 
 
 def _data_sets(source: Source, sheet: Any, marks: xlsx.Marks | None) -> list[DataSet]:
-    """Those of one sheet. A fault in it is raised only if it is read."""
+    """The data sets of one sheet. An error in the sheet is raised only when it is read."""
     rows = sheet.to_python()
     if marks is None:
         notes = _doubts_about_percent(rows)
@@ -65,7 +65,7 @@ def _data_sets(source: Source, sheet: Any, marks: xlsx.Marks | None) -> list[Dat
     try:
         found = (tables if tables.recognise(text) else columns).read(text)
     except InputError as error:
-        if "no table of numbers" in str(error):  # as a sheet of notes has none
+        if "no table of numbers" in str(error):  # such as a sheet of notes
             return []
         return [DataSet("which has a fault", partial(_refuse, f"Sheet {sheet.name!r}: {error}"))]
     return [replace(one, read=partial(_read, one, source, notes)) for one in found]
@@ -89,7 +89,11 @@ def _read(one: DataSet, source: Source, notes: list[str]) -> RawCurve | xr.Datas
 
 
 def _show_percent(rows: list[list[Any]], cells: set[tuple[int, int]]) -> None:
-    """A cell that shows 2% holds 0.02. Under a heading in percent, or that of an error, it is 2."""
+    """Convert cells that are formatted as percent, in place.
+
+    A cell that shows 2% holds 0.02. It becomes 2 under a heading in percent, and under the heading
+    of an error, which is then marked as percent.
+    """
     for column in {column for _, column in cells if rows and 0 <= column < len(rows[0])}:
         heading, is_percent = None, False
         for k, row in enumerate(rows):
@@ -106,7 +110,7 @@ def _show_percent(rows: list[list[Any]], cells: set[tuple[int, int]]) -> None:
 
 
 def _doubts_about_percent(rows: list[list[Any]]) -> list[str]:
-    """For a workbook whose formats we cannot see."""
+    """Notes on columns that may be formatted as percent, where the formats cannot be read."""
     return [
         f"The numbers under {cell!r} are all below 1, and are taken as percent. If the cells are "
         "formatted as percent, they are 100 times too small: save the workbook as .xlsx."
@@ -124,7 +128,7 @@ def _text(cell: Any) -> str:
 
 
 def _check_sizes(source: Source) -> None:
-    """A small archive may unpack to a vast sheet, or to one with a lone value in a far corner."""
+    """Refuse an archive that unpacks to a vast sheet, or has a lone value in a far corner."""
     with zipfile.ZipFile(source.path) as archive:
         if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
             raise InputError(f"It unpacks to more than the limit of {LARGEST_FILE // 10**6} MB.")

@@ -16,7 +16,7 @@ from ..text.table import TextTable, find_tables
 
 NAME = "table of states"
 
-_VALUES = {  # in lower case, without spaces and underscores
+_VALUES = {  # patterns for headings in lower case, without spaces and underscores
     "reduced_second_virial": r"b22?(\*|/b22?\(?hs\)?)|reduced(b22?|secondvirial\w*)",
     "second_virial": r"[ab]22?|(osmotic)?secondvirial(coefficient)?",
     "S0": r"s0|s\(0\)|s\(q=0\)",
@@ -94,7 +94,7 @@ def _table(source: Source) -> TextTable:
 
 
 def _headings(table: TextTable, source: Source) -> list[str]:
-    """Those of the user, or of the nearest line that names one of our quantities and no q."""
+    """The user's column names, or else the nearest line that names B₂, S(0) or Kc/R, and no q."""
     for cells in [source.columns] if source.columns else candidates(table):
         if any(map(_kind, cells)) and not any(parse(cell).role in ("q", "r") for cell in cells):
             return cells
@@ -126,7 +126,7 @@ def _kind(text: str) -> str | None:
 
 
 def _heading(text: str) -> tuple[str, str | None, float]:
-    """Its name, its unit, and a power of ten in front of that unit."""
+    """A heading's name, its unit, and a power of ten in front of that unit."""
     text = plain(text).strip("\"' ")
     if re.fullmatch(
         _VALUES["S0"] + "|" + _VALUES["reduced_second_virial"], text.lower().replace(" ", "")

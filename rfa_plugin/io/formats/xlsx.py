@@ -15,12 +15,14 @@ _WITHOUT_VALUE = (
 
 
 class Marks(NamedTuple):
-    percent: set[tuple[int, int]]  # the row and column, from 0, of each cell that is shown so
+    """What the XML says of one sheet."""
+
+    percent: set[tuple[int, int]]  # the row and column, from 0, of each cell shown as percent
     lacks_values: bool  # whether it has formulas that no program has computed
 
 
 def marks(path: Path) -> dict[str, Marks]:
-    """By the name of the sheet. It is empty for any other kind of archive."""
+    """The marks of each sheet by its name, or an empty dict if the archive is no .xlsx workbook."""
     with zipfile.ZipFile(path) as archive:
         members = set(archive.namelist())
         if not members.issuperset(_PARTS):
@@ -51,7 +53,10 @@ def _marks(xml: bytes, percent: set[int]) -> Marks:
 
 
 def _percent_styles(styles: ElementTree.Element) -> set[int]:
-    """A sign of percent in quotes, or after a backslash, is only shown and scales nothing."""
+    """The numbers of the cell styles that show percent.
+
+    A percent sign in quotes, or after a backslash, is only text and scales nothing.
+    """
     formats = _BUILT_IN_PERCENT | {
         own.get("numFmtId")
         for own in styles.iterfind("{*}numFmts/{*}numFmt")

@@ -1,4 +1,4 @@
-"""The long, plain middle of a large file, which pandas reads without our making lines of it."""
+"""The long, plain middle of a large file, which pandas reads without splitting it into lines."""
 
 import io
 import warnings
@@ -13,12 +13,14 @@ from ...files import check_size, decode
 from ...theory import Array
 from .rows import Dialect, find_dialect
 
-_END = 40_000  # bytes at each end, which are read with care
-_LARGE = 500_000
+_END = 40_000  # bytes at each end that are read line by line
+_LARGE = 500_000  # bytes from which a file is read in this way
 
 
 @dataclass(frozen=True)
 class Bulk:
+    """A large file as the lines at its two ends, and the numbers between them."""
+
     head: list[str]
     rows: Array  # one for each line between the head and the tail; all NaN for a blank one
     tail: list[str]
@@ -27,7 +29,7 @@ class Bulk:
 
 
 def read_bulk(path: Path) -> Bulk | None:
-    """None if the file is small, or if anything in its middle needs a closer look."""
+    """The file as a `Bulk`, or None if it is small or its middle is not plain numbers."""
     if (size := check_size(path)) < _LARGE:
         return None
     with path.open("rb") as file:
@@ -50,7 +52,7 @@ def read_bulk(path: Path) -> Bulk | None:
 def _parse(span: Any, dialect: Dialect, width: int) -> Array | None:
     layout = {"sep": dialect.delimiter or r"\s+", "decimal": dialect.decimal, "header": None}
     try:
-        with warnings.catch_warnings(action="ignore"):  # of mixed types, which we refuse below
+        with warnings.catch_warnings(action="ignore"):  # mixed types are refused below
             table = pd.read_csv(span, **layout, skipinitialspace=True, skip_blank_lines=False)
     except ValueError:
         return None
@@ -65,7 +67,7 @@ def _parse(span: Any, dialect: Dialect, width: int) -> Array | None:
 
 
 class _Span(io.RawIOBase):
-    """So many bytes of a file, from where it stands."""
+    """A stream of the next `size` bytes of a file."""
 
     def __init__(self, file: BinaryIO, size: int) -> None:
         self.file, self.left = file, size

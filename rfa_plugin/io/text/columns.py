@@ -29,7 +29,7 @@ def data_sets(
     stop: int | None = None,
     headings: Find = find_headings,
 ) -> list[DataSet]:
-    """The curves between those lines. A format may have its own `read` and `headings`."""
+    """The curves from line `start` to `stop`. A format may have its own `read` and `headings`."""
     tables = [
         part
         for table in find_tables(source.lines, start, stop, source.bulk)
@@ -68,7 +68,7 @@ def interpret(table: TextTable, source: Source, own: list[Heading] | None = None
             beside["uncertainty"], values=np.array([errors[k].values for k in values])
         )
     x, mean_q, mask = beside.pop("x"), beside.pop("mean_q", None), beside.pop("mask", None)
-    if mean_q and "q_resolution" in beside and (mean_q.values > 0).all():  # its centre
+    if mean_q and "q_resolution" in beside and (mean_q.values > 0).all():  # the resolution's centre
         x = replace(mean_q, unit=mean_q.unit or x.unit)
     if len(values) > 1:
         values = {label or "total": column for label, column in values.items()}
@@ -100,7 +100,7 @@ def _with_truth_values(table: TextTable, headings: list[Heading], source: Source
 
 
 def _named_by_user(names: list[str], own: list[Heading], table: TextTable) -> list[Heading]:
-    """The user's roles. A column still has the unit, and the kind of width, that the file gives."""
+    """The headings that the user gave. A column keeps the file's unit, and its kind of width."""
     if len(names) >= table.width:
         names = names + ["skip"] * (len(own) - len(names))
     if len(names) != len(own):
@@ -123,9 +123,8 @@ def _settled(
 ) -> list[Heading]:
     """The file's headings if they name the axis and the values, or else roles by position."""
     filled = np.flatnonzero(table.shares)
-    if any(
-        h.role == "g" and h.text.strip()[0] == "g" for h in own if h.text
-    ):  # beside it, G is G(r)
+    # Beside a column named g, one named G is the reduced G(r), and is skipped.
+    if any(h.role == "g" and h.text.strip()[0] == "g" for h in own if h.text):
         own = [
             replace(h, role="skip") if h.role == "g" and h.text.strip()[:1] == "G" else h
             for h in own
@@ -175,7 +174,7 @@ def _settled(
 def _columns(
     headings: list[Heading], table: TextTable, kind: str | None
 ) -> dict[tuple[str, str | None], Column]:
-    """By role and pair. The axis is "x", and I, S or g are "values"."""
+    """The columns by role and pair. The axis has the role "x", and I, S or g the role "values"."""
     columns: dict[tuple[str, str | None], Column] = {}
     used = [(k, h) for k, h in enumerate(headings) if h.role not in (None, "skip")]
     for k, heading in sorted(used, key=lambda item: item[1].role not in (*AXES, *VALUES)):
@@ -183,7 +182,7 @@ def _columns(
         if np.isnan(values).all() and role not in AXES:
             continue
         key = "x" if role in AXES else "values" if role in VALUES else role, heading.pair
-        if role == "uncertainty":  # of the curve before it
+        if role == "uncertainty":  # it belongs to the values on its left
             key = role, next((h.pair for h in headings[k::-1] if h.role in VALUES), None)
         if key in columns:
             raise InputError(f'Two columns hold {role}. Pass columns=, with "skip" for one.')
@@ -207,7 +206,7 @@ def _columns(
 
 
 def _unit(heading: Heading, table: TextTable, kind: str | None) -> str | None:
-    """That of the column's own heading, or else of a line that states it."""
+    """The unit in a column's own heading, or else in a line of the header that states it."""
     role = str(heading.role)
     if role == "x":
         stated = None if kind == "g" else statements.stated_unit("q", table.header)
@@ -233,7 +232,7 @@ def _widths_by_header(table: TextTable) -> float:
 
 
 def _split(table: TextTable, source: Source, find: Find) -> Iterator[TextTable]:
-    """A table in which the axis starts again holds several curves.
+    """Split a table into several curves where its axis starts again.
 
     Overlapping ranges that follow without a break, as from two detector distances, are one curve.
     """
@@ -269,6 +268,7 @@ def _split(table: TextTable, source: Source, find: Find) -> Iterator[TextTable]:
 
 
 def _part(table: TextTable, source: Source, start: int, end: int) -> TextTable:
+    """The rows from `start` to `end` as a table, with the text just above them in its header."""
     numbers: Array = table.line_numbers
     own = source.lines[numbers[start - 1] + 1 : numbers[start]] if start else []
     title = f"the axis starts again at line {numbers[start] + 1}" if start else table.title

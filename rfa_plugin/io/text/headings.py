@@ -17,7 +17,7 @@ AXES = ("q", "r", "x")
 _ERROR = r"(d|delta|δ|σ|sigma|sig|std ?dev|std|stderr|sd|dev|err(ors?)?|unc(ertainty)?)"
 _VALUE = r"(i|iq|[sg] ?(\d\d)?|y|int|intensity)"
 _ERROR_OF = r"(errors?|uncertainty|sigma|std|standard (error|deviation)) (of|in|on) (the )?"
-_ROLES = {  # in lower case, with spaces for _ and nothing for dots
+_ROLES = {  # patterns for headings in lower case, with spaces for underscores and no dots
     "q_resolution": rf"d?{_ERROR} ?q|q ?({_ERROR}|res(olution)?)|resolution|dx"
     rf"|((d?q )?|(q )?resolution (as )?)[fh]whm( ?d?q)?|{_ERROR_OF}q|resolution (of|in) q",
     "uncertainty": rf"{_ERROR} ?{_VALUE}?|{_VALUE} ?{_ERROR}|e|standard (error|deviation)"
@@ -73,9 +73,11 @@ _PREFIX = re.compile(r"(?i)[\s#%!@/]*(L\s+|(the \d+ )?columns?( are| names)?\s*[
 
 @dataclass(frozen=True)
 class Heading:
+    """The heading of a column, and what it says."""
+
     text: str
     role: str | None  # None if it means nothing to us
-    pair: str | None = None  # of g or S
+    pair: str | None = None  # the pair of species, for g or S
     unit: str | None = None
     other: str | None = None  # the quantity that it names, if that is none of ours
 
@@ -98,6 +100,7 @@ class Heading:
 
 
 def parse(text: str) -> Heading:
+    """Read the role, the pair and the unit from the text of a heading."""
     name = " ".join(plain(text[:_LONGEST]).split()).strip("\"'").removesuffix(",")
     if re.fullmatch(r"r ?/ ?(σ|sigma)|r\*", name):
         return Heading(text, "r", unit=REDUCED)
@@ -110,9 +113,8 @@ def parse(text: str) -> Heading:
     if unit is None and (after := re.search(_UNIT_AT_END, re.sub(r"\([qQrRs]\)", "", name))):
         unit = length_unit(after[1])
         bare = re.sub(r"[(\[].*", "", after.string[: after.start()]).strip()
-        if re.search(
-            r"(?<![\w])[\d.]+$", after.string[: after.start()]
-        ):  # a size, in a sample's name
+        # After a number the unit belongs to a size in the name of a sample.
+        if re.search(r"(?<![\w])[\d.]+$", after.string[: after.start()]):
             unit = None
     if match := re.fullmatch(_PAIR, bare):
         return Heading(text, match[1].replace("G", "g"), "-".join(filter(None, match.groups()[1:])))
@@ -155,7 +157,7 @@ def _beside_a_sample(name: str) -> str | None:
 
 
 def find_headings(table: TextTable) -> list[Heading] | None:
-    """Those of the nearest line above that names the columns, with any line of units below it."""
+    """The headings in the nearest line that names the columns, with any line of units below it."""
     units: list[str] = []
     for cells in candidates(table):
         found = [parse(cell) for cell in cells]
@@ -179,7 +181,7 @@ def find_headings(table: TextTable) -> list[Heading] | None:
 
 
 def _with_unit(heading: Heading, cell: str) -> Heading:
-    """With what its cell in a line of units says."""
+    """The heading with the unit from its cell in a line of units."""
     if cell.strip("()[]") == "%":
         return replace(heading, text=f"{heading.text} (%)")
     return replace(heading, unit=heading.unit or length_unit(cell.strip("()")))
@@ -198,7 +200,7 @@ def _starts_with_an_axis(found: list[Heading]) -> bool:
 
 
 def candidates(table: TextTable) -> Iterator[list[str]]:
-    """Ways to cut the lines above into one cell for each column, from the nearest line up."""
+    """Ways to cut the header's lines into one cell for each column, from the nearest line up."""
     count = table.values.shape[1]
     numbered = (
         r"(?im)^[^\w\n]{0,20}(?:col(?:umn)?\.? ?#?)?(\d{1,3}) ?(?:[:=)]|\.? -|\.(?= )) *(\S.*)"
@@ -245,7 +247,10 @@ def _over_the_columns(cells: list[str], table: TextTable) -> list[str]:
 
 
 def _of_pairs(words: list[str], count: int) -> list[str]:
-    """For a line such as "r A-A A-B". In EPSR's files each g has its error beside it, unnamed."""
+    """The headings of a line such as "r A-A A-B", or an empty list.
+
+    In EPSR's files each g has its error beside it, in a column without a name.
+    """
     axis, *pairs = words or [""]
     if (
         not pairs

@@ -25,10 +25,12 @@ _SAMPLE = 60  # lines
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a file writes its rows: the delimiter, the decimal mark, and any columns of words."""
+
     delimiter: str | None  # None for spaces
     decimal: str
     notes: tuple[int, ...] = ()  # columns of words, such as a sample's name, which read as empty
-    span: range = range(0)  # from the first number of most rows to their last
+    span: range = range(0)  # the columns from the first number of most rows to their last
 
     def split(self, line: str) -> list[str]:
         if self.delimiter is None:
@@ -45,7 +47,7 @@ class Dialect:
         return cells
 
     def number(self, cell: str) -> float | None:
-        """NaN for a marker of a missing value, and None for anything else that is no number."""
+        """The number in a cell: NaN for a marker of a missing value, or None for other text."""
         if len(cell) > 400:
             return None
         if match := _NUMBERS[self.decimal].fullmatch(cell.replace("−", "-")):
@@ -68,7 +70,7 @@ class Dialect:
         return row if numeric and len(row) > 1 else None
 
     def noted_row(self, line: str) -> list[float] | None:
-        """The numbers of a line that has words only to the side of the `span`, if it is one."""
+        """The numbers of a row that has words only outside the `span`, or None for other lines."""
         cells, span = self.split(line), self.span
         if not span or len(cells) <= span.start + 1:
             return None
@@ -86,12 +88,12 @@ class Dialect:
         return None if np.isnan(row[span.start]) else row
 
     def is_note(self, cell: str) -> bool:
-        """Whether it is words, and no number, not even a damaged one."""
+        """Whether a cell holds words, and not a number or a damaged number."""
         has_words = not _STARTS_AS_NUMBER.match(cell) or _WORD.match(cell) or _PHRASE.search(cell)
         return bool(has_words) and self.number(cell) is None
 
     def clean_rows(self, lines: list[str], width: int) -> Array | None:
-        """Many lines at once, at the speed of compiled code. None unless each is a plain row."""
+        """Parse many lines at once with numpy. The result is None unless each is a plain row."""
         text = "\n".join(lines)
         if self.notes and '"' in text:
             return None  # a quoted note may hold the delimiter
@@ -128,7 +130,7 @@ _DIALECTS = [
 
 
 def find_dialect(lines: list[str]) -> Dialect:
-    """The one that reads most rows, and among those the one that sees empty cells."""
+    """The dialect that reads the most rows. In a tie it is one that can see empty cells."""
     spread = [line for line in lines[:: 1 + len(lines) // 3000] if not COMMENT.match(line)]
     numeric = [line for line in spread if _STARTS_AS_NUMBER.match(line)]
     with_digits = [line for line in spread if len(re.findall(r"\d[\d.]*", line[:200])) > 1]
@@ -148,13 +150,14 @@ def find_dialect(lines: list[str]) -> Dialect:
 
 
 def _with_span(dialect: Dialect, sample: list[str]) -> Dialect:
+    """The dialect with the `span` that most rows of the sample have."""
     filled = (np.flatnonzero(~np.isnan(row)) for row in filter(None, map(dialect.row, sample)))
     spans = Counter(range(columns[0], columns[-1] + 1) for columns in filled if columns.size > 1)
     return replace(dialect, span=max(spans, key=spans.__getitem__, default=range(0)))
 
 
 def _with_notes(dialect: Dialect, sample: list[str]) -> Dialect:
-    """With the columns of words that most lines have beside their numbers."""
+    """The dialect with the columns of words that most lines have beside their numbers."""
 
     def is_words(cell: str) -> bool:
         return bool(_WORD.match(cell)) or (" " in cell and bool(_PHRASE.search(cell)))

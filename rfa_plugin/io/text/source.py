@@ -12,7 +12,7 @@ LONGEST_LINE = 1000  # characters
 
 @dataclass
 class Source:
-    """A file, and the user's word on it. The arguments are those of `read_data`."""
+    """A file, and what the user says of it. The arguments are those of `read_data`."""
 
     path: Path
     kind: str | None = None
@@ -22,6 +22,7 @@ class Source:
 
     @cached_property
     def magic(self) -> bytes:
+        """The first eight bytes, by which binary formats are recognised."""
         if self.given_text is not None:
             return b""
         with self.path.open("rb") as file:
@@ -39,7 +40,7 @@ class Source:
 
     @property
     def text(self) -> str:
-        """All the text, but for any `bulk`."""
+        """All the text, except the rows of any `bulk`."""
         return self._decoded[0]
 
     @property

@@ -20,7 +20,9 @@ _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?"
 
 
 def stated_unit(role: str, header: list[str]) -> str | None:
-    """From "q (1/A)", "q in 1/nm", "Units Q = 1/A" or "Intensity units are: cm-1".
+    """The unit that the header states for a role, if any.
+
+    It reads forms such as "q (1/A)", "q in 1/nm", "Units Q = 1/A" and "Intensity units are: cm-1".
 
     A setting, such as "r (mm): 3", states the unit of its own value and not of a column.
     """
@@ -45,13 +47,14 @@ def stated_unit(role: str, header: list[str]) -> str | None:
 
 
 def missing_marker(header: list[str]) -> float | None:
+    """The number that the header declares to stand for a missing value, if any."""
     names = r"dummy|missing[ _]values?|no[ _]?data|fill[ _]?value"
     match = re.search(rf"(?i)\b(?<!delta )(?:{names})\s*[:=]\s*({_NUMBER})", "\n".join(header))
     return float(match[1]) if match else None
 
 
 def add_slit(curve: RawCurve, header: list[str]) -> None:
-    """A slit length counts if the file also says that the data are still smeared by it."""
+    """Add the header's slit to the curve, if the data are still smeared by it."""
     text = _squeezed(header)
     if re.search(r"(?i)\bde-?smeared|\bDSM_", text) and not curve.slit_smeared:
         return
@@ -68,7 +71,7 @@ def add_slit(curve: RawCurve, header: list[str]) -> None:
             continue
         stated = length_unit(match[1] or match[3] or "")
         if stated and not stated.startswith("1/"):
-            continue  # of the collimation, in real space
+            continue  # a slit of the collimation, in real space
         if curve.slit_smeared or (stated and name == "length"):
             values = np.full(curve.x.values.size, float(match[2]))
             curve.beside[f"slit_{name}"] = Column(values, stated, "the header")
@@ -81,5 +84,5 @@ def add_slit(curve: RawCurve, header: list[str]) -> None:
 
 
 def _squeezed(header: list[str]) -> str:
-    """Without runs of spaces, through which a pattern could wander in many ways."""
+    """The header as one text without runs of spaces, on which the patterns could be very slow."""
     return re.sub(r"[^\S\n]+", " ", plain("\n".join(header)))

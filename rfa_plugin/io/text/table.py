@@ -27,8 +27,10 @@ class _Ragged(InputError):
 
 @dataclass(frozen=True)
 class TextTable:
+    """One table of numbers in a text, with the lines above it."""
+
     values: Array  # [row, column]; NaN where a cell is empty
-    line_numbers: Array  # of the rows, from 0
+    line_numbers: Array  # the line of each row, from 0
     header: list[str]  # the lines above that are not blank: the file's first, and then its own
     dialect: Dialect
     title: str = ""  # what sets it apart from the table before
@@ -40,7 +42,7 @@ class TextTable:
 
     @cached_property
     def width(self) -> int:
-        """The number of columns without the margin, where a few settings may stand past a gap."""
+        """The number of columns, without a margin where a few settings stand past a gap."""
         last = int(np.flatnonzero(self.shares > 0.5).max(initial=0))
         return next(
             (k for k in range(last + 1, self.shares.size) if not self.shares[k]), self.shares.size
@@ -49,7 +51,7 @@ class TextTable:
 
 @dataclass
 class _RowBlock:
-    """Rows with no line of text among them. Blank lines and comments do not count."""
+    """A run of rows with no line of text among them. Blank lines and comments do not count."""
 
     pieces: list[tuple[int, Array]] = field(default_factory=list)  # first line, rows
     noted: set[int] = field(default_factory=set)  # the lines that have a note beside their numbers
@@ -64,7 +66,7 @@ class _RowBlock:
 
     @cached_property
     def width(self) -> int:
-        """That of most rows."""
+        """The number of cells in most rows."""
         widths, counts = zip(*(rows.shape[::-1] for _, rows in self.pieces), strict=True)
         return int(np.bincount(widths, counts).argmax())
 
@@ -84,7 +86,7 @@ class _RowBlock:
 def find_tables(
     lines: list[str], start: int = 0, stop: int | None = None, bulk: Bulk | None = None
 ) -> list[TextTable]:
-    """The tables between those lines, without the numbers of any header or footer."""
+    """The tables from line `start` to `stop`, without the numbers of any header or footer."""
     lines = lines[:stop] if stop is not None else lines
     dialect = bulk.dialect if bulk else find_dialect(lines[start:] if start else lines)
     try:
@@ -116,7 +118,7 @@ def _tables(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -
 
 
 def _lined_up(table: TextTable) -> TextTable:
-    """Without the empty cells, if each row fills one for each heading, but in varying places."""
+    """The table without its empty cells, if extra tabs only line up its columns."""
     if table.dialect.delimiter != "\t" or table.dialect.notes or not table.header:
         return table
     cells = table.header[-1].split("\t")
@@ -130,6 +132,7 @@ def _lined_up(table: TextTable) -> TextTable:
 
 
 def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> Iterator[_RowBlock]:
+    """The runs of rows that the lines of text separate. Some may be empty."""
     run, k, rows_seen, retry_from, runs, ragged, noted = _RowBlock(), start, 0, 0, 0, 0, 0
     while k < len(lines):
         if bulk and k == len(bulk.head):
@@ -169,7 +172,7 @@ def _runs(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> 
 
 
 def _belongs(row: list[float], lines: list[str], k: int, dialect: Dialect) -> bool:
-    """Whether a row with a note is data. What may be settings or sums must continue the axis."""
+    """Whether a row with a note is data. If it could be a setting, it must continue the axis."""
     first = dialect.span.start
     is_labelled = any(map(dialect.is_note, dialect.split(lines[k])[:first])) and not dialect.notes
     if (
@@ -187,6 +190,7 @@ def _belongs(row: list[float], lines: list[str], k: int, dialect: Dialect) -> bo
 
 
 def _between_blanks(first_line: int, rows: Array) -> list[tuple[int, Array]]:
+    """The rows of a bulk in pieces between its blank lines, each with its first line number."""
     doubtful = np.flatnonzero(np.isnan(rows[:, 0]))
     ends = np.r_[-1, doubtful[np.isnan(rows[doubtful]).all(1)], len(rows)].tolist()
     return [(first_line + a + 1, rows[a + 1 : b]) for a, b in pairwise(ends) if b > a + 1]
@@ -197,7 +201,7 @@ def _is_text(line: str) -> bool:
 
 
 def header_of(lines: list[str]) -> list[str]:
-    """Those that are not blank, of bounded number and length, so that any search is quick."""
+    """The lines that are not blank, limited in number and length so that any search is quick."""
     kept = [line[:LONGEST_LINE] for line in lines if line.strip(BLANK)]
     return kept if len(kept) <= 2000 else kept[:1000] + kept[-1000:]
 
@@ -216,7 +220,7 @@ def _is_counted(run: _RowBlock) -> bool:
 
 
 def _without_counts(run: _RowBlock) -> _RowBlock:
-    """Instruments write counts right above or below the data, in rows of another length."""
+    """The run without the rows of counts that instruments write right above or below the data."""
     if len(run.pieces) > 2:
         width = run.width
         for end in 0, -1:
@@ -228,7 +232,7 @@ def _without_counts(run: _RowBlock) -> _RowBlock:
 
 
 def _is_data(run: _RowBlock, main: _RowBlock) -> bool:
-    """Whether a lesser run may be a curve, or lost rows of one. Otherwise it is settings."""
+    """Whether a run besides the `main` one is a curve or lost rows of one, and not settings."""
     first_column, main_column = run.first_column, main.first_column
     counted = _is_counted(run) and not _is_counted(main)
     if run.count > 3 or (
@@ -264,7 +268,7 @@ def _joined(run: _RowBlock, lines: list[str], dialect: Dialect) -> tuple[Array, 
 def _refuse_damaged_neighbours(
     run: _RowBlock, width: int, lines: list[str], start: int, dialect: Dialect
 ) -> None:
-    """The line of text before or after the rows must not be a row with a slip in it."""
+    """Refuse a table if the line of text before or after it looks like a row with a typing slip."""
     for away in range(run.first - 1, start - 1, -1), range(run.last + 1, len(lines)):
         k = next((k for k in away if _is_text(lines[k])), None)
         if k is None or _DATE_OR_SETTING.search(lines[k]) or dialect.row(lines[k]):

@@ -1,4 +1,4 @@
-"""Columns without names. q, I, dI, dq is the custom, but a column must look the part."""
+"""Columns without names. They are taken as q, I, dI and dq, if their values fit those roles."""
 
 import numpy as np
 
@@ -48,7 +48,10 @@ def roles_by_position(values: Array, is_g: bool, notes: list[str]) -> list[str]:
 
 
 def refuse_coordinates(values: Array) -> None:
-    """A curve may come in any order, but once it is sorted, neighbouring values are alike."""
+    """Refuse a list of particle coordinates.
+
+    A curve may come in any order too, but once it is sorted, its neighbouring values are alike.
+    """
     rows = values[np.isfinite(values[:, :2]).all(1)]
     if len(rows) < 8 or rows.shape[1] < 2:
         return
@@ -67,6 +70,7 @@ def refuse_coordinates(values: Array) -> None:
 
 
 def _fill_a_box(rows: Array) -> bool:
+    """Whether the last columns scatter at random over like ranges, as coordinates do."""
     sides, is_numbered = np.ptp(rows[:, -3:], axis=0), (np.diff(rows[:, 0]) == 1).all()
     if is_numbered and rows.shape[1] == 3:  # in a plane
         sides = sides[1:]
@@ -75,13 +79,16 @@ def _fill_a_box(rows: Array) -> bool:
 
 
 def _is_random(column: Array) -> bool:
-    """Neighbours differ in rank by a third of all ranks if the values come at random."""
+    """Whether values are in random order, where neighbours differ by a third of all ranks."""
     ranks = np.argsort(np.argsort(column, kind="stable"))
     return bool(np.abs(np.diff(ranks)).mean() > 0.2 * column.size)
 
 
 def _is_nist(q: Array, more: list[Array]) -> bool:
-    """The last two of NIST's six columns are the mean q and a shadow factor, or repeat the slit."""
+    """Whether six columns are NIST's.
+
+    The last two of those are the mean q and a shadow factor, or they repeat the slit.
+    """
     _, dq, mean_q, _ = more
     return np.allclose(mean_q, q, rtol=0.5, equal_nan=True) or (
         bool((dq < 0).all()) and np.allclose(mean_q, dq)
@@ -89,6 +96,7 @@ def _is_nist(q: Array, more: list[Array]) -> bool:
 
 
 def _are_flags(column: Array, beside: Array) -> bool:
+    """Whether a column holds whole numbers that look like flags, and not like measurements."""
     return bool(
         (column == column.round()).all()
         and ((beside != beside.round()).any() or np.ptp(column) == 0)
@@ -96,6 +104,7 @@ def _are_flags(column: Array, beside: Array) -> bool:
 
 
 def _not_an_error(q: Array, y: Array, column: Array) -> str | None:
+    """Why a column cannot be the uncertainty of y, or None if it can."""
     strong = np.abs(y) >= np.quantile(np.abs(y), 2 / 3)
     if np.mean(column < 0) > 0.2:
         return "it is negative"
@@ -109,6 +118,7 @@ def _not_an_error(q: Array, y: Array, column: Array) -> str | None:
 
 
 def _not_a_resolution(q: Array, y: Array, column: Array) -> str | None:
+    """Why a column cannot be the resolution in q, or None if it can."""
     if (column < 0).all() and np.ptp(column) == 0 and column[0] > -1:
         return None  # NIST's mark for a slit
     if _are_flags(column, q):
