@@ -8,7 +8,7 @@ SPELT_OUT = "rfa-spelt-out"  # the name of a handler of encoding errors
 
 
 def spelt_out(text: str) -> str:
-    """In ASCII: χ² becomes chi2, and what has no plain spelling its code point."""
+    """The text in ASCII: χ² becomes chi2, and a sign with no plain spelling its code point."""
     found = []
     for letter in unicodedata.normalize("NFKD", text.replace("±", "+/-")):
         name = unicodedata.name(letter, "").split()
@@ -22,7 +22,7 @@ def spelt_out(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """With what the standard output cannot show spelt out."""
+    """The text, with the characters that the standard output cannot show spelt out."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, SPELT_OUT).decode(encoding)
 

@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class NoState(InputError):
-    """These values are valid one by one, but not together. Sweeps and fits step around them."""
+    """Values that are valid one by one, but not together. Sweeps and fits skip such states."""
 
 
 class Overpacked(NoState):
@@ -34,7 +34,7 @@ class NoSolutionError(RuntimeError):
 
 
 class OneAtATime(Exception):
-    """This cannot be done for a batch. The host then takes its states one by one."""
+    """Raised for work that a batch cannot do. The host then solves its states one by one."""
 
 
 class AccuracyWarning(UserWarning):
@@ -75,7 +75,10 @@ def require(module: str, extra: str) -> ModuleType:
 
 
 def _requirements(extra: str) -> list[str]:
-    """Those of an extra. Our own name would not do: pip finds it only in a clone."""
+    """The packages that an extra requires.
+
+    They are named one by one, because pip finds rfa-plugin[extra] only in a clone.
+    """
     from importlib import metadata
 
     found = []

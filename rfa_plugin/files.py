@@ -28,6 +28,7 @@ _REPLACEMENTS = [
 
 
 def existing(path: Any) -> Path:
+    """The path of a file that exists, with any ~ expanded."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not a {type(path).__name__}.")
     file = Path(path).expanduser()
@@ -43,6 +44,7 @@ def check_size(path: Path) -> int:
 
 
 def read_text(path: Path) -> tuple[str, bool]:
+    """The text of a file, and whether its code page had to be guessed."""
     check_size(path)
     return decode(path.read_bytes())
 
@@ -56,7 +58,7 @@ def decode(raw: bytes) -> tuple[str, bool]:
     try:
         text, guessed = raw.decode(encoding), False
     except UnicodeDecodeError:
-        # Windows-1252 leaves free the bytes at which the Mac and DOS pages have Å.
+        # The bytes 0x81 and 0x8f are Å on the Mac and in DOS, and are unused in Windows-1252.
         text, guessed = re.sub(rb"[\x81\x8f]", b"\xc5", raw).decode("cp1252", "replace"), True
     text = text.rstrip("\0\x1a")
     if "\0" in text:
@@ -93,7 +95,7 @@ def writable(path: Any, suffixes: tuple[str, ...]) -> Path:
 
 
 def writable_folder(path: Any) -> Path:
-    """The same for a folder of outputs, which need not exist yet."""
+    """Check that a folder for outputs can be written to. It need not exist yet."""
     folder = Path(path).expanduser()
     with _refusing(folder):
         target = _resolved(folder)
@@ -103,7 +105,7 @@ def writable_folder(path: Any) -> Path:
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """A scratch name, whose file takes the place of `path` only once it is complete."""
+    """Yield a scratch path to write to, which replaces `path` only once it is complete."""
     target = path.resolve()
     scratch = _scratch(target.parent, target.suffix)
     try:
@@ -114,7 +116,8 @@ def atomic(path: Path) -> Iterator[Path]:
     except OSError as error:
         if error.errno is None:
             raise
-        raise OSError(error.errno, error.strerror, str(path)) from error  # and not the scratch name
+        # The error names the user's file, and not the scratch file.
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -130,7 +133,7 @@ def _scratch(folder: Path, suffix: str = "") -> Path:
 
 
 def _resolved(path: Path) -> Path:
-    """`stat` tells of a name that is too long, or a loop of links."""
+    """The absolute path. `stat` comes first, to raise for too long a name or a loop of links."""
     with suppress(FileNotFoundError):
         path.stat()
     return path.resolve()
@@ -143,6 +146,7 @@ def _try_writing(folder: Path) -> None:
 
 @contextmanager
 def _refusing(path: Path) -> Iterator[None]:
+    """Turn an error into an `InputError` that says why `path` cannot be written."""
     try:
         yield
     except (OSError, ValueError) as error:

@@ -81,14 +81,15 @@ class BatchProvider(SolvingProvider, Protocol):
 
 
 class IterativeProvider(SolvingProvider, Protocol):
-    """A provider that gains from a good start, as it has in a fit."""
+    """A provider that is faster when it starts from a nearby solution, as it can in a fit."""
 
     def solve_near(
         self, mixture: mixtures.Mixture, solution: solutions.Solution
     ) -> solutions.Solution | None:
-        """The solution of `mixture`, from a similar `solution` and with its options.
+        """The solution of `mixture`, starting from a similar `solution` and with its options.
 
-        It must be what `solve` gives, within its `noise`. After None the host calls `solve`.
+        The result must equal that of `solve`, within its `noise`. Return None to make the host call
+        `solve` instead.
         """
 
 

@@ -5,7 +5,7 @@ from html import escape
 
 
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """All text stays text, also for MathJax."""
+    """An HTML table whose cells are shown literally, and are not read as HTML or by MathJax."""
 
     def cells(tag: str, values: Sequence[object]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(str(v))}</{tag}>" for v in values) + "</tr>"

@@ -8,11 +8,13 @@ from contextvars import ContextVar
 from typing import Any, Protocol
 
 _DELAY = 2.0  # seconds
-_IN_A_LOG = 60.0  # seconds between two updates, where each adds a line
+_IN_A_LOG = 60.0  # seconds between updates when the output is a log, where each adds a line
 _HIDDEN = ContextVar("hidden", default=False)
 
 
 class Advance(Protocol):
+    """The function that a job calls to report its progress."""
+
     def __call__(self, amount: float, /, note: str = "") -> None:
         """Count an amount of work as done. A `note` stands beside the count."""
 
@@ -21,7 +23,10 @@ class Advance(Protocol):
 def progress(
     name: str, unit: str, total: float | None = None, shown: bool = True
 ) -> Iterator[Advance]:
-    """A quick job pays nothing. Jobs within this one show no bars of their own."""
+    """Yield a function that advances a progress bar.
+
+    The bar is only made once the job has proved slow. Jobs within this one show no bars.
+    """
     start, done, bar, shown = time.monotonic(), 0, None, shown and not _HIDDEN.get()
 
     def advance(amount: Any, /, note: str = "") -> None:
@@ -40,7 +45,7 @@ def progress(
 
 @contextmanager
 def no_progress(hidden: bool = True) -> Iterator[None]:
-    """For a host that has no console, or a user who wants none."""
+    """Hide all progress bars within the block, as for a program without a console."""
     token = _HIDDEN.set(hidden or _HIDDEN.get())
     try:
         yield

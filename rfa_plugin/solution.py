@@ -1,4 +1,4 @@
-"""What a provider's `solve` returns: one solved state, or a batch, to be asked many times."""
+"""What a provider's `solve` returns: one solved state, or a batch, to evaluate on any grid."""
 
 from __future__ import annotations
 
@@ -26,16 +26,18 @@ ESTIMATES = ("contact_error_estimate", "S0_error_estimate")  # diagnostics that 
 class Solution:
     """The base of every provider's solutions. Override what you can of `g`, `h_tilde`, `contact`.
 
-    The other methods follow from those three, and are there for a provider that knows better.
-    All arrays are plain, in `mixture.length_unit`, with the two species as their first axes.
-    Those of a batch have the axis of its states in front, and it is never asked for g.
+    The other methods follow from those three. Override them where the theory has a better way. All
+    arrays are plain, in `mixture.length_unit`, with the two species as their first axes. The arrays
+    of a batch have the axis of its states in front, and a batch is never asked for g. The host is
+    the code that calls the provider.
 
     Parameters
     ----------
     mixture
         The state that was solved, or a `Batch`. Either is kept as `states`.
     potential
-        The pair potential that was really treated, if it is not the mixture's. g jumps with it.
+        The pair potential that was really treated, if it is not the mixture's. g is taken to jump
+        where this potential does.
 
     Attributes
     ----------
@@ -49,11 +51,13 @@ class Solution:
     topics
         What some of the `warnings` are about, so that no code depends on their wording.
     impossible
-        The first thing that the host has found impossible in its answers, such as a negative g.
+        The first unphysical value that the host has found in the answers, such as a negative g.
     noise
-        By what share its answers may jitter as the state changes. Fits take steps well above it.
+        The relative numerical noise of the answers as the state changes. The finite differences of
+        a fit take steps well above it.
     factorises_S
-        Whether S is a square by construction, which spares the host's check that it is positive.
+        Whether S is positive by construction, as in Baxter's factorisation. The host then skips its
+        check of that.
     """
 
     noise = 1e-12
@@ -73,7 +77,7 @@ class Solution:
 
     @cached_property
     def mixture(self) -> Mixture:
-        """The one state. Work that needs this makes the host solve a batch state by state."""
+        """The mixture that was solved. If a batch is asked, the host solves it state by state."""
         if not isinstance(self.states, Mixture):
             raise OneAtATime("A batch has many mixtures: see `states`.")
         return self.states
@@ -89,7 +93,8 @@ class Solution:
     def contact(self) -> Variables:
         """`g_contact`, and if known `y_contact`, `g_contact_error` and a sticky `delta_weight`.
 
-        Without a hard core they are those at σ, and `g_peak` and `peak_distance` may join them.
+        Without a hard core these are the values at σ, and `g_peak` and `peak_distance` may be
+        added.
         """
         raise NotSupplied("g_contact")
 
@@ -108,13 +113,14 @@ class Solution:
         return found
 
     def default_grids(self) -> tuple[Array | None, Array | None]:
-        """r and q for a user who gives neither."""
+        """The grids r and q for a user who gives neither."""
         return self.mixture.grids()
 
     def histogram(self, start: Array, end: Array) -> Array:
-        """The volume average of g_ij over each bin from `start` to `end`, with any delta."""
+        """The volume average of g_ij over each bin from `start` to `end`, with any sticky delta."""
         core, diameters = self.potential.core[..., None], self.mixture.diameters
-        two_bonds = core + diameters  # where g of sticky spheres jumps, and others' has a kink
+        # At these distances g of sticky spheres jumps, and g of other spheres has a kink.
+        two_bonds = core + diameters
         breaks = np.r_[self.potential.jumps.ravel(), two_bonds.ravel()]
         average = bin_average(self.g, start, end, breaks, 0.1 * self.potential.smallest_core)
         if (delta := _if_supplied(self.contact).get("delta_weight")) is not None:
@@ -141,7 +147,8 @@ class Solution:
     def rises(self) -> Array:
         """g(R⁺) - g(R⁻) at each of the potential's `jumps` beyond the core: [i, j, jump].
 
-        It is read from g on both sides. If a solution knows its `shell` better, y is continuous.
+        The rise is read from g on both sides of the jump. If the solution overrides `shell`, it
+        comes instead from g outside the shell and the continuity of y = g e^{βu}.
         """
         u = self.potential
         if u.tail is None and self._knows_shell():
@@ -164,8 +171,8 @@ class Solution:
     def warn(self, message: str, topic: str = "") -> None:
         """Add `message` to `warnings`, unless it is there already with other numbers.
 
-        With the `topic` "NaN" it explains values that are not numbers. A message without a topic
-        does so if it has that word.
+        The `topic` says what the warning is about. "NaN" marks one that explains values that are
+        not numbers, and is the default for a message that contains that word.
         """
         self.warned[:] = True
         self._note(message, topic)
@@ -175,8 +182,8 @@ class Solution:
     ) -> bool:
         """`warn` of the states for which `where` holds, and say whether there are any.
 
-        The `values` of the first of them fill the fields of `message`, as in "{:.3g} is too dense".
-        The `topic` is that of `warn`.
+        The `values` of the first such state fill the fields of `message`, as in "{:.3g} is too
+        dense". The `topic` is as for `warn`.
         """
         if not np.count_nonzero(where):
             return False
@@ -204,6 +211,7 @@ class Solution:
 
 
 def _if_supplied(ask: Callable[[], Variables]) -> Variables:
+    """The variables that `ask` returns, or none if the provider does not supply them."""
     try:
         return ask()
     except NotSupplied:
