@@ -33,6 +33,9 @@ class Provider(Protocol):
     names of variables such as "g_error" that a sweep should keep beyond the usual ones. If
     `gives_free_energy` is true, a sweep with thermodynamics keeps chemical potentials too. Only if
     `treats_interactions` is true is it given a mixture with `interactions`.
+
+    Its `references` are the works that its results cite. They are a list of citations, a text with
+    one a line, or a method that takes the options as keywords and returns either.
     """
 
     @property

@@ -39,6 +39,12 @@ class Builtin:
         """The reason why this provider cannot treat `mixture`, or None if it can."""
         return _module(self.name).why_not(mixture)
 
+    def references(self, **options: object) -> str:
+        """The works that its results rest on, one a line, given the `options` of `solve`."""
+        from . import references
+
+        return references.of(self.name, f"closure {options.get('closure')}".lower())
+
     @property
     def solve(self) -> Callable[..., rfa_plugin.Solution]:
         """The module's own function, whose signature and help give the options."""

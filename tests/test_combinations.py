@@ -112,6 +112,7 @@ def test_a_sweep_and_replace_give_the_mixture_that_is_built_afresh(data):
     swept = rfa.sweep(case.mixture, over, q=Q, thermodynamics=True, **case.options)
     state = swept.isel(dict.fromkeys(swept.status.dims, 0))
     assert_close(state.S, expected.S, tolerance)
+    assert swept.references == expected.references != ""
     for name in "contact_error_estimate", "S0_error_estimate":
         assert state[name].item() == pytest.approx(expected.attrs[name], rel=100 * tolerance)
     assert state.warned == bool(

@@ -194,5 +194,6 @@ def test_public_signatures_have_real_types_and_help(function):
 def test_each_class_has_a_name_of_its_own():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "rfa_plugin").rglob("*.py"))
     names = Counter(re.findall(r"(?m)^ *class _?(\w+)[(:]", source))
+    names.update(re.findall(r"(?m)^_?(\w+): TypeAlias", source))
     assert len(names) > 100
     assert [name for name, count in names.items() if count > 1] == []

@@ -42,6 +42,7 @@ def test_a_simulated_g_gives_its_potential_back(name):
     assert np.mean(abs(errors) < band) > 0.9
     assert np.median(band) < 0.05
     assert not inverted(name).warnings
+    assert "R. L. Henderson" in inverted(name).potential.references
 
 
 def test_the_result_is_saved_whole_and_serves_at_another_density(tmp_path):
@@ -109,6 +110,7 @@ def test_bad_data_are_refused_with_the_cause():
         "too short for reach": (bare, data.sel(r=slice(2)), reach),
         "within the hard core": (bare.replace(diameters=1.2), data, reach),
         "beyond the cores": (bare, data, 0.5),
+        "density of the sample": (bare.replace(number_density=0), data, reach),
         "no size distribution": (
             rfa.Mixture.polydisperse(mean_diameter=1, polydispersity=0.1, packing_fraction=0.1),
             data,

@@ -48,6 +48,7 @@ def test_lennard_jones_coexists_as_in_simulation():
     error = abs(found.binodal_concentration.values - list(known.values()))
     assert (error < np.array(list(known.values())) * [0.05, 0.015]).all()
     assert (error < found.binodal_concentration_error_estimate).all()
+    assert all(name in found.references for name in ("Rosenfeld", "J. E. Jones", "Weeks"))
     np.testing.assert_allclose(found.binodal, np.pi / 6 * found.binodal_concentration)
     # The coldest vapour is so thin that B₂ gives its pressure.
     rho, cold = (
@@ -251,6 +252,11 @@ SALTY = {"diameters": "4 nm", "packing_fraction": 0.1, "temperature": "300 K"}
             ),
             None,
             "neutral",
+        ),
+        (
+            rfa.Mixture(**SALTY, interactions=[Yukawa("-1e-9 kT", "1 mm")]),
+            {"temperature": ["300 K"]},
+            "limit of points",
         ),
     ],
 )

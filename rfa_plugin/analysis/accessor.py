@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 else:
     axes = Deferred("matplotlib.axes")
 
-Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
+DatasetOrArray = TypeVar("DatasetOrArray", xr.Dataset, xr.DataArray)
 
 
 class Accessor:
@@ -36,7 +36,7 @@ class Accessor:
         """The Dataset without quantities. It is not cached, as the Dataset may change in place."""
         return plain(self._given)
 
-    def _as_given(self, found: Labelled) -> Labelled:
+    def _as_given(self, found: DatasetOrArray) -> DatasetOrArray:
         if is_quantified(self._given) and hasattr(found, "pint"):
             return found.pint.quantify()
         return found

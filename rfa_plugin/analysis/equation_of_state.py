@@ -5,7 +5,6 @@ from typing import TypeVar
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import CubicSpline
 
 from ..errors import InputError
 from ..results.stored import converted, unit_of
@@ -23,6 +22,8 @@ class EquationOfState:
     """βA_ex/V as a function of the number densities and of the value of the parameter."""
 
     def __init__(self, ds: xr.Dataset) -> None:
+        from scipy.interpolate import CubicSpline
+
         if not is_phase_diagram(ds):
             raise InputError("Only a phase diagram carries a free energy.")
         if _PARTS[0] not in ds:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ..errors import InputError
 from ..theory import ROUNDING, Array
@@ -26,6 +25,8 @@ def pieces(r: Array, values: Array, jumps: Array) -> Iterator[tuple[float, float
 
 def spline(x: Array, values: Array, at: Array) -> Array:
     """A cubic spline through the finite points, evaluated `at`. It is NaN with fewer than two."""
+    from scipy.interpolate import make_interp_spline
+
     good = np.isfinite(values)
     if good.sum() < 2:
         return np.full(at.shape, np.nan)

@@ -103,6 +103,7 @@ def sweep(
     variables, table = tabulate(indices, list(coords), shapes, unit, job.fill, bar)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
     # The note should name the values that the user gave, and not those of one state.
+    attrs["references"] = dataset.works(attrs, *(theory.method(x, options) for x in extremes))
     if FUNCTION_NOTE in attrs:
         attrs[FUNCTION_NOTE] = note_on_functions(mixture)
     coords = layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords

@@ -97,7 +97,8 @@ def _of_sweep(
     found = for_each_state(swept, [], wanted, compute, "thermodynamics")
     if theory.provider == "auto":
         return found.assign_attrs(provider_options=as_json(options))
-    return found.assign_attrs(named(theory.provider, options).provenance())
+    method = named(theory.provider, options)
+    return found.assign_attrs(method.provenance(), references=dataset.works(found.attrs, method))
 
 
 def names(state: Container[Any], unit: Units, free_energy: bool) -> list[str]:

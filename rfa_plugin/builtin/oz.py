@@ -37,7 +37,12 @@ CLOSURES: dict[str, Callable[[Fluid, float, Tracks], tuple[GridSolution, solver.
 def why_not(mixture: Mixture) -> str | None:
     if mixture.potential.is_sticky:
         return NOT_STICKY
-    size = 2 * solver.first_spacing(fluid_of(mixture))[1]
+    return why_too_large(mixture, fluid_of(mixture))
+
+
+def why_too_large(mixture: Mixture, fluid: Fluid) -> str | None:
+    """Why no grid can hold the `fluid` that stands for this mixture, or None."""
+    size = 2 * solver.first_spacing(fluid)[1]
     if size * len(mixture.species) ** 2 > solver.MOST_VALUES:
         return (
             f"its sizes, and the range {mixture.potential.reach.max():.3g} of its potential, need "

@@ -1,20 +1,19 @@
-"""What each subcommand of `rfa` does."""
+"""What each subcommand of `rfa` does.
+
+Importing takes far longer than most calculations, so each subcommand imports what it alone needs.
+"""
 
 from argparse import Namespace
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from .. import examples as catalogue
-from ..analysis import plots
+from .. import references
 from ..errors import InputError, warn
-from ..examples import starters
 from ..files import writable, writable_folder, write_text
 from ..hosts import xarray as _registers_accessor  # noqa: F401
 from ..io import export
-from ..io.data import READING
 from ..io.state import State, as_toml, read_state, write_state
 from ..results import discovery
 from ..state import checks
@@ -36,6 +35,8 @@ def providers(arguments: Namespace) -> None:
 
 
 def inspect(arguments: Namespace) -> None:
+    from ..analysis import plots
+    from ..io.data import READING
     from ..io.inspection import inspect
 
     picture = arguments.plot and writable(arguments.plot, export.PICTURES)
@@ -64,6 +65,8 @@ def compare(arguments: Namespace) -> None:
 
 
 def fit(arguments: Namespace) -> None:
+    from concurrent.futures import ProcessPoolExecutor
+
     from ..fitting.fit import fit
     from ..inversion.invert import invert
     from .curves import fitted_document
@@ -124,9 +127,10 @@ def table(arguments: Namespace) -> None:
 def phase_diagram(arguments: Namespace) -> None:
     from ..fitting.result import read_fit
     from ..phases.diagram import phase_diagram
+    from ..phases.particles import Particles
 
     state, outputs = _prepared(arguments)
-    is_binary = len(state.mixture.species) == 2 and not state.mixture.mean_diameter
+    is_binary = Particles(state.mixture).is_binary
     if state.phase_axes is None and not is_binary:
         raise InputError(
             f"{arguments.state} needs a table [phase_diagram.over], with a line such as "
@@ -153,6 +157,9 @@ def install_sasview(arguments: Namespace) -> None:
 
 
 def examples(arguments: Namespace) -> None:
+    from .. import examples as catalogue
+    from ..examples import starters
+
     if not arguments.names and not arguments.output:
         for name in catalogue.ALL:
             print(f"{name:8}  {catalogue.document(name)['title']}")
@@ -176,9 +183,10 @@ def examples(arguments: Namespace) -> None:
 
 
 def reproduce(arguments: Namespace) -> None:
+    from ..examples import NAMES
     from ..examples.reproduce import reproduce
 
-    names = arguments.names or catalogue.NAMES
+    names = arguments.names or NAMES
     print(reproduce(writable_folder(arguments.folder), names, arguments.simulate))
 
 
@@ -187,6 +195,7 @@ class _Outputs:
 
     def __init__(self, arguments: Namespace, source: State) -> None:
         state, fit = (getattr(arguments, name, None) for name in ("save_state", "save_fit"))
+        self.cite = arguments.cite
         self.fit = fit and writable(fit, (".nc",))
         self.table = arguments.output and writable(arguments.output, export.TABLES)
         self.picture = arguments.plot and writable(arguments.plot, export.PICTURES)
@@ -219,11 +228,17 @@ class _Outputs:
                 raise InputError(f"{path} is an input of this command. Write to another file.")
 
     def write(self, result: Any) -> None:
+        if self.cite:
+            curves = result.values() if isinstance(result, dict) else [result]
+            works = references.merged(*(references.recorded(ds.attrs) for ds in curves))
+            print(f"This rests on:\n{works}" if works else "The provider names no works to cite.")
         if self.table:
             table = export.one_after_another(result) if isinstance(result, dict) else result
             export.write_dataset(self.table, table)
             print(f"wrote {self.table}")
         if self.picture:
+            from ..analysis import plots
+
             if isinstance(result, dict):
                 _plot(self.picture, plots.draw_series, result)
             elif "status" in result and "binodal" not in result:
@@ -251,6 +266,7 @@ def _plot(path: Path, draw: Callable[..., Any], result: Any) -> None:
 
 def _with_data(state: State, arguments: Namespace) -> dict[str, Any]:
     """The arguments of `compare`."""
+    from ..io.data import READING
     from .curves import read_curve, read_series
 
     if state.over:

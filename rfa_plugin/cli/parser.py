@@ -16,7 +16,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "rfa", description="The structure of hard-core mixtures.", allow_abbrev=False
+        "rfa", description="The structure of mixtures of spheres.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"rfa-plugin {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -33,6 +33,7 @@ def parser() -> argparse.ArgumentParser:
             sub.add_argument("--provider", help="use this provider, whatever the state file says")
         sub.add_argument("-o", "--output", metavar="FILE", help="write the result to .nc or .csv")
         sub.add_argument("--plot", metavar="FILE", help="draw it to .png, .pdf or .svg")
+        sub.add_argument("--cite", action="store_true", help="list the works that it rests on")
         return sub
 
     def reading(sub: argparse.ArgumentParser, nargs: str | None = None) -> argparse.ArgumentParser:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import references
 from ..analysis import plots
 from ..console import printable
 from ..hookspecs import Provider
@@ -104,12 +105,12 @@ def compared(
             predictions[name] = curves[name].prediction(*solved)
     for name, note in [*_about_resolutions(curves).items(), *_about_form_factors(objective)]:
         models[name].solution.warn(note)
-    return Comparisons(
-        {
-            name: _side_by_side(curves[name].data, models[name], *found)
-            for name, found in objective.models(predictions).items()
-        }
-    )
+    comparisons = Comparisons()
+    for name, found in objective.models(predictions).items():
+        comparisons[name] = _side_by_side(curves[name].data, models[name], *found)
+        if arguments[name].get("shape") is not None:
+            references.add(comparisons[name].attrs, "shape")
+    return comparisons
 
 
 def _about_resolutions(curves: Mapping[str, Curve]) -> dict[str, str]:

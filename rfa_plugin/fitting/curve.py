@@ -25,7 +25,7 @@ from .model import CurveModel, posed, predict, predict_together
 from .priors import Prior
 
 Changes: TypeAlias = Mapping[Parameter, Measure]
-State: TypeAlias = tuple[Mixture, dict[str, Any]]  # a mixture, and the curve's other arguments
+Posed: TypeAlias = tuple[Mixture, dict[str, Any]]  # a mixture, and the curve's other arguments
 
 _SCATTERING_RANKS = {
     **dict.fromkeys(("scale", "background", "size_ratio", "solvent_sld"), 0),
@@ -119,7 +119,7 @@ class Curve:
             raise InputError(f"{parameter.name} has not been given a value.")
         return Measure(np.array(value), unit)
 
-    def state(self, changes: Changes) -> State:
+    def state(self, changes: Changes) -> Posed:
         """The mixture and the further arguments with these values."""
         of_mixture = {p: value for p, value in changes.items() if p.argument not in self.ranks}
         return with_values(self.mixture, of_mixture), self.arguments_with(changes)
@@ -193,7 +193,7 @@ class Curve:
         """Cache these outcomes, which a worker may have computed."""
         self._known.update(zip(map(_key, many), outcomes, strict=True))
 
-    def _outcome(self, changes: Changes, found: tuple[State, Array] | None) -> Outcome:
+    def _outcome(self, changes: Changes, found: tuple[Posed, Array] | None) -> Outcome:
         try:
             if found:
                 return self.prediction(*found[0], found[1], Solution.noise)
@@ -205,7 +205,7 @@ class Curve:
         except (InputError, NoSolutionError) as error:
             return error.with_traceback(None)
 
-    def _together(self, many: Sequence[Changes]) -> list[tuple[State, Array] | None]:
+    def _together(self, many: Sequence[Changes]) -> list[tuple[Posed, Array] | None]:
         """The state and the signal for each set of values, solved in batches.
 
         An entry is None where a batch cannot serve, and `model` must be called.

@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 
 import xarray as xr
 
-from ..errors import InputError
 from ..hookspecs import Provider
 from ..progress import progress as progress_bar
 from ..state import checks
@@ -93,9 +92,7 @@ def fit(
     curves = by_curve(mixture, data, arguments | {"provider": provider, "pairs": pairs})
     problem = Problem(curves, vary, ties, priors, weights, loss)
     starts, seed = checks.whole("starts", starts, 1, 1000), checks.whole("seed", seed, 0, 2**32)
-    if problem.freedom < 1:
-        count = problem.size - problem.freedom
-        raise InputError(f"data has too few points for {count} free parameters.")
+    problem.check_freedom()
     problem.executor = workers.checked(executor, problem)
     with progress_bar("fit", "evaluation", shown=progress) as problem.advance:
         return report(problem, minimise(problem, starts, seed))

@@ -30,7 +30,7 @@ from ..state.batch import Batch, can_stack
 from ..state.mixture import Mixture
 from ..state.units import Measure
 from ..theory import Array
-from ..theory.quadrature import Curve
+from ..theory.quadrature import Function
 from . import form_factors, tables
 from .measurement import Measurement
 
@@ -187,7 +187,7 @@ def _g(solution: Solution, points: dict[str, Array]) -> Array:
 
 
 def _smeared(
-    curve: Curve, data: Measurement, points: dict[str, Array], size: Callable[[], float]
+    curve: Function, data: Measurement, points: dict[str, Array], size: Callable[[], float]
 ) -> Array:
     """The curve at the data's points, smeared by any slit or Gaussian resolution that they have."""
     q = points["q"]

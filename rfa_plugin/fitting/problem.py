@@ -120,6 +120,12 @@ class Problem:
         widened = self.variance if self.objective.has_uncertainties else 1
         return float(of_data.sum() + of_priors.sum() / widened) / self.freedom
 
+    def check_freedom(self) -> None:
+        """Refuse to fit more parameters than the data and the priors can fix."""
+        if self.freedom < 1:
+            count = self.size - self.freedom
+            raise InputError(f"data has too few points for {count} free parameters.")
+
     def changes(self, u: Array) -> dict[str, Changes]:
         """The values of each curve's parameters at the point u."""
         return self.unknowns.changes(self.unknowns.values(u))

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from .. import references
 from ..console import printable
 from ..files import atomic, existing, naming, writable
 from ..notebook import html_table
@@ -121,7 +122,8 @@ class Fit:
         errors = [self._found[name][1] for name in vary]
         start = [float(self._found[name][0].values) for name in vary]
         run = posterior.SamplerSettings.checked(steps, walkers, seed, progress, len(vary))
-        return posterior.sample(problem, start, errors, run)
+        works = references.merged(self.references, references.of("posterior"))
+        return posterior.sample(problem, start, errors, run).assign_attrs(references=works)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one netCDF file, which `read_fit` opens.
@@ -142,6 +144,18 @@ class Fit:
         with atomic(writable(os.fspath(path), (".nc",))) as scratch:
             packed.to_netcdf(scratch, engine="scipy")
 
+    @property
+    def references(self) -> str:
+        """The works that the fit rests on, with one citation a line."""
+        curves = self._comparisons.values()
+        return references.merged(*(references.recorded(ds.attrs) for ds in curves))
+
+    @property
+    def _comparisons(self) -> Mapping[str, xr.Dataset]:
+        if isinstance(self.comparison, Comparisons):
+            return self.comparison
+        return {ALONE: self.comparison}
+
     @cached_property
     def potential(self) -> xr.Dataset | dict[str, xr.Dataset]:
         """u/kT by pair and r, as `reduced_potential`, and its `reduced_potential_error`.
@@ -155,6 +169,7 @@ class Fit:
         for name in list(curves)[: None if differ else 1]:
             sides, _ = self._neighbours(name, potential.essence)
             found[name] = potential.with_band(curves[name]["mixture"], sides, states, end)
+            found[name].attrs["references"] = self.references
         return found if len(found) > 1 else found.popitem()[1]
 
     def _neighbours(
@@ -201,14 +216,9 @@ class Fit:
             yield name, f"{value.values:.6g}", f"{error:.2g}", value.unit or "", notes
 
     def _summary(self) -> str:
-        curves = (
-            self.comparison
-            if isinstance(self.comparison, Comparisons)
-            else {ALONE: self.comparison}
-        )
         residuals = ", ".join(
             f"{name} {ds['rms_relative_residual'].item():.2%}".strip()
-            for name, ds in curves.items()
+            for name, ds in self._comparisons.items()
         )
         form = (
             ""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.stats import qmc
 
 from ..errors import InputError, NoSolutionError
 from ..theory import Array
@@ -53,6 +52,8 @@ def _starts(problem: Problem, count: int, seed: int) -> list[Array]:
 
     Points without a solution are skipped. The user's start is then replaced by a nearby one.
     """
+    from scipy.stats import qmc
+
     first, spread = problem.start, qmc.Halton(problem.start.size, seed=seed).random(50 * count)
     nearby = [first + share * (point - first) for share in (0.1, 0.3) for point in spread[:8]]
     found = problem.solvable([first, *nearby, *spread], 1) + problem.solvable(spread, count - 1)

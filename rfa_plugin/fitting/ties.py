@@ -43,7 +43,7 @@ def public(number: float, unit: str | None) -> Any:
     return number if unit in (*DEGREES, units.THERMAL) else units.quantity(number, unit)
 
 
-class Values(Mapping[str, Any]):
+class TieValues(Mapping[str, Any]):
     """The values that a tie can read: the free parameters, and tied ones evaluated on demand.
 
     A tie sees kT and degrees as plain numbers. If it makes an energy or a temperature from such
@@ -172,7 +172,7 @@ def _suits(argument: str, unit: str | None) -> bool:
     return argument != "temperature" and "K" not in re.split(r"\W", unit or "")
 
 
-def _formula(text: str, values: Values) -> Any:
+def _formula(text: str, values: TieValues) -> Any:
     """Evaluate a tie's formula, which may hold only arithmetic and `_FUNCTIONS`."""
     names: dict[str, Any] = {"pi": np.pi}
 

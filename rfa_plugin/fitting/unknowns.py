@@ -16,7 +16,7 @@ from .free import Free
 from .priors import Prior
 from .series import ALONE, naming_curve
 from .tables import axis_parameter
-from .ties import BadTie, Values
+from .ties import BadTie, TieValues
 
 _EXAMPLES = {
     "vary": 'bounds, as in {"packing_fraction": (0.1, 0.4)}',
@@ -65,7 +65,7 @@ class Unknowns:
     def values(self, u: Array) -> dict[str, Measure]:
         """The values at u of the free parameters, and then of the tied ones."""
         free = {free.name: free.value(x) for free, x in zip(self.free, u, strict=True)}
-        values = Values(free, self.ties, self._held)
+        values = TieValues(free, self.ties, self._held)
         return free | {name: values.measure(name) for name in self.ties}
 
     def changes(self, values: Mapping[str, Measure]) -> dict[str, Changes]:
@@ -208,7 +208,7 @@ class Unknowns:
     def _check_ties(self) -> None:
         """Evaluate each tie once, and refuse auxiliary keys that no tie or prior uses."""
         free = {free.name: free.value(free.start) for free in self.free}
-        values = Values(free, self.ties, self._held)
+        values = TieValues(free, self.ties, self._held)
         for name in self.ties:
             try:
                 values.measure(name)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import references
 from ..builtin import oz
 from ..errors import InputError, warn
 from ..fitting import workers
@@ -126,10 +127,11 @@ def invert(
     # which is widened at those features.
     with progress_bar("invert", "evaluation", shown=progress) as advance:
         first = Problem(curves, **posed(slack=3, trust=1))
+        first.check_freedom()
         first.advance, first.executor = advance, workers.checked(executor, first)
         end = minimise(first, 1, 0, gain=0.03)
         if end.trouble == INTERRUPTED:
-            return report(first, end)
+            return _with_its_source(report(first, end))
         values = first.unknowns.values(end.u)
         unknowns = [each.moved_to(values) for each in unknowns]
         last = posed(slack=1, trust=0.3)
@@ -137,11 +139,18 @@ def invert(
             last["vary"][key] = [bounds[0], values[key], bounds[1]]
         problem = Problem(curves, **last)
         problem.advance, problem.executor = advance, first.executor
-        found = report(problem, minimise(problem, 1, 0, gain=0.003))
+        found = _with_its_source(report(problem, minimise(problem, 1, 0, gain=0.003)))
     doubts = tuple(_doubts(found, is_settled=any(x.priors for x in problem.curves.values())))
     for doubt in doubts:
         warn(doubt)
     return replace(found, warnings=found.warnings + doubts)
+
+
+def _with_its_source(found: Fit) -> Fit:
+    """The fit, whose comparisons now also cite the theorem that an inversion rests on."""
+    for comparison in found._comparisons.values():
+        references.add(comparison.attrs, "inversion")
+    return found
 
 
 def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
@@ -191,6 +200,8 @@ def _checked(mixture: Mixture, first: Mixture, reach: Value) -> float:
             f"invert takes up to {_MOST_SPECIES} species, and no size distribution. Fit a term to "
             f"that."
         )
+    if not mixture.number_density:
+        raise InputError("invert needs the density of the sample, which is 0 here.")
     if mixture.potential.is_sticky:
         raise InputError(
             "invert finds the attraction itself. Give it hard spheres, and not sticky ones."

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import references
 from ..analysis import sweeps
 from ..errors import InputError, gist, require, unknown, warn
 from ..fitting.result import Fit
 from ..fitting.series import ALONE
 from ..progress import progress as progress_bar
+from ..results import dataset
 from ..results.choice import check_mixture, named
 from ..state import checks
 from ..state.arguments import DENSITIES
@@ -111,6 +113,8 @@ def phase_diagram(
     messages = list({gist(x): x for x in [*doubts, *solver.doubts, *own]}.values())
     for message in messages:
         warn(message)
+    method = named("oz", {})
+    works = dataset.provenance(given, method)["references"], references.of("phase diagram")
     return found.assign_attrs(
         parameter=dim if axes else "",
         given_as="packing_fraction"
@@ -118,7 +122,8 @@ def phase_diagram(
         else "concentration",
         crystals=_CRYSTALS,
         mixture=repr(given),
-        **named("oz", {}).provenance(),
+        **method.provenance(),
+        references=references.merged(*works, fit.references if fit else ""),
         phase_diagram_version=1,
         accuracy_warning="\n".join(messages),
     )

@@ -15,9 +15,9 @@ from ..theory.phases import coexistence
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.surface import STRONGEST, Surface
 from .family import Family, PhaseModel, are_alike, may_separate
+from .labels import OUT_OF_REACH, TWO_PHASES
 from .particles import Particles
 
-ONE_PHASE, TWO_PHASES, OUT_OF_REACH = 0, 1, 2
 # Near its critical point `oz` misses the large fluctuations, which moves s_c by up to about 8%.
 _THEORY = 0.08
 _LEAST_ERROR = np.array([0.05, 0.01])  # relative errors of the dilute and the dense phase

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..errors import NoSolutionError, require
+from ..builtin import oz
+from ..errors import InputError, NoSolutionError, require
 from ..progress import Advance
 from ..state.mixture import Mixture
 from ..theory import Array, Unsolvable
@@ -25,6 +26,9 @@ class Solver:
     doubts: list[str] = field(default_factory=list)
 
     def surface(self, particles: Particles) -> surface.Surface:
+        densest = particles.plan.fluid.at(1, particles.plan.densities[-1])
+        if reason := oz.why_too_large(particles.mixture, densest):
+            raise InputError(f"There is no phase diagram for this mixture: {reason}.")
         found = list(self._isochores(particles))
         self.doubts += [_CLUSTERS] * any(each.has_clusters for each in found)
         try:

@@ -12,6 +12,7 @@ from ..theory import Array
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.tie_lines import TieLines
 from .family import PhaseModel
+from .labels import ONE_PHASE, OUT_OF_REACH, TWO_PHASES
 from .particles import Particles
 from .solving import Solver
 
@@ -35,12 +36,12 @@ def tie_lines(model: PhaseModel, fractions: Array) -> Variables:
     theory = np.interp(apart, [0, 1], _THEORY[::-1]) * rho
     with np.errstate(invalid="ignore"):
         pressure = energy.pressure(np.moveaxis(rho[..., 0, :], -1, 0))
+    has_line = np.isfinite(rho).any((1, 2, 3))
+    status = np.select([has_line, np.array(separates)], [TWO_PHASES, OUT_OF_REACH], ONE_PHASE)
     return {
         "number_density": rho,
         "densities": rho[..., None] * measures,
-        "status": np.where(np.isfinite(rho).any((1, 2, 3)), 1, 2 * np.array(separates)).astype(
-            "int8"
-        ),
+        "status": status.astype("int8"),
         "spread": spread,
         "densities_error_estimate": np.hypot(spread, theory)[..., None] * measures,
         "reduced_pressure": pressure,

@@ -74,6 +74,12 @@ class Method:
             "provider_options": as_json(self.options),
         }
 
+    def references(self) -> str:
+        """The works that the provider names for these options, one a line."""
+        named: Any = getattr(self.provider, "references", None) or ""
+        named = named(**self.options) if callable(named) else named
+        return named if isinstance(named, str) else "\n".join(map(str, named))
+
     def solve(self, mixture: Mixture) -> Solution:
         name = self.provider.name
         reason = self.provider.why_not(mixture)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import references
 from ..errors import warn
 from ..solution import Solution, Variables
 from ..state import stored
@@ -25,7 +26,10 @@ def report(
     """What was found from a solution, with its provenance. Its warnings are raised here."""
     for message in solution.warnings:
         warn(message)
-    attrs = provenance(solution.mixture, method) | solution.diagnostics
+    ours = provenance(solution.mixture, method)
+    attrs = ours | solution.diagnostics
+    if "references" in solution.diagnostics:
+        attrs["references"] = references.merged(ours["references"], references.recorded(attrs))
     attrs["accuracy_warning"] = "\n".join(solution.warnings)
     if solution.topics:
         attrs["warning_topics"] = json.dumps(solution.topics)
@@ -35,14 +39,28 @@ def report(
 
 
 def provenance(mixture: Mixture, method: Method) -> dict[str, Any]:
+    """The attributes that say what was computed, how, and by whose theory."""
     note = note_on_functions(mixture) if mixture.interactions else ""
-    return ({stored.FUNCTION_NOTE: note} if note else {}) | {
+    attrs = ({stored.FUNCTION_NOTE: note} if note else {}) | {
         "schema_version": stored.VERSION,
         "mixture_kind": mixture.kind,
         "mixture_given": stored.what_was_given(arguments_for_files(mixture), mixture.species),
         **method.provenance(),
-        "accuracy_warning": "",
     }
+    return attrs | {"references": works(attrs, method), "accuracy_warning": ""}
+
+
+def works(attrs: Mapping[str, Any], *methods: Method) -> str:
+    """The citations of these methods, and of the potential that a result's `attrs` describe."""
+    of_potential = _works_of_potential(attrs["mixture_kind"], attrs.get("mixture_given", "{}"))
+    return references.merged(*(method.references() for method in methods), of_potential)
+
+
+@lru_cache
+def _works_of_potential(kind: str, given: str) -> str:
+    """A subclass of a term, whose kind is such as "yukawa of MyClass", cites its parent's."""
+    terms = json.loads(given).get("interactions", {}).get("terms", ())
+    return references.of(kind, *(term["kind"].split()[0] for term in terms))
 
 
 def build(

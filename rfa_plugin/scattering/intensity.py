@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 import xarray as xr
 
+from .. import references
 from ..errors import InputError, warn
 from ..hookspecs import Provider
 from ..results import dataset
 from ..results.automatic import single_call
-from ..results.choice import FITTED_WITH, check_mixture, for_S_alone
+from ..results.choice import FITTED_WITH, Options, check_mixture, for_S_alone
 from ..results.evaluation import evaluate
 from ..results.layout import PAIR
 from ..results.stored import converted, for_each_state, plain, stored_mixture, unit_of
@@ -100,7 +101,22 @@ def intensity(
         is_S = "S" in mixture and "q" in mixture.dims
         if q is not None or provider != "auto" or options or not is_S:
             raise InputError("A Dataset must hold S along q, and takes no q, provider or options.")
-        return _of_result(plain(mixture), scatterers)
+        found = _of_result(plain(mixture), scatterers)
+    else:
+        found = _of_mixture(mixture, q, scatterers, provider, options)
+    if shape is not None:
+        references.add(found.attrs, "shape")
+    return found
+
+
+def _of_mixture(
+    mixture: Mixture,
+    q: Values | None,
+    scatterers: Scatterers,
+    provider: str | Provider,
+    options: Options,
+) -> xr.Dataset:
+    """The intensity of one state, which is solved here."""
     check_mixture(mixture)
     _, grid = mixture.grids(q=q)
     assert grid is not None

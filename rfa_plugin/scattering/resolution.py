@@ -4,12 +4,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..theory import Array
-from ..theory.quadrature import Curve
+from ..theory.quadrature import Function
 
 _MOST_NODES = 5_000_000
 
 
-def smear(curve: Curve, q: Array, width: Array, size: float) -> Array:
+def smear(curve: Function, q: Array, width: Array, size: float) -> Array:
     """The average of an even curve over Gaussians of standard deviation `width` around each q.
 
     Negative wavenumbers are mirrored, so any width is allowed. The trapezoid rule converges

@@ -75,7 +75,7 @@ class OwnAmplitudes:
         return F, F * F
 
 
-Particles: TypeAlias = CoreShellSpheres | Shaped | OwnAmplitudes
+AnyParticles: TypeAlias = CoreShellSpheres | Shaped | OwnAmplitudes
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Scatterers:
             "measurable_structure_factor": full * over_dilute,
         } | found
 
-    def particles(self, mixture: Mixture) -> Particles:
+    def particles(self, mixture: Mixture) -> AnyParticles:
         """The object that gives the particles' amplitudes and their outer diameters."""
         if shape := shape_of(self.shape):
             self._refuse_all_before("shape")

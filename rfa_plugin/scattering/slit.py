@@ -16,7 +16,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ..errors import InputError
 from ..theory import Array
-from ..theory.quadrature import Curve
+from ..theory.quadrature import Function
 from .resolution import smear
 
 _STEP = 0.5  # the step in q of the table of the sharp curve, times the particles' size
@@ -30,7 +30,7 @@ _TOO_FINE = (
 
 
 def smear_slit(
-    curve: Curve,
+    curve: Function,
     q: Array,
     length: Array,
     width: Array,
@@ -49,7 +49,7 @@ def smear_slit(
     member, parts = member.ravel(), []
     for number, (L, long) in enumerate(groups.T):
         points = member == number
-        along: Curve = (
+        along: Function = (
             partial(_along_table, table, L, profile) if long else partial(_along, curve, L, profile)
         )
         if long and (width[points].any() or sigma[points].any()):
@@ -58,7 +58,7 @@ def smear_slit(
     return np.concatenate(parts, axis=-1)[..., np.argsort(np.argsort(member, kind="stable"))]
 
 
-def _along(curve: Curve, length: float, profile: Array | None, q: Array) -> Array:
+def _along(curve: Function, length: float, profile: Array | None, q: Array) -> Array:
     """The average over u along a short slit."""
     nodes, weights = legendre.leggauss(1 if not length else 12 if profile is None else 48)
     weights = weights * _weight(profile, (nodes + 1) / 2)
@@ -71,7 +71,7 @@ def _weight(profile: Array | None, share: Array) -> Array | float:
     return 1 if profile is None else np.interp(share, np.linspace(0, 1, len(profile)), profile)
 
 
-def _table(curve: Curve, highest: float, length: float, size: float) -> Any:
+def _table(curve: Function, highest: float, length: float, size: float) -> Any:
     """A spline of the sharp curve, out to the end of the slit.
 
     Steps are even for as far as fringes matter. Far beyond the data they no longer do, since the
@@ -118,7 +118,7 @@ def _along_table(table: Any, length: float, profile: Array | None, q: Array) -> 
     return np.concatenate(out, axis=-1)
 
 
-def _tabulated(curve: Curve, nodes: Array, lowest: float, highest: float) -> Curve:
+def _tabulated(curve: Function, nodes: Array, lowest: float, highest: float) -> Function:
     """A spline of a costly curve, on those of the nodes that the range needs."""
     first, last = np.searchsorted(nodes, [lowest, highest])
     k = nodes[max(first - 3, 0) : last + 3]
@@ -126,7 +126,7 @@ def _tabulated(curve: Curve, nodes: Array, lowest: float, highest: float) -> Cur
     return CubicSpline(k, curve(k), -1)
 
 
-def _across(curve: Curve, q: Array, width: Array, sigma: Array, size: float) -> Array:
+def _across(curve: Function, q: Array, width: Array, sigma: Array, size: float) -> Array:
     """The average over v, in panels that are shorter than a fringe, of the blurred curve."""
     panels = np.ceil(width * size / 2).astype(int).clip(1)
     nodes, weights = legendre.leggauss(8 if width.any() else 1)

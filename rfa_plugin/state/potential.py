@@ -8,7 +8,7 @@ import numpy as np
 
 from ..theory import ROUNDING, Array
 from ..theory.pairs import PAIRS, diagonal, pair_mean
-from ..theory.quadrature import Curve, panels
+from ..theory.quadrature import Function, panels
 from .tail import Tail
 
 _WALL = 10  # the βu above which a soft wall counts as impenetrable
@@ -184,7 +184,7 @@ class PairPotential:
         """`treated_energy` without the long-range part of the Coulomb potential."""
         return self._with(self.tail.screened if self.tail else None, r, self.stepped(r))
 
-    def _with(self, tail: Curve | None, r: Array, energy: Array) -> Array:
+    def _with(self, tail: Function | None, r: Array, energy: Array) -> Array:
         """The `energy` of the steps, plus that of a tail and the core."""
         if tail:
             energy += tail(np.maximum(r, np.maximum(self.core, 1e-9 * self.sigma)[..., None]))

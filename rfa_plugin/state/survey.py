@@ -6,7 +6,6 @@ Arrays are [i, j, sample], and each pair is sampled in proportion to its σ_ij.
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from ..errors import InputError, NoState
 from ..theory import Array
@@ -113,6 +112,8 @@ def _detail(r: Array, u: Array, steps: Array, sigma: Array, hard_core: bool) -> 
 
     A grid spreads each jump over its neighbours, so pairs count as being on both sides of one.
     """
+    from scipy.ndimage import minimum_filter1d
+
     lowest = u + minimum_filter1d(steps, 5)
     seen = np.exp(-np.maximum(lowest, 0)) * np.minimum(r / sigma[..., None], 1) ** 2
     steepest = (np.abs(np.diff(u) / np.diff(r)) * seen[..., 1:]).max()

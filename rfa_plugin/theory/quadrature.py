@@ -8,7 +8,9 @@ from numpy.polynomial import legendre
 
 from . import Array
 
-Curve: TypeAlias = Callable[[Array], Array]  # a function of r or q, which runs along the last axis
+Function: TypeAlias = Callable[
+    [Array], Array
+]  # a function of r or q, which runs along the last axis
 
 
 def panels(cuts: Array) -> tuple[Array, Array]:
@@ -18,7 +20,7 @@ def panels(cuts: Array) -> tuple[Array, Array]:
     return cuts[:-1, None] + half * (1 + nodes), half * weights
 
 
-def bin_average(g: Curve, start: Array, end: Array, jumps: Array, longest: float) -> Array:
+def bin_average(g: Function, start: Array, end: Array, jumps: Array, longest: float) -> Array:
     """The volume average of g over each bin, in stretches up to `longest` that hold no jump."""
     cuts = np.unique(np.r_[start, end, jumps, np.arange(start.min(), end.max(), longest)])
     cuts = cuts[(cuts >= start.min()) & (cuts <= end.max())]
@@ -30,7 +32,7 @@ def bin_average(g: Curve, start: Array, end: Array, jumps: Array, longest: float
     return 3 * inside / (end**3 - start**3)
 
 
-def at_own_points(g: Curve, r: Array) -> Array:
+def at_own_points(g: Function, r: Array) -> Array:
     """g_ij at each pair's own distances r [i, j, k], from a g that takes one grid for all."""
     points, where = np.unique(r, return_inverse=True)
     where, values, size = where.reshape(r.shape), np.empty(r.shape), 10**7 // len(r) ** 2

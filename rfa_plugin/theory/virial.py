@@ -11,7 +11,7 @@ such as the mean spherical one.
 import numpy as np
 
 from . import Array
-from .quadrature import Curve
+from .quadrature import Function
 
 _NUDGE = 1e-5  # relative step of r, for the force
 
@@ -21,7 +21,7 @@ def of_jumps(R: Array, rises: Array) -> Array:
     return np.vecdot(R**3, rises)
 
 
-def of_tail(tail: Curve, r: Array, g: Array, volumes: Array) -> Array:
+def of_tail(tail: Function, r: Array, g: Array, volumes: Array) -> Array:
     """The second part of W, from the smooth βu and g at the nodes r of a quadrature."""
     force = (tail(r * (1 - _NUDGE)) - tail(r * (1 + _NUDGE))) / (2 * _NUDGE)  # -r dβu/dr
     return (g * force) @ volumes / (4 * np.pi)

@@ -30,6 +30,6 @@ if __name__ == "__main__":
             tracemalloc.start()
             rfa.read_data(path)
             size, peak = path.stat().st_size / 1e6, tracemalloc.get_traced_memory()[1] / 1e6
-            detail = f"{size:.0f} MB in {ours:.2f} s, peak {peak:.0f} MB"
+            detail = f"{size:.0f} MB in {1e3 * ours:.0f} / {1e3 * peer:.0f} ms, peak {peak:.0f} MB"
             tracemalloc.stop()
             report(name, ours / peer, 3, "of pandas", detail)

@@ -42,15 +42,15 @@ def soft(term, density, temperature=1):
 
 
 def time_over(mixture, other=None):
-    """In turns, so that both meet the same load. A new mixture is made for each call."""
+    """Its time, and that over the other's. They take turns, and each call has a new mixture."""
     other = other or WELLS[len(mixture.species)]
     calls = [lambda m=m: rfa.structure(m.replace(), "oz") for m in (mixture, other)]
     times = np.array([[timeit.timeit(call, number=1) for call in calls] for _ in range(7)]).min(0)
-    return times[0] / times[1]
+    return f"{1e3 * times[0]:.0f} ms, or {times[0] / times[1]:.1f}"
 
 
 def row(name, error, goal, mixture=None):
-    time = f"{time_over(mixture):.1f}" if mixture else ""
+    time = time_over(mixture) if mixture else ""
     print(f"| {name} | {error} | {goal} | {time} |", flush=True)
 
 
@@ -145,7 +145,7 @@ def dlvo():
         diameters="100 nm", packing_fraction=0.1, temperature="298 K", interactions=[charge]
     )
     both = latex.replace(interactions=[charge, VanDerWaals("2.5 kT", "0.3 nm")])
-    print(f"\nDLVO takes {time_over(both, latex):.1f} times as long as its repulsion (goal 10).")
+    print(f"\nDLVO takes {time_over(both, latex)} times as long as its repulsion (goal 10).")
 
 
 if __name__ == "__main__":

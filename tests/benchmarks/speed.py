@@ -38,7 +38,7 @@ def structure(provider, n, widths=0.1, **grids):
 
 
 def fit(closure):
-    """The seconds of one model in a fit of size, spread, density and charge, and of a cold one."""
+    """The seconds of one model in a fit of charged sizes, of a single call, and of M(10)."""
     q, contrast = quantity(FEW / 20, "1/nm"), {"sld": "3.5e-6 1/A^2", "closure": closure}
     data = rfa.intensity(CHARGED, q, **contrast)[["intensity"]]
     data["uncertainty"] = (0.02 * data.intensity).assign_attrs(data.intensity.attrs)
@@ -58,7 +58,7 @@ def fit(closure):
         )
         solved.clear()
         rfa.fit(CHARGED, data, vary, progress=False, **contrast)
-    return whole / len(solved) / peer, cold / peer
+    return whole / len(solved), cold, peer
 
 
 def hard_spheres():
@@ -111,14 +111,13 @@ if __name__ == "__main__":
         ours, peer = side_by_side(job, yardstick(n))
         report(name, ours / peer, goal, f"M({n})", f"{1e3 * ours:.2f} / {1e3 * peer:.2f} ms")
     for closure in "reference", VERLET, "hnc":
-        step, cold = fit(closure)
-        report(
-            f"A model in a fit of charged sizes, {closure}", step, 40, "M(10)", f"cold {cold:.0f}"
-        )
+        step, cold, peer = fit(closure)
+        for name, ours, goal in ("A model in a fit", step, 40), ("A single call", cold, np.inf):
+            detail = f"{1e3 * ours:.1f} / {1e3 * peer:.2f} ms"
+            report(f"{name} of charged sizes, {closure}", ours / peer, goal, "M(10)", detail)
     ours, *peers = hard_spheres()
     for name, peer in zip(["sasmodels", "mixscatter"], peers, strict=True):
-        report(
-            "One binary of hard spheres", ours / peer, np.inf, f"of {name}", f"{1e6 * peer:.0f} µs"
-        )
+        detail = f"{1e3 * ours:.3f} / {1e3 * peer:.3f} ms"
+        report("One binary of hard spheres", ours / peer, np.inf, f"of {name}", detail)
     loads = [float(subprocess.check_output([sys.executable, "-c", LOAD])) for _ in range(9)]
     report("Loading the plugin", 1e3 * np.median(loads), 50, "ms")

@@ -9,6 +9,7 @@ class LowDensity:
     name = "low-density"
     description = "The Boltzmann factor of the pair potential"
     version = "1.0"
+    references = ("J.-P. Hansen and I. R. McDonald (2013). Theory of Simple Liquids.",)
 
     def why_not(self, mixture):
         return "it has no sticky contacts" if mixture.kind == "sticky" else None

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
 
 from ...errors import InputError, unknown
 from ...results.layout import PAIR
@@ -113,6 +112,8 @@ def _known_sides(one: xr.Dataset, name: str, edges: Array) -> Sides:
     The result holds the contact values. At the end of the shell they follow from the continuity of
     y.
     """
+    from scipy.interpolate import PchipInterpolator
+
     if name not in ("g", "y") or f"{name}_contact" not in one or not has_hard_cores(one):
         return {}
     core, end, at_contact = *edges[:2], one[f"{name}_contact"].item()

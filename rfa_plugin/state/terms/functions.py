@@ -20,7 +20,7 @@ _ROWS = 1000  # the number of rows in a table
 _LEAST_JUMP, _LARGEST_JUMP = 1e-5, 1000  # the jumps of βu that are noticed, and that are allowed
 
 
-class _Pair(NamedTuple):
+class _CheckedFunction(NamedTuple):
     """A function that has been checked, and whose jumps have been found."""
 
     function: PairFunction
@@ -30,7 +30,7 @@ class _Pair(NamedTuple):
     slope: float  # βu goes on with this slope into a hard core, where the function need not hold
 
     @classmethod
-    def of(cls, function: PairFunction, sigma: float, hard_core: bool) -> "_Pair":
+    def of(cls, function: PairFunction, sigma: float, hard_core: bool) -> "_CheckedFunction":
         r = survey.samples(np.array(sigma * (1 + 1e-10)), hard_core)
         u = function(r)
         if (walls := np.flatnonzero(u >= survey.CEILING)).size:  # what lies behind does not matter
@@ -54,9 +54,11 @@ class _Pair(NamedTuple):
         return self.whole(r) - is_within @ self.drops
 
 
-def _pairs(functions: Sequence[PairFunction], spheres: Surroundings) -> list[_Pair]:
+def _pairs(functions: Sequence[PairFunction], spheres: Surroundings) -> list[_CheckedFunction]:
     sigma = spheres.sigma[upper_pairs(spheres.rho.size)]
-    return [_Pair.of(*each, spheres.hard_core) for each in zip(functions, sigma, strict=True)]
+    return [
+        _CheckedFunction.of(*each, spheres.hard_core) for each in zip(functions, sigma, strict=True)
+    ]
 
 
 def _jumps(function: PairFunction, r: Array, u: Array) -> tuple[Array, Array]:
@@ -121,7 +123,7 @@ def as_table(functions: Sequence[PairFunction], spheres: Surroundings) -> tuple[
     return np.sort(rows), (u * (rows[order] < end))[pair_numbers(spheres.rho.size)]
 
 
-def _rows_needed(pair: _Pair) -> Array:
+def _rows_needed(pair: _CheckedFunction) -> Array:
     """A measure of how many rows a table needs up to each sample.
 
     A straight line between rows h apart errs by |u''| h², so the number goes as ∫ √|u''| dr.

@@ -10,7 +10,7 @@ from .. import Array
 from ..ball import ball_shape, parabola_shape
 from ..linear import blocks, h_from_c
 from ..pairs import pair_product, symmetrise
-from ..quadrature import Curve
+from ..quadrature import Function
 from .equation import Equation
 from .grid import Grid, interpolate
 
@@ -133,7 +133,7 @@ class GridSolution:
         return symmetrise(out, 0)
 
     @cached_property
-    def _parts_of_c(self) -> tuple[Array, Array, Array, Curve]:
+    def _parts_of_c(self) -> tuple[Array, Array, Array, Function]:
         """c, split into one parabola for each jump in its value or slope, and a smooth rest.
 
         Parabolas have exact transforms. Their ends, values and curvatures are [edge, pair, 1]. The
