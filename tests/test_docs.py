@@ -7,16 +7,19 @@ shell block the lines that start with `rfa` are run. A text block is the output 
 import re
 import shlex
 import shutil
+import sys
 
 import pytest
 from helpers import ROOT, need_compiler, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
+BLOCK = r"(?ms)^```(\w+)\n(.*?)^```$"
+WITHOUT_A_PICTURE = {"api.md", "development.md", "references.md", "upgrading.md"}
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```$", page.read_text("utf-8"))
+    return re.findall(BLOCK, page.read_text("utf-8"))
 
 
 def run_page(page, folder):
@@ -40,6 +43,10 @@ def run_page(page, folder):
 def test_examples_print_what_the_page_shows(page, tmp_path):
     if page.name in ("sasview.md", "scattering.md", "series.md"):
         need_compiler()
+    if page.name == "jscatter.md":
+        pytest.importorskip("jscatter", reason=".ci/run installs it after the other tests")
+    if page.name == "simulations.md" and sys.platform != "linux":
+        pytest.skip("the wheel of LAMMPS is tried on Linux only")
     printed = run_page(page, tmp_path)
     assert len(printed) == len(blocks(page))
     for found, (language, shown) in zip(printed, blocks(page)[1:], strict=False):
@@ -58,3 +65,14 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             assert anchor in [re.sub(r"[,:]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_opens_with_a_picture(page):
+    opening = re.split(r"(?m)^```", page.read_text("utf-8"))[0]
+    assert ("![" in opening) == (page.name not in WITHOUT_A_PICTURE)
+
+
+def test_every_picture_is_shown():
+    shown = re.findall(r"images/([\w.-]+)", "".join(page.read_text("utf-8") for page in PAGES))
+    assert set(shown) == {path.name for path in (ROOT / "docs" / "images").iterdir()}

@@ -89,7 +89,7 @@ def test_a_depth_is_an_inverse_temperature_in_any_units_and_with_dask():
 
 
 def test_sticky_spheres_and_narrow_wells_have_the_critical_point_of_baxters_model():
-    """Miller and Frenkel (2003) simulated τ = 0.1133 and η = 0.266."""
+    """Simulations are quoted with τ = 0.1133 and η = 0.266, which is not checked at its source."""
     sticky = rfa.Mixture.sticky(diameters=1, baxter_tau=1, packing_fraction=0.1)
     found = rfa.phase_diagram(sticky, {"baxter_tau": [0.1, 0.2]})
     assert abs(found.critical_value - 0.1133) < found.critical_value_error_estimate < 0.012
@@ -210,7 +210,7 @@ def test_a_binary_condenses_as_in_simulation():
 
 
 def test_nonadditive_spheres_demix_symmetrically():
-    """Simulations put their critical density near 0.42."""
+    """Simulations are quoted with ρ_c = 0.42, which is not checked at its source."""
     given = {"mole_fractions": [0.5, 0.5], "packing_fraction": 0.1}
     mixture = rfa.Mixture.nonadditive(contact_distances=[[1, 1.2], [1.2, 1]], **given)
     found = rfa.phase_diagram(mixture, {"mole_fractions[2]": [0.1, 0.45]})

@@ -1,10 +1,11 @@
-"""Speed beside mixscatter: python tests/benchmarks/speed.py"""
+"""Speed beside mixscatter: python tests/benchmarks/speed.py [PICTURE]"""
 
 import subprocess
 import sys
 import warnings
 from unittest.mock import patch
 
+import matplotlib.pyplot as plt
 import mixscatter
 import numpy as np
 from timing import Q, compiled_hard_spheres, mixture, report, side_by_side, yardstick
@@ -75,6 +76,17 @@ def hard_spheres():
     )
 
 
+def draw(times, path):
+    """A bar for each job, from its seconds."""
+    figure, ax = plt.subplots(figsize=(7, 4.2), layout="constrained")
+    names = [name.replace("`", "") for name in times]
+    ax.barh(names, [1e3 * x for x in times.values()], log=True)
+    ax.grid(axis="x", alpha=0.4)
+    ax.set(xlabel="milliseconds, for n species", xlim=(0.1, 100))
+    ax.invert_yaxis()
+    figure.savefig(path)
+
+
 VERLET = "modified-verlet"
 FEW = np.linspace(0.1, 30, 200)
 WELL = rfa.Mixture(diameters=1, packing_fraction=0.3, shell_widths=0.5, reduced_energies=-0.7)
@@ -107,9 +119,13 @@ JOBS = [
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rfa.AccuracyWarning)
+    times = {}
     for name, job, n, goal in JOBS:
-        ours, peer = side_by_side(job, yardstick(n))
+        ours, peer = side_by_side(job, yardstick(n), rounds=15)
+        times[name] = ours
         report(name, ours / peer, goal, f"M({n})", f"{1e3 * ours:.2f} / {1e3 * peer:.2f} ms")
+    for path in sys.argv[1:]:
+        draw(times, path)
     for closure in "reference", VERLET, "hnc":
         step, cold, peer = fit(closure)
         for name, ours, goal in ("A model in a fit", step, 40), ("A single call", cold, np.inf):

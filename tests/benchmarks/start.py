@@ -41,6 +41,6 @@ if __name__ == "__main__":
         run("-m", "rfa_plugin", "examples", "colloids", "protein")
         for name, command in COMMANDS.items():
             jobs = [partial(run, "-m", "rfa_plugin", *command.split(), source=x) for x in sources]
-            peer, ours, *then = side_by_side(partial(run, "-c", PEER), *jobs, rounds=5)
+            peer, ours, *then = side_by_side(partial(run, "-c", PEER), *jobs, rounds=7)
             detail = " / ".join(f"{1e3 * x:.0f}" for x in (ours, peer, *then))
             report(name, ours / peer, float("inf"), "of xarray", f"{detail} ms")

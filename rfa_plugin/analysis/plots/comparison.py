@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...results.stored import converted, unit_of
 from .data import draw_points, each_pair
-from .labels import OBSERVED, label, legend, text
+from .labels import OBSERVED, label, legend, log_axes, text
 
 
 def draw_comparison(ds: xr.Dataset, figure: Any) -> Any:
@@ -57,6 +57,6 @@ def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
     top.set(ylabel=label(ds.measured, OBSERVED.get(kind)))
     bottom.set(xlabel=label(x), ylabel="residual / σ" if "uncertainty" in ds else "residual")
     if kind == "intensity":
-        top.set(xscale="log", yscale="log")
+        log_axes(top)
     legend(top, [*handles, line], [*words, "model"])
     return top, bottom

@@ -12,7 +12,7 @@ from ...state.stored import has_hard_cores
 from ...theory import Array
 from .. import conventions, jumps
 from ..variables import jumps_of_g
-from .labels import label, legend, text
+from .labels import label, legend, log_axes, text
 
 _MOST_PAIRS = 15
 _TOTALS = {"g": conventions.total_g, "S": conventions.total_structure_factor}
@@ -50,7 +50,7 @@ def draw_curves(ds: xr.Dataset, name: str, ax: Any) -> None:
         if ds.u.max() > _HIGHEST_U:
             ax.set_ylim(1.1 * min(ds.u.min().item(), 0) - 0.3, _HIGHEST_U)
     if name == "intensity":
-        ax.set(xscale="log", yscale="log")
+        log_axes(ax)
     elif x.name == "q" and "diameter" in ds:
         _widen_low_q(ax, ds)
     elif many:  # the grid suits the largest species, which may be a mere trace

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from ...results.stored import converted, unit_of
-from .labels import OBSERVED, label, legend, text
+from .labels import OBSERVED, label, legend, log_axes, text
 
 
 def draw_data(datasets: Mapping[str, xr.Dataset], figure: Any) -> Any:
@@ -27,7 +27,7 @@ def draw_data(datasets: Mapping[str, xr.Dataset], figure: Any) -> Any:
             )
     ax.set(xlabel=label(first[axis]), ylabel=label(first[kind], OBSERVED[kind]))
     if kind == "intensity":
-        ax.set(xscale="log", yscale="log")
+        log_axes(ax)
     if any(words):
         legend(ax, handles, words)
     return ax

@@ -1,6 +1,7 @@
 """The words in a figure."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -46,3 +47,16 @@ def legend(ax: Any, handles: Sequence[Any], words: Sequence[str]) -> None:
     found = ax.legend(handles, ["x"] * len(handles), frameon=False, ncols=1 + len(handles) // 7)
     for entry, line in zip(found.get_texts(), words, strict=True):
         entry.set_text(line)  # set afterwards, or a name that starts with _ would be dropped
+
+
+def log_axes(ax: Any) -> None:
+    """Make both axes logarithmic, with labels of q that are short enough not to collide."""
+    ax.set(xscale="log", yscale="log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(partial(_two_or_five, ax))
+
+
+def _two_or_five(ax: Any, q: float, _: object) -> str:
+    """The label of a minor tick. On a short axis, those such as 0.2 and 0.5 have one."""
+    low, high = ax.get_xlim()
+    return f"{q:g}" if high < 50 * low and f"{q:.0e}"[0] in "25" else ""
