@@ -1,5 +1,11 @@
+import gc
 import os
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("SAS_OPENCL", "none")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
+
+
+def pytest_collection_finish():
+    """The libraries are imported by now, and the garbage collector need not search them again."""
+    gc.freeze()

@@ -30,6 +30,7 @@ def test_they_cover_nine_in_ten_of_each_family_of_the_test_set():
 
 
 @pytest.mark.parametrize("theory", THEORIES)
+@pytest.mark.slow
 def test_they_cover_nine_in_ten_of_a_family_that_is_left_out_of_their_fit(theory):
     margins = json.loads(trust.FITTED.read_text())[theory]["margins"]
     for cases, margin in zip(estimates.cases(theory), margins, strict=True):

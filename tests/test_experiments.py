@@ -105,6 +105,7 @@ def test_free_scales_keep_their_mean_beside_a_shared_form_factor():
     assert not found.degenerate
 
 
+@pytest.mark.slow
 def test_two_standard_errors_hold_the_truth_from_raw_curves():
     """A buffer, an unknown form factor and concentrations that are 3% off, in 100 series."""
     misses = []

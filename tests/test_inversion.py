@@ -32,7 +32,10 @@ def assert_found(result, true, r, tolerance):
     assert (error < found.reduced_potential_error).mean() > 0.9
 
 
-@pytest.mark.parametrize("name", ["protein", "square well", "Hertzian", "charged binary"])
+@pytest.mark.parametrize(
+    "name",
+    ["protein", "square well", "Hertzian", pytest.param("charged binary", marks=pytest.mark.slow)],
+)
 def test_a_simulated_g_gives_its_potential_back(name):
     """The benchmark runs all twelve."""
     errors, band = inversions.misses(
@@ -79,6 +82,7 @@ def test_S_of_soft_particles_at_two_temperatures_gives_one_potential():
 
 
 @with_lammps
+@pytest.mark.slow
 def test_a_dense_liquid_has_a_wide_band_that_its_pressure_narrows():
     data, pressure = dynamics.simulate(dynamics.LENNARD_JONES, 200, density=0.84, temperature=0.75)
     bare = rfa.Mixture(diameters=1, number_density=0.84, temperature=0.75, hard_core=False)

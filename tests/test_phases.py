@@ -273,6 +273,7 @@ def test_a_diagram_of_version_1_opens():
     assert mu[0] == pytest.approx(mu[1], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_narrow_window_of_two_phases_is_not_missed():
     """Only a nearly neutral protein separates, and alike for both signs of its charge."""
     charged = [ScreenedCoulomb(7, ionic_strength="50 mM")]
@@ -282,6 +283,7 @@ def test_a_narrow_window_of_two_phases_is_not_missed():
     assert f"more, at {-found.critical_value.item():.2g}"[:-1] in found.summary
 
 
+@pytest.mark.slow
 def test_a_binary_out_of_reach_is_not_called_one_phase():
     given = {"diameters": [1, 1], "mole_fractions": [0.5, 0.5], "packing_fraction": 0.1}
     with pytest.warns(rfa.AccuracyWarning, match="does not mean one phase"):
