@@ -98,6 +98,7 @@ def test_a_fit_cites_its_shape_and_its_sampler_and_keeps_them_in_its_file(tmp_pa
     result = rfa.fit(WELL, {"a": noisy, "b": noisy}, {"scale": (0.5, 2)}, shape=shape)
     result.save(tmp_path / "fit.nc")
     assert authors(rfa.read_fit(tmp_path / "fit.nc")) == authors(result) == authors(curve)
+    assert authors(rfa.read_fit(tmp_path / "fit.nc").second_virial["b"]) == authors(curve)
     assert authors(result.sample(10, progress=False)) == [*authors(curve), "Foreman-Mackey"]
 
 
@@ -105,6 +106,10 @@ def test_files_of_a_release_have_no_references_and_still_serve():
     files = sorted((ROOT / "tests" / "release-125da8d").rglob("*.nc"))
     fits = [path for path in files if "fit" in xr.load_dataset(path, engine="scipy").attrs]
     assert fits and all(rfa.read_fit(path).references == "" for path in fits)
+    need_compiler()
+    ball = rfa.Shape("sphere", radius="5 nm", sld="1e-6 1/A^2", sld_solvent="0 1/A^2")
+    old = xr.load_dataset(ROOT / "tests" / "release" / "structure.nc")
+    assert "references" not in rfa.intensity(old, shape=ball).attrs
 
 
 @pytest.mark.parametrize(

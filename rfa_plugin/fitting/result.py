@@ -86,6 +86,13 @@ class Fit:
     _setup: Setup
     form_factor: xr.Dataset | None = None
 
+    def __post_init__(self) -> None:
+        """B₂ is often saved by itself, so it gets the fit's citations too."""
+        virials = self.second_virial
+        if self.references:
+            for virial in virials.values() if isinstance(virials, dict) else [virials]:
+                virial.attrs["references"] = self.references
+
     def sample(
         self,
         steps: int = 1500,

@@ -104,7 +104,7 @@ def intensity(
         found = _of_result(plain(mixture), scatterers)
     else:
         found = _of_mixture(mixture, q, scatterers, provider, options)
-    if shape is not None:
+    if shape is not None and "references" in found.attrs:  # an old file would get half a list
         references.add(found.attrs, "shape")
     return found
 

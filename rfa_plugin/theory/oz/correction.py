@@ -4,7 +4,7 @@ The correction is the sum of the products in `FITTED`. Each has one shape in r, 
 theory, and bounded factors that say how much of it a pair needs. The coefficients come from
 simulations, by tests/benchmarks/fit_closure.py.
 
-docs/theory.md has the same in full notation.
+docs/closures.md has the same in full notation.
 
 B_ij is the functional's bridge function around a particle i, B̄ its mean with B_ji, and V(γ) is
 Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and typically d.
