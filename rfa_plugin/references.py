@@ -33,6 +33,11 @@ def add(attrs: dict[Any, Any], *topics: str) -> None:
     attrs["references"] = merged(recorded(attrs), of(*topics))
 
 
+def extended(text: str, topic: str) -> str:
+    """These citations and a topic's. Without any there stay none, as half a list would mislead."""
+    return text and merged(text, of(topic))
+
+
 def recorded(attrs: Mapping[Any, Any]) -> str:
     """The citations in the attributes of a result. A file from before version 0.3.0 has none."""
     return str(attrs.get("references", ""))

@@ -67,6 +67,13 @@ def test_terms_are_cited_once_each_and_follow_another_provider():
     assert authors(rfa.second_virial(polymers)) == ["Hansen", "Asakura"]
 
 
+def test_another_convention_adds_its_source():
+    ds = rfa.structure(binary(), "rfa", q=1)
+    assert authors(ds.rfa.faber_ziman()) == [PAPER, "Faber"]
+    assert authors(ds.rfa.bhatia_thornton()) == [PAPER, "Bhatia"]
+    assert ds.drop_attrs(deep=False).rfa.faber_ziman().references == ""
+
+
 def test_auto_cites_the_theory_that_it_fell_back_on():
     ds = rfa.structure(binary().replace(interactions=[Yukawa("0 kT", 1)]), q=0)
     assert ds.provider == "oz" and PAPER not in ds.references
@@ -99,6 +106,7 @@ def test_a_fit_cites_its_shape_and_its_sampler_and_keeps_them_in_its_file(tmp_pa
     result.save(tmp_path / "fit.nc")
     assert authors(rfa.read_fit(tmp_path / "fit.nc")) == authors(result) == authors(curve)
     assert authors(rfa.read_fit(tmp_path / "fit.nc").second_virial["b"]) == authors(curve)
+    assert authors(result.comparison) == authors(curve)
     assert authors(result.sample(10, progress=False)) == [*authors(curve), "Foreman-Mackey"]
 
 
@@ -143,6 +151,8 @@ def test_every_theory_closure_and_term_has_a_source():
     listed = {topic for work in WORKS for topic in work.get("topics", ())}
     assert listed == topics | {"sticky", "shape", "insertion", "posterior"} | {
         "inversion",
+        "faber_ziman",
+        "bhatia_thornton",
         "phase diagram",
     }
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import references
 from ..errors import InputError
 from ..results.layout import PAIR
 from ..results.stored import converted, stored_mixture, unit_of
@@ -26,7 +27,8 @@ _ABSOLUTE = (
 
 def faber_ziman(ds: xr.Dataset) -> xr.DataArray:
     a = 1 + get(ds, "h_tilde") * per_volume_of_h_tilde(ds)
-    return _named(a, "faber_ziman", "Faber-Ziman structure factor")
+    works = references.extended(references.recorded(ds.attrs), "faber_ziman")
+    return _named(a, "faber_ziman", "Faber-Ziman structure factor").assign_attrs(references=works)
 
 
 def bhatia_thornton(ds: xr.Dataset) -> xr.Dataset:
@@ -37,7 +39,9 @@ def bhatia_thornton(ds: xr.Dataset) -> xr.Dataset:
     weights = {"N": x**0.5, "C": x**0.5 * (is_first - x.isel(species_i=0, drop=True))}
     S = pure(ds, "S")
     factors = {f"S_{a}{b}": _contract(S, weights[a], weights[b]) for a, b in ("NN", "NC", "CC")}
-    return xr.Dataset({k: _named(v, k, f"Bhatia-Thornton {k}") for k, v in factors.items()})
+    named = {k: _named(v, k, f"Bhatia-Thornton {k}") for k, v in factors.items()}
+    works = references.extended(references.recorded(ds.attrs), "bhatia_thornton")
+    return xr.Dataset(named, attrs={"references": works})
 
 
 def total_structure_factor(ds: xr.Dataset, weights: units.Values = 1) -> xr.DataArray:

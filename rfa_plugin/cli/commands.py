@@ -9,7 +9,6 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from .. import references
 from ..errors import InputError, warn
 from ..files import writable, writable_folder, write_text
 from ..hosts import xarray as _registers_accessor  # noqa: F401
@@ -229,8 +228,7 @@ class _Outputs:
 
     def write(self, result: Any) -> None:
         if self.cite:
-            curves = result.values() if isinstance(result, dict) else [result]
-            works = references.merged(*(references.recorded(ds.attrs) for ds in curves))
+            works = result.references
             print(f"This rests on:\n{works}" if works else "The provider names no works to cite.")
         if self.table:
             table = export.one_after_another(result) if isinstance(result, dict) else result

@@ -33,6 +33,11 @@ class Comparisons(dict[str, xr.Dataset]):
         """The χ² of all curves together."""
         return sum(ds["chi_squared"].item() for ds in self.values())
 
+    @property
+    def references(self) -> str:
+        """The works that the curves' models rest on, with one citation a line."""
+        return references.merged(*(references.recorded(ds.attrs) for ds in self.values()))
+
     def __repr__(self) -> str:
         return printable(super().__repr__())
 

@@ -129,7 +129,7 @@ class Fit:
         errors = [self._found[name][1] for name in vary]
         start = [float(self._found[name][0].values) for name in vary]
         run = posterior.SamplerSettings.checked(steps, walkers, seed, progress, len(vary))
-        works = references.merged(self.references, references.of("posterior"))
+        works = references.extended(self.references, "posterior")
         return posterior.sample(problem, start, errors, run).assign_attrs(references=works)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -154,14 +154,13 @@ class Fit:
     @property
     def references(self) -> str:
         """The works that the fit rests on, with one citation a line."""
-        curves = self._comparisons.values()
-        return references.merged(*(references.recorded(ds.attrs) for ds in curves))
+        return self._comparisons.references
 
     @property
-    def _comparisons(self) -> Mapping[str, xr.Dataset]:
+    def _comparisons(self) -> Comparisons:
         if isinstance(self.comparison, Comparisons):
             return self.comparison
-        return {ALONE: self.comparison}
+        return Comparisons({ALONE: self.comparison})
 
     @cached_property
     def potential(self) -> xr.Dataset | dict[str, xr.Dataset]:

@@ -92,19 +92,20 @@ def of_one_species(
         at, *parts = map(np.array, zip(*knots, strict=True))
         variables |= labels.free_energy(("knot",), parts, given.length_unit)
         coords["knot"] = "knot", at, attrs
-    summary, doubts = _words(family, found, criticals, attrs["long_name"])
+    summary, doubts = _words(family, found, criticals, attrs)
     return xr.Dataset(variables, coords, {"summary": summary}), doubts
 
 
 def _words(
-    family: Family, found: Variables, criticals: list[float], name: str
+    family: Family, found: Variables, criticals: list[float], about: dict[str, str]
 ) -> tuple[str, list[str]]:
-    """The summary of a diagram of one species, and its warnings."""
+    """The summary and the warnings of one species. `about` has the attributes of its axis."""
+    name, unit = about["long_name"], f" {about.get('units', '1')}".removesuffix(" 1")
     doubts, margins = [], np.array([family.margin(x) for x in family.knots])
-    span = f"for {name} from {family.knots[0]:.4g} to {family.knots[-1]:.4g}"
+    span = f"for {name} from {family.knots[0]:.4g} to {family.knots[-1]:.4g}{unit}"
     strengths = [family.at(x).strength for x in family.knots]
     if criticals:
-        summary = f"There is a critical point at {name} = {criticals[0]:.4g}."
+        summary = f"There is a critical point at {name} = {criticals[0]:.4g}{unit}."
         if others := ", ".join(f"{x:.4g}" for x in criticals[1:]):
             summary += f" There are more, at {others}: the variables are those of the first."
     elif max(strengths) < 1e-9:
