@@ -86,12 +86,16 @@ def test_auto_cites_the_theory_that_it_fell_back_on():
 def test_a_sweep_from_hard_spheres_to_wells_cites_both_theories():
     ds = rfa.sweep(WELL, {"energies": ["-1 kT", "0 kT"]}, q=0)
     assert set(authors(ds)) == {PAPER, "Percus", "Lebowitz"}
+    over = {"shell_widths": ["0 nm", "0.4 nm"], "energies": ["-1 kT", "0 kT"]}
+    assert set(authors(rfa.sweep(WELL, over, q=0))) == {PAPER, "Percus", "Lebowitz"}
 
 
 def test_a_simulation_cites_widom_only_for_chemical_potentials():
     run = {"provider": "monte-carlo", "particles": 100, "sweeps": 200, "equilibration": 0}
     assert authors(rfa.structure(WELL, r="5 nm", **run)) == ["Metropolis"]
     assert authors(rfa.thermodynamics(WELL, **run)) == ["Metropolis", "Widom"]
+    swept = rfa.sweep(WELL, {"packing_fraction": [0.1]}, thermodynamics=True, **run)
+    assert authors(swept) == authors(rfa.thermodynamics(swept)) == ["Metropolis", "Widom"]
 
 
 def test_a_fit_cites_its_shape_and_its_sampler_and_keeps_them_in_its_file(tmp_path):
@@ -134,6 +138,10 @@ def test_another_provider_names_its_own_works_and_keeps_those_of_ours(theirs):
             return rfa.structure(mixture, "rfa", r=r, q=q)
 
     assert authors(rfa.structure(WELL, Theirs(), q=Q)) == ["One", "Two", PAPER]
+    for bad in 3, {"a": "b"}, lambda self: "A. One":
+        Theirs.references = bad
+        with pytest.warns(UserWarning, match="references of provider 'theirs' are left out"):
+            assert authors(rfa.structure(WELL, Theirs(), q=Q)) == [PAPER]
 
 
 def test_the_command_lists_them_and_the_file_keeps_them(tmp_path, capsys):
@@ -149,7 +157,7 @@ def test_every_theory_closure_and_term_has_a_source():
     ours = [name for name, x in rfa.providers().items() if x.version == rfa.__version__]
     topics = {*ours, *terms, *(f"closure {name}" for name in CLOSURES)}
     listed = {topic for work in WORKS for topic in work.get("topics", ())}
-    assert listed == topics | {"sticky", "shape", "insertion", "posterior"} | {
+    assert listed == topics | {"sticky", "shape", "monte-carlo thermodynamics", "posterior"} | {
         "inversion",
         "faber_ziman",
         "bhatia_thornton",

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError, NoState, require
+from .. import references
+from ..errors import InputError, NoSolutionError, NoState, require
 from ..hookspecs import Provider
 from ..results import dataset, layout
 from ..results.automatic import OneTheory
-from ..results.choice import as_fitted, check_mixture
+from ..results.choice import Method, Options, as_fitted, check_mixture
 from ..results.table import tabulate
 from ..solution import ESTIMATES
 from ..state import checks
@@ -103,7 +104,10 @@ def sweep(
     variables, table = tabulate(indices, list(coords), shapes, unit, job.fill, bar)
     attrs = dataset.provenance(example, method) | theory.provenance(method)
     # The note should name the values that the user gave, and not those of one state.
-    attrs["references"] = dataset.works(attrs, *(theory.method(x, options) for x in extremes))
+    corners = extremes + (_mixed_corners(mixture, axes) if theory.provider == "auto" else [])
+    attrs["references"] = dataset.works(attrs, *_methods(theory, corners, options))
+    if thermodynamics:
+        references.add(attrs, f"{method.provider.name} thermodynamics")
     if FUNCTION_NOTE in attrs:
         attrs[FUNCTION_NOTE] = note_on_functions(mixture)
     coords = layout.coordinates(example.species, unit, {"r": job.r, "q": job.q}) | coords
@@ -136,10 +140,35 @@ def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]
     """The mixtures at the least and at the greatest values. Bad values fail here, at the start."""
     found = []
     for pick in np.argmin, np.argmax:
-        values = {p: v[pick(v.values.reshape(len(v.values), -1).max(1))] for p, v in axes.items()}
+        values = {p: _end(v, pick) for p, v in axes.items()}
         with suppress(NoState):
             found.append(from_arguments(changed(mixture, values), may_overpack=True))
     return found or [mixture]
+
+
+def _mixed_corners(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
+    """The mixtures with one parameter at its least value and the others at their greatest.
+
+    A well needs both a width and a negative energy, so neither of the `_extremes` may have one.
+    """
+    found = []
+    for least in axes if len(axes) > 1 else ():
+        values = {p: _end(v, np.argmin if p == least else np.argmax) for p, v in axes.items()}
+        with suppress(InputError):
+            found.append(from_arguments(changed(mixture, values), may_overpack=True))
+    return found
+
+
+def _end(values: Measure, pick: Any) -> Measure:
+    """The least or the greatest of a parameter's values, as `pick` is np.argmin or np.argmax."""
+    return values[pick(values.values.reshape(len(values.values), -1).max(1))]
+
+
+def _methods(theory: OneTheory, mixtures: list[Mixture], options: Options) -> Iterator[Method]:
+    """The method for each of these mixtures that the theory can represent."""
+    for mixture in mixtures:
+        with suppress(NoSolutionError):
+            yield theory.method(mixture, options)
 
 
 def _widest_grids(mixtures: list[Mixture]) -> tuple[Any, Any]:

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.polynomial import legendre
 
+from .. import references
 from ..errors import InputError, NotSupplied
 from ..hookspecs import Provider
 from ..results import dataset
@@ -98,7 +99,9 @@ def _of_sweep(
     if theory.provider == "auto":
         return found.assign_attrs(provider_options=as_json(options))
     method = named(theory.provider, options)
-    return found.assign_attrs(method.provenance(), references=dataset.works(found.attrs, method))
+    found = found.assign_attrs(method.provenance(), references=dataset.works(found.attrs, method))
+    references.add(found.attrs, f"{method.provider.name} thermodynamics")
+    return found
 
 
 def names(state: Container[Any], unit: Units, free_energy: bool) -> list[str]:

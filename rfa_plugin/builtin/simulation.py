@@ -118,7 +118,7 @@ class Simulation(Solution):
     def free_energy(self) -> Variables:
         """The chemical potentials, by the insertion of test particles (Widom, 1963)."""
         mean, error = self._sample(_NONE, _NONE, self._squared_modes(_NONE), inserts=True)
-        references.add(self.diagnostics, "insertion")
+        references.add(self.diagnostics, "monte-carlo thermodynamics")
         weight = np.where(mean["insertion"] > 0, mean["insertion"], np.nan)
         relative = error["insertion"] / weight
         if not (relative < _ROUGHEST_INSERTION).all():

@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -76,9 +77,19 @@ class Method:
 
     def references(self) -> str:
         """The works that the provider names for these options, one a line."""
-        named: Any = getattr(self.provider, "references", None) or ""
-        named = named(**self.options) if callable(named) else named
-        return named if isinstance(named, str) else "\n".join(map(str, named))
+        named: Any = getattr(self.provider, "references", None)
+        if callable(named):
+            with suppress(TypeError):  # it does not take the options, which is reported below
+                named = named(**self.options)
+        if isinstance(named, list | tuple):
+            named = "\n".join(map(str, named))
+        if not isinstance(named, str | None):
+            warn(
+                f"The references of provider {self.provider.name!r} are left out. They must be a "
+                "text, a list of texts, or a method that takes the options and returns one.",
+                UserWarning,
+            )
+        return named if isinstance(named, str) else ""
 
     def solve(self, mixture: Mixture) -> Solution:
         name = self.provider.name
