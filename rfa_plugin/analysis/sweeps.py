@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -139,10 +139,9 @@ def axes_of(mixture: Mixture, over: Any) -> dict[Parameter, Measure]:
 def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:
     """The mixtures at the least and at the greatest values. Bad values fail here, at the start."""
     found = []
-    for pick in np.argmin, np.argmax:
-        values = {p: _end(v, pick) for p, v in axes.items()}
+    for least in axes, ():
         with suppress(NoState):
-            found.append(from_arguments(changed(mixture, values), may_overpack=True))
+            found.append(_corner(mixture, axes, least))
     return found or [mixture]
 
 
@@ -153,15 +152,20 @@ def _mixed_corners(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mix
     """
     found = []
     for least in axes if len(axes) > 1 else ():
-        values = {p: _end(v, np.argmin if p == least else np.argmax) for p, v in axes.items()}
         with suppress(InputError):
-            found.append(from_arguments(changed(mixture, values), may_overpack=True))
+            found.append(_corner(mixture, axes, [least]))
     return found
 
 
-def _end(values: Measure, pick: Any) -> Measure:
-    """The least or the greatest of a parameter's values, as `pick` is np.argmin or np.argmax."""
-    return values[pick(values.values.reshape(len(values.values), -1).max(1))]
+def _corner(
+    mixture: Mixture, axes: dict[Parameter, Measure], least: Container[Parameter]
+) -> Mixture:
+    """The mixture with the parameters `least` at their least values, and the rest at their top."""
+    values = {}
+    for parameter, given in axes.items():
+        sizes = given.values.reshape(len(given.values), -1).max(1)
+        values[parameter] = given[sizes.argmin() if parameter in least else sizes.argmax()]
+    return from_arguments(changed(mixture, values), may_overpack=True)
 
 
 def _methods(theory: OneTheory, mixtures: list[Mixture], options: Options) -> Iterator[Method]:

@@ -97,10 +97,10 @@ def of_one_species(
 
 
 def _words(
-    family: Family, found: Variables, criticals: list[float], about: dict[str, str]
+    family: Family, found: Variables, criticals: list[float], attrs: dict[str, str]
 ) -> tuple[str, list[str]]:
-    """The summary and the warnings of one species. `about` has the attributes of its axis."""
-    name, unit = about["long_name"], f" {about.get('units', '1')}".removesuffix(" 1")
+    """The summary and the warnings of one species. `attrs` are those of its axis."""
+    name, unit = attrs["long_name"], f" {attrs.get('units', '1')}".removesuffix(" 1")
     doubts, margins = [], np.array([family.margin(x) for x in family.knots])
     span = f"for {name} from {family.knots[0]:.4g} to {family.knots[-1]:.4g}{unit}"
     strengths = [family.at(x).strength for x in family.knots]
@@ -198,7 +198,10 @@ def of_two_species(
     )
     if kinds.size:
         summary = f"There are tie lines of {' and of '.join(kinds)}."
-    if ((found["status"] == 2).any(1) & (found["status"] != 1).all(1)).any():
+    if (
+        (found["status"] == labels.OUT_OF_REACH).any(1)
+        & (found["status"] != labels.TWO_PHASES).all(1)
+    ).any():
         doubts.append(
             "The mixture separates, but no phase within the reach of this method has any of these "
             "compositions. The binodal is NaN, but that does not mean one phase: see `status`."

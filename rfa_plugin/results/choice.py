@@ -77,19 +77,19 @@ class Method:
 
     def references(self) -> str:
         """The works that the provider names for these options, one a line."""
-        named: Any = getattr(self.provider, "references", None)
-        if callable(named):
+        works: Any = getattr(self.provider, "references", None)
+        if callable(works):
             with suppress(TypeError):  # it does not take the options, which is reported below
-                named = named(**self.options)
-        if isinstance(named, list | tuple):
-            named = "\n".join(map(str, named))
-        if not isinstance(named, str | None):
+                works = works(**self.options)
+        if isinstance(works, list | tuple):
+            works = "\n".join(map(str, works))
+        if not isinstance(works, str | None):
             warn(
                 f"The references of provider {self.provider.name!r} are left out. They must be a "
                 "text, a list of texts, or a method that takes the options and returns one.",
                 UserWarning,
             )
-        return named if isinstance(named, str) else ""
+        return works if isinstance(works, str) else ""
 
     def solve(self, mixture: Mixture) -> Solution:
         name = self.provider.name

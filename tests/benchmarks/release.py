@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from timing import Q, mixture, report, side_by_side
+from timing import Q, mixture, report, side_by_side, unpack
 
 import rfa_plugin as rfa
 from rfa_plugin.hosts.sasview import squarewell
@@ -67,8 +67,7 @@ def ask(process, job):
 
 def compare(release):
     with tempfile.TemporaryDirectory() as folder:
-        files = subprocess.check_output(["git", "archive", release], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        unpack(release, folder)
         with worker(ROOT) as now, worker(folder) as then:
             for job, name in enumerate(JOBS):
                 ratios = [ask(now, job) / ask(then, job) for _ in range(21)]

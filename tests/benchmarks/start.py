@@ -11,7 +11,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from timing import report, side_by_side
+from timing import report, side_by_side, unpack
 
 ROOT = Path(__file__).parents[2]
 PEER = "import xarray; xarray.Dataset(coords={'x': [1.0]})"
@@ -35,8 +35,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as earlier:
         run, sources = partial(python, source=ROOT, folder=folder), [ROOT]
         for commit in sys.argv[1:2]:
-            files = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-            subprocess.run(["tar", "-x", "-C", earlier], input=files, check=True)
+            unpack(commit, earlier)
             sources.append(earlier)
         run("-m", "rfa_plugin", "examples", "colloids", "protein")
         for name, command in COMMANDS.items():

@@ -1,6 +1,8 @@
 """Timing beside a peer. Jobs and yardstick take turns, so that both meet the same machine."""
 
+import subprocess
 import time
+from pathlib import Path
 
 import mixscatter
 import numpy as np
@@ -36,6 +38,12 @@ def mixture(n, hard=False):
         shell_widths=0.1,
         reduced_energies=0 if hard else np.triu(energies) + np.triu(energies, 1).T,
     )
+
+
+def unpack(commit, folder):
+    """Write the files of another version into a folder, so that it can be the peer."""
+    files = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[2])
+    subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
 
 
 def seconds(job):
