@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..io.state import State
+from ..results.discovery import installed
 from ..state.mixture import Mixture
 from ..theory.pairs import upper_pairs
 
 _MOST_ROWS = 15
+_ROUGH = 0.03  # `oz` is within this at contact for five in six fluids (docs/accuracy.md)
 
 
 def of_structure(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
@@ -47,6 +49,9 @@ def of_structure(state: State, mixture: Mixture, result: Any) -> Iterator[str]:
     if (estimate := result.attrs.get("contact_error_estimate")) is not None:
         what = "at contact" if mixture.hard_core else "at the first peak"
         yield f"estimated error {what}: {'unknown' if estimate == math.inf else f'{estimate:.1%}'}"
+        is_analytic = result.attrs["provider"] in ("rfa", "py-shs", "py-ahs")
+        if is_analytic and estimate > _ROUGH and not installed()["oz"].why_not(mixture):
+            yield "for a theory that is closer to simulation, add --provider oz"
 
 
 def second_virials(found: Any) -> Iterator[str]:

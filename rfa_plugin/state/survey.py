@@ -81,8 +81,6 @@ def _behind_barriers(tail: Tail, r: Array, smooth: Array, u: Array, hard_core: b
 
     That is the outermost maximum of u above `BARRIER`, or without a core where u reaches `CEILING`.
     A barrier that is made of steps does not count, because it can be treated exactly at no cost.
-
-    A barrier that is made of steps costs nothing to treat exactly, and so is no such summit.
     """
     is_summit = (u[..., 1:] > BARRIER) & (u[..., :-1] < u[..., 1:] * (1 - 1e-9))
     is_summit[..., :-1] &= u[..., 1:-1] >= u[..., 2:]
@@ -109,8 +107,6 @@ def _detail(r: Array, u: Array, steps: Array, sigma: Array, hard_core: bool) -> 
 
     If |βu| stays below 1, its largest value takes the place of 1. A grid spreads each jump over its
     neighbours, so pairs count as being on both sides of a jump.
-
-    A grid spreads each jump over its neighbours, so pairs count as being on both sides of one.
     """
     from scipy.ndimage import minimum_filter1d
 

@@ -1,4 +1,4 @@
-"""Bare charges, whose potential no grid can hold, split split in two as Ng (1974) proposed.
+"""Bare charges, whose potential no grid can hold, split in two as Ng (1974) proposed.
 
     βu_ij = A_ij / r = A_ij e^{-κr} / r + A_ij (1 - e^{-κr}) / r,    A_ij = L_B Z_i Z_j
 

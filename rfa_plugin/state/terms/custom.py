@@ -28,7 +28,7 @@ class Custom(Interaction):
 
         Custom(morse, depth=1.2, width="0.3 nm")
 
-    A new temperature keeps u, as it does for every term. A file cannot hold the function, and
+    A new temperature keeps u, and so changes u/kT. A file cannot hold the function, and
     holds a table of its values instead.
 
     Parameters
