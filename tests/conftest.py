@@ -1,5 +1,8 @@
 import gc
 import os
+import sys
+
+import pytest
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("SAS_OPENCL", "none")
@@ -9,3 +12,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
 def pytest_collection_finish():
     """The libraries are imported by now, and the garbage collector need not search them again."""
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -126,6 +126,7 @@ def test_plots_have_labels_and_true_jumps():
 
 
 @pytest.mark.parametrize("imports", ["rfa_plugin, xarray", "xarray, rfa_plugin"])
+@pytest.mark.slow
 def test_the_accessor_is_there_on_a_saved_file(imports):
     code = f"import sys, {imports}; print(xarray.open_dataset(sys.argv[1]).rfa.pairs().pair.size)"
     assert run_python(code, DATA / "dataset-1.nc") == "3\n"

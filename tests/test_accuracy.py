@@ -173,6 +173,7 @@ def test_g_of_many_species(provider):
         ),
     ],
 )
+@pytest.mark.slow
 def test_g_out_to_200_diameters(provider, mixture):
     assert_exact_g(mixture, provider, np.array([7.3, 20, 50.5, 100, 200]), 0.005, 1e-6)
 

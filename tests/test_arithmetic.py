@@ -23,6 +23,7 @@ def pair(request, tmp_path):
     return sample, on_disk(tmp_path, "b.csv", 0.5, 0.015, request.param)
 
 
+@pytest.mark.slow
 def test_errors_are_the_scatter_of_many_trials():
     rng, coarse = np.random.default_rng(0), np.linspace(0.05, 2.1, 17)
     trials = []

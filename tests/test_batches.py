@@ -98,6 +98,7 @@ def both_ways(mixture, over, name, **arguments):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_random_states_agree_in_values_status_and_warnings(seed):
     mixture = random_state(seed)
     over = {"packing_fraction": DENSITIES, "reduced_energies[1,1]": [-2.5, 0, 1.5]}

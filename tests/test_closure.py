@@ -42,6 +42,10 @@ def test_the_median_error_at_contact():
     assert np.median(contact_errors()) < 0.008
 
 
+def test_five_in_six_contact_values_are_within_3_percent():
+    assert np.mean(contact_errors() < 0.03) >= 0.825
+
+
 @pytest.mark.xfail(strict=True, reason="docs/accuracy.md has the share that is reached")
 def test_nineteen_in_twenty_contact_values_are_within_3_percent():
     assert np.mean(contact_errors() < 0.03) >= 0.95
@@ -50,15 +54,28 @@ def test_nineteen_in_twenty_contact_values_are_within_3_percent():
 MISSED = pytest.mark.xfail(strict=True, reason="see the table of families in docs/accuracy.md")
 
 
+def S_is_right(family):
+    """For each fluid of a family. None stands for the shells and the nonadditive cores."""
+    chosen = {family} if family else {f.family for f in fluids.load("test")} - {*fluids.SPECIAL}
+    found = [s["S"] for s in fluids.scores("reference") if s["fluid"].family in chosen]
+    return [each for each in found if each is not None]
+
+
+@pytest.mark.parametrize(
+    ("family", "right", "count"),
+    [("charged attraction", 6, 7), ("soft", 5, 7), ("unlike sizes", 1, 2), (None, 20, 28)],
+)
+def test_S_at_low_q_is_right_as_often_as_the_manual_says(family, right, count):
+    assert len(S_is_right(family)) == count and sum(S_is_right(family)) >= right
+
+
 @pytest.mark.parametrize(
     "family",
     ["short attraction", "like charges", "opposite charges"]
     + [pytest.param(k, marks=MISSED) for k in ("charged attraction", "soft", "unlike sizes", None)],
 )
 def test_S_at_low_q_is_within_8_percent_or_the_noise(family):
-    chosen = {family} if family else {f.family for f in fluids.load("test")} - {*fluids.SPECIAL}
-    found = [s["S"] for s in fluids.scores("reference") if s["fluid"].family in chosen]
-    assert {*found} - {None} == {True}
+    assert {*S_is_right(family)} == {True}
 
 
 def test_opposite_charges_against_a_long_simulation():
@@ -127,6 +144,7 @@ def test_splitting_a_species_changes_nothing():
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_a_random_line_has_no_jump_no_kink_and_no_slow_state(seed):
     roughness, effort = lines.roughness(lines.line(seed))
     assert roughness < lines.SMOOTH
@@ -141,6 +159,7 @@ def test_the_lines_would_show_a_jump_or_a_kink(flaw):
     assert lines.roughness(at)[0] > lines.SMOOTH
 
 
+@pytest.mark.slow
 def test_S_keeps_rising_with_the_attraction():
     well = rfa.Mixture(diameters=1, number_density=0.31, shell_widths=0.5, reduced_energies=-1)
     cooled = [well.replace(reduced_energies=-1 / T) for T in np.linspace(1.5, 1.21, 12)]
@@ -255,6 +274,7 @@ def test_integrating_over_density_gives_the_closed_form_of_percus_yevick():
         *POINTS.values(),
     ],
 )
+@pytest.mark.slow
 def test_chemical_potentials_against_widom_insertion(mixture):
     widom = rfa.thermodynamics(mixture, "monte-carlo", **QUICK)
     assert (widom.reduced_excess_chemical_potential_error < 0.04).all()

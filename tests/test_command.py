@@ -1,6 +1,7 @@
 """The command `rfa`."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import DATA, assert_same, colloid, measured
+from helpers import DATA, ROOT, assert_same, colloid, measured
 
 import rfa_plugin as rfa
 from rfa_plugin.cli import main
@@ -194,3 +195,18 @@ def test_python_dash_m_lists_the_providers():
         [sys.executable, "-m", "rfa_plugin", "providers"], capture_output=True, text=True
     )
     assert [line.split()[0] for line in done.stdout.splitlines()] == list(rfa.providers())
+
+
+def test_the_summary_of_a_rough_theory_says_how_to_get_a_closer_one(tmp_path, capsys):
+    def summary(*arguments):
+        assert main(["structure", *map(str, arguments)]) == 0
+        text = capsys.readouterr().out
+        return float(re.search(r"contact: (.*)%", text)[1]), re.search("add (--provider .*)", text)
+
+    rough, advice = summary(state := ROOT / "docs" / "examples" / "ternary.toml")
+    closer, further = summary(state, *advice[1].split())
+    assert closer < rough / 2 and not further
+    sticky = "[mixture]\ndiameters = 1\npacking_fraction = 0.3\nbaxter_tau = 2\n"
+    (tmp_path / "sticky.toml").write_text(sticky)
+    estimate, advice = summary(tmp_path / "sticky.toml")  # which `oz` would refuse
+    assert estimate > 3 and not advice

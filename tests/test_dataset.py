@@ -89,6 +89,7 @@ def test_format_version_1_still_opens(state):
 
 
 @pytest.mark.parametrize("change", ["raise TypeError", "return self"])
+@pytest.mark.slow
 def test_results_are_built_even_if_xarrays_private_method_changes(change):
     code = f"""if True:
         import sys, xarray as xr, rfa_plugin as rfa

@@ -40,6 +40,7 @@ def run_page(page, folder):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_examples_print_what_the_page_shows(page, tmp_path):
     if page.name in ("sasview.md", "scattering.md", "series.md"):
         need_compiler()

@@ -21,12 +21,21 @@ def test_they_cover_nine_in_ten_of_the_test_set(theory):
     assert ((bounds >= errors).sum(0) >= 0.9 * np.isfinite(errors).sum(0)).all()
 
 
-@pytest.mark.xfail(strict=True, reason="a family has 2 to 7 fluids there, and some have a miss")
-def test_they_cover_nine_in_ten_of_each_family_of_the_test_set():
+def misses_by_family():
     missed = {}
     for score in fluids.scores("reference"):
         missed.setdefault(score["fluid"].family, []).append(score["errors"] > score["estimates"])
-    assert max(np.mean(each, 0).max() for each in missed.values()) <= 0.1
+    return missed.values()
+
+
+@pytest.mark.xfail(strict=True, reason="a family has 2 to 7 fluids there, and some have a miss")
+def test_they_cover_nine_in_ten_of_each_family_of_the_test_set():
+    assert max(np.mean(each, 0).max() for each in misses_by_family()) <= 0.1
+
+
+def test_they_miss_at_most_two_fluids_of_a_family_and_four_in_all():
+    counts = np.array([np.sum(each, 0) for each in misses_by_family()])
+    assert counts.max() <= 2 and counts.sum() <= 4
 
 
 @pytest.mark.parametrize("theory", THEORIES)
@@ -73,13 +82,20 @@ def test_explicit_polymers_are_close_to_their_depletion_potential_but_unknown():
 LUCKY = pytest.mark.xfail(strict=True, reason="its contact value of one well is right by chance")
 
 
-@pytest.mark.parametrize("theory", [pytest.param("rfa", marks=LUCKY), "py-shs", "py-ahs"])
-def test_advice_on_contact_values_points_to_better_ones(theory):
+def count_of_bad_advice(theory):
     default = {score["fluid"].name: score["errors"][0] for score in fluids.scores("reference")}
     advised = [s for s in fluids.scores(theory) if "default closure" in str(s["warnings"])]
     assert advised
-    for score in advised:
-        assert default[score["fluid"].name] <= score["errors"][0]
+    return sum(not default[score["fluid"].name] <= score["errors"][0] for score in advised)
+
+
+@pytest.mark.parametrize("theory", [pytest.param("rfa", marks=LUCKY), "py-shs", "py-ahs"])
+def test_advice_on_contact_values_points_to_better_ones(theory):
+    assert count_of_bad_advice(theory) == 0
+
+
+def test_the_advice_of_the_rfa_is_bad_for_two_fluids_at_most():
+    assert count_of_bad_advice("rfa") <= 2
 
 
 def test_an_unknown_error_is_saved_and_swept(tmp_path):

@@ -249,7 +249,9 @@ def test_a_slow_fit_shows_its_evaluations_and_a_log_stays_short(monkeypatch, cap
     assert not capsys.readouterr().err
 
 
-@pytest.mark.parametrize("kind", ["threads", "processes", "dask"])
+@pytest.mark.parametrize(
+    "kind", ["threads", *(pytest.param(x, marks=pytest.mark.slow) for x in ("processes", "dask"))]
+)
 def test_an_executor_gives_the_same_result(kind):
     data, vary = series(rng()), VARY | {"c5:scale": (0.5, 2)}
     if kind == "dask":
@@ -278,6 +280,7 @@ def test_an_executor_gives_the_same_result(kind):
                 )
 
 
+@pytest.mark.slow
 def test_all_of_it_saves_reopens_and_is_sampled(tmp_path):
     data, cell = proteins.raw_series(rng()), curve(1e-4 / Q, 1e-5)
     options = {"priors": {"*:scale": (1, "3%")}, "weights": {"c2": 0.5}, "loss": "huber"}

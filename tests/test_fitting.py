@@ -13,6 +13,7 @@ Q = np.linspace(0.05, 0.8, 40)
 TRUE = rfa.Mixture(diameters="10 nm", packing_fraction=0.25, shell_widths="1 nm", energies="-1 kT")
 
 
+@pytest.mark.slow
 def test_two_standard_errors_hold_the_truth_95_times_in_100():
     vary = {
         "diameters": ("80 A", "120 A"),

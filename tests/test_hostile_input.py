@@ -33,6 +33,7 @@ def survivors(call, inputs):
     return count
 
 
+@pytest.mark.slow
 def test_tables_and_their_headings(tmp_path):
     def read(text):
         (tmp_path / "a.txt").write_text(text, "utf-8")

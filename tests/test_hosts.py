@@ -1,8 +1,10 @@
 """xarray and mixscatter, each in a fresh process."""
 
+import pytest
 from helpers import DATA, run_python
 
 
+@pytest.mark.slow
 def test_xarray_opens_a_state_without_our_import(tmp_path):
     (tmp_path / "other.toml").write_text("[mixture]\nflour = 3\n")
     code = """if True:

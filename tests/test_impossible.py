@@ -113,6 +113,7 @@ def test_nor_is_it_in_other_results_or_of_other_providers():
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.slow
 def test_a_sample_of_the_campaign(first):
     assert [v for v in map(verdict, range(first, first + 50)) if "FAULT" in v] == []
 

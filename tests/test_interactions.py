@@ -34,6 +34,33 @@ def test_g_against_simulation(name, request):
     assert tails.largest_error(*SIMULATED[name]) < 0.04
 
 
+def test_the_one_miss_of_g_is_no_larger_than_the_manual_says():
+    assert tails.largest_error(*SIMULATED["short attraction, long repulsion"]) < 0.06
+
+
+@pytest.mark.parametrize(
+    ("term", "ratio"),
+    [
+        (Yukawa("2 kT", "1 nm"), 0.5),
+        (ScreenedCoulomb(5, debye_length="2 nm"), 0.5),
+        (Depletion("0.4 nm", 0.1), 1),
+    ],
+)
+def test_twice_the_temperature_halves_all_but_an_entropic_term(term, ratio):
+    cold = rfa.Mixture(diameters="4 nm", packing_fraction=0.1, temperature="200 K")
+    cold, r = cold.replace(interactions=[term]), np.array([4.05, 4.2])
+    hot = cold.replace(temperature="400 K")
+    np.testing.assert_allclose(hot.potential.energy(r), ratio * cold.potential.energy(r))
+
+
+def test_twice_the_temperature_lengthens_the_debye_length_of_a_salt():
+    cold = rfa.Mixture(diameters="4 nm", packing_fraction=0.1, temperature="200 K")
+    cold = cold.replace(interactions=[ScreenedCoulomb(5, ionic_strength="10 mM")])
+    assert cold.replace(temperature="400 K").debye_length == pytest.approx(
+        2**0.5 * cold.debye_length
+    )
+
+
 def test_the_potential_of_charged_spheres_by_hand():
     term = ScreenedCoulomb([8, -3], salt_concentration="20 mM")
     state = {"diameters": ["3 nm", "5 nm"], "mole_fractions": [0.5, 0.5], "temperature": "25 degC"}
@@ -159,6 +186,7 @@ def test_the_simulation_of_a_step_is_that_of_the_shell():
     assert_same(first, second, 0.2, ["compressibility_factor"])
 
 
+@pytest.mark.slow
 def test_thermodynamics_against_simulation():
     mixture = one_species(0.2, Yukawa("3 kT", 0.5), Yukawa("-2 kT", 0.15))
     theory, simulated = (

@@ -1,6 +1,5 @@
 """Potentials from structures, against the potentials that made them and against real programs."""
 
-import sys
 from functools import cache
 
 import freud
@@ -11,12 +10,11 @@ import xarray as xr
 from helpers import CONTRAST, measured
 from MDAnalysis.analysis.rdf import InterRDF
 from references import dynamics, inversions
+from references.dynamics import with_lammps
 from references.inversions import fluid
 
 import rfa_plugin as rfa
-from rfa_plugin.interactions import Coulomb, Gaussian, LennardJones, Spline, Yukawa
-
-with_lammps = pytest.mark.skipif(sys.platform != "linux", reason="its wheel is tried on Linux only")
+from rfa_plugin.interactions import LennardJones, Spline, Yukawa
 
 
 @cache
@@ -34,7 +32,8 @@ def assert_found(result, true, r, tolerance):
 
 @pytest.mark.parametrize(
     "name",
-    ["protein", "square well", "Hertzian", pytest.param("charged binary", marks=pytest.mark.slow)],
+    ["square well"]
+    + [pytest.param(x, marks=pytest.mark.slow) for x in ("protein", "Hertzian", "charged binary")],
 )
 def test_a_simulated_g_gives_its_potential_back(name):
     """The benchmark runs all twelve."""
@@ -60,6 +59,7 @@ def test_the_result_is_saved_whole_and_serves_at_another_density(tmp_path):
     result.potential.rfa.plot()
 
 
+@pytest.mark.slow
 def test_what_the_mixture_has_is_kept_and_intensities_serve():
     state = {"diameters": "10 nm", "packing_fraction": 0.15, "temperature": "298 K"}
     known = rfa.Mixture(**state, interactions=[Yukawa("1.5 kT", "4 nm")])
@@ -72,6 +72,7 @@ def test_what_the_mixture_has_is_kept_and_intensities_serve():
     assert_found(result, true, np.linspace(10.5, 20, 30), 0.08)
 
 
+@pytest.mark.slow
 def test_S_of_soft_particles_at_two_temperatures_gives_one_potential():
     true = fluid(0.15, LennardJones(0.6, cutoff=2.2, shift="force"), hard_core=False)
     states = {"cold": true, "hot": true.replace(temperature=2, packing_fraction=0.25)}
@@ -165,6 +166,7 @@ def test_freud_and_mdanalysis_give_the_same_data():
 
 
 @with_lammps
+@pytest.mark.slow
 def test_lammps_gives_the_same_g_with_the_inverted_table(tmp_path):
     target, _ = dynamics.simulate(dynamics.LENNARD_JONES, 300)
     state = {"number_density": dynamics.DENSITY, "temperature": dynamics.TEMPERATURE}
@@ -175,82 +177,74 @@ def test_lammps_gives_the_same_g_with_the_inverted_table(tmp_path):
     )
 
 
-ARGON = rfa.Mixture(
-    species=["Ar", "Kr $1"],
-    diameters=["0.34 nm", "0.36 nm"],
-    mole_fractions=[0.5, 0.5],
-    packing_fraction=0.2,
-    temperature="120 K",
-    hard_core=False,
-    interactions=[LennardJones("1 kJ/mol")],
-)
+GAS = rfa.Mixture(diameters="4 nm", number_density="1e-3 1/nm^3", temperature="300 K")
+IDEAL = 1e24 * 1.380649e-23 * 300  # its ρkT in Pa
 
 
-@with_lammps
-@pytest.mark.parametrize(
-    ("units", "angstrom", "kJ_per_mole"),
-    [
-        ("real", 1, 1 / 4.184),
-        ("metal", 1, 1 / 96.4853),
-        ("nano", 0.1, 1.66054),
-        ("si", 1e-10, 1.66054e-21),
-    ],
-)
-def test_lammps_finds_in_a_table_what_it_finds_in_its_own_formula(
-    tmp_path, units, angstrom, kJ_per_mole
-):
-    (table,) = rfa.write_potential(ARGON, tmp_path / "a b.table", units=units, cutoff="1.2 nm")
-    edge = 30 * angstrom
-
-    def energy_and_force(*potential):
-        program = dynamics.lammps(
-            *(f"units {units}", f"region box block 0 {edge} 0 {edge} 0 {edge}", "create_box 2 box"),
-            *(f"create_atoms {k} single {x * angstrom} 0 0" for k, x in ((1, 1), (2, 4.7))),
-            *("mass * 1", f"neighbor {angstrom} nsq", *potential, "run 0"),
-        )
-        return program.get_thermo("pe"), program.numpy.extract_atom("f")[0, 0].item()
-
-    formula = f"pair_style lj/cut {12 * angstrom}", f"pair_coeff * * {kJ_per_mole} {3.5 * angstrom}"
-    np.testing.assert_allclose(
-        energy_and_force(*dynamics.commands_in(table)), energy_and_force(*formula), 1e-4
-    )
+@cache
+def of_a_gas():
+    """From noisy data, with its pressure and its compressibility in real units."""
+    true, r = GAS.replace(interactions=[Yukawa("-0.8 kT", "1 nm")]), np.arange(4.1, 10, 0.2)
+    g = rfa.structure(true, "oz", r=[f"{x} nm" for x in r]).g.values.ravel()
+    data = rfa.read_data({"r (nm)": r, "g": g, "dg": 0.08}, bin_width=0)
+    known = rfa.thermodynamics(true, "oz")
+    Z, S = known.compressibility_factor.item(), known.reduced_compressibility.item()
+    given = {"pressure": (f"{Z * IDEAL} Pa", "100 Pa"), "compressibility": f"{S / IDEAL} 1/Pa"}
+    return true, known, rfa.invert(GAS, data, "8 nm", False, **given)
 
 
-def test_tables_for_gromacs_are_in_nm_and_kJ_per_mole(tmp_path):
-    files = rfa.write_potential(ARGON, tmp_path / "table.xvg", cutoff="12 A", points=600)
-    assert [file.name for file in files] == [
-        "table_Ar_Ar.xvg",
-        "table_Ar_Kr__1.xvg",
-        "table_Kr__1_Kr__1.xvg",
-    ]
-    r, *unused, u, force = np.loadtxt(files[0]).T
-    np.testing.assert_allclose(r, 0.002 * np.arange(r.size), atol=1e-9)
-    assert r[-1] >= 2.2 and len(unused) == 4 and not np.any(unused)
-    within = (r > 0.3) & (r < 1.19)
-    x = (0.34 / r[within]) ** 6
-    np.testing.assert_allclose(u[within], 4 * (x * x - x), atol=1e-6)
-    np.testing.assert_allclose(force[within], 24 * (2 * x * x - x) / r[within], atol=1e-4)
+def test_a_pressure_and_a_compressibility_with_units_agree_with_the_potential():
+    true, known, found = of_a_gas()
+    assert found.reduced_chi_squared < 0.1 and not found.warnings
+    ours = rfa.thermodynamics(found.mixture, "oz")
+    for name, prior in ("pressure", 0.02), ("isothermal_compressibility", 0.05):
+        assert ours[name].item() == pytest.approx(known[name].item(), rel=prior / 2)
+    assert_found(found, true, np.linspace(4.1, 7.9, 20), 0.08)
+
+
+def test_the_band_is_wider_than_the_standard_error_where_noise_dominates():
+    """At a knot, u is one parameter. The margin is 1.4, and a little more for the closure."""
+    found = of_a_gas()[2]
+    error = found.errors["spline.energies[1]"].m_as("K") / 300
+    assert error > 0.05
+    assert 1.4 < found.potential.reduced_potential_error[0, 0, 0] / error < 1.6
 
 
 @pytest.mark.parametrize(
     ("mixture", "options", "words"),
     [
-        (fluid(0.1, Yukawa(1, 1)), {}, "hard core cannot"),
-        (fluid(0.1, Gaussian(3), hard_core=False, shell_widths=0.2, energies=1), {}, "jumps by 1"),
+        (GAS, {"provider": "rfa"}, "no other provider"),
+        (GAS, {"closure": "hnc"}, "no other closure"),
+        (GAS, {"vary": [1]}, "vary must be a dict"),
+        (GAS, {"pressure": ["1 Pa"] * 3}, "one value, or a value and its error"),
+        (GAS, {"pressure": {"a": "1 Pa"}}, "dict by curve for a series"),
+        (GAS, {"compressibility": -1}, "compressibility .* positive"),
+        (GAS.replace(temperature=None), {"pressure": "1 Pa"}, "pressure needs the temperature"),
+        ({"a": GAS, "b": GAS}, {"pressure": {"c": "1 Pa"}}, "curve in pressure: 'c'.* a, b"),
+        ({"a": GAS, "b": GAS.replace(temperature=None)}, {}, "every curve a temperature"),
+        ({"a": GAS, "b": GAS.replace(species=["x"])}, {}, "'b'.* the same species"),
+        (rfa.Mixture.sticky(diameters="4 nm", packing_fraction=0.1, baxter_tau=1), {}, "sticky"),
         (
-            ARGON.replace(interactions=[*ARGON.interactions, Coulomb([0.1, -0.1])]),
+            GAS.replace(species=None, diameters=["4 nm"] * 4, mole_fractions=[0.25] * 4),
             {},
-            "Bare charges",
+            "up to 3",
         ),
-        (
-            ARGON.replace(temperature=None, interactions=[LennardJones("1 kT")]),
-            {},
-            "needs a temperature",
-        ),
-        (fluid(0.1, Gaussian(3), hard_core=False), {"units": "real"}, "reduced units"),
     ],
 )
-def test_what_no_table_can_hold_is_refused(tmp_path, mixture, options, words):
+def test_bad_arguments_are_refused_with_the_cause(mixture, options, words):
+    data = rfa.read_data({"r (nm)": np.arange(4.1, 10, 0.2), "g": np.ones(30), "dg": 0.01})
+    data = dict.fromkeys(mixture, data) if isinstance(mixture, dict) else data
     with pytest.raises(rfa.InputError, match=words):
-        rfa.write_potential(mixture, tmp_path / "u.table", **options)
-    assert not list(tmp_path.iterdir())
+        rfa.invert(mixture, data, "8 nm", **options)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ({"r (nm)": np.linspace(4.1, 10, 9), "g": np.ones(9)}, "9 points, which are too few"),
+        ({"T (K)": [280, 300], "B2 (nm^3)": [100, 110]}, "not only tables"),
+    ],
+)
+def test_data_that_cannot_give_a_potential_are_refused(data, words):
+    with pytest.raises(rfa.InputError, match=words):
+        rfa.invert(GAS, data, "8 nm")

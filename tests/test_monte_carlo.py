@@ -23,6 +23,7 @@ def distances(positions):
 
 
 @pytest.mark.parametrize("eta", [0.25, 0.45])
+@pytest.mark.slow
 def test_the_carnahan_starling_contact_value(eta):
     ds = simulate(rfa.Mixture(diameters=1, packing_fraction=eta), r=1, sweeps=24_000)
     assert ds.g_contact.item() == pytest.approx((1 - eta / 2) / (1 - eta) ** 3, 0.01)
@@ -32,6 +33,7 @@ def test_the_carnahan_starling_contact_value(eta):
 @pytest.mark.parametrize(
     "mixture", [binary(packing_fraction=0.04), rfa.example("fig-s18").replace(number_density=0.15)]
 )
+@pytest.mark.slow
 def test_a_dilute_fluid_agrees_with_theory_within_its_errors(mixture):
     """At this density the closures are exact to well within the noise."""
     ds = simulate(mixture, sweeps=4000)
@@ -63,6 +65,7 @@ def test_a_dilute_fluid_agrees_with_theory_within_its_errors(mixture):
         rfa.example("fig-7").replace(packing_fraction=0.5),
     ],
 )
+@pytest.mark.slow
 def test_no_overlaps_at_the_start_or_later_and_every_pair_is_counted(mixture):
     box, _ = fill_box(mixture, 1500)
     walker = chain.Chain(box, np.random.default_rng(0), 20, lambda sweeps: None)

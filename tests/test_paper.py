@@ -19,6 +19,7 @@ def errors(name, theory):
     return simulations.errors(name, theory, simulations.load(name))
 
 
+@pytest.mark.slow
 def test_the_documented_errors_are_those_that_reproduce_finds(tmp_path):
     assert main(["reproduce", str(tmp_path)]) == 0
     assert len(list(tmp_path.glob("*.png"))) == 20

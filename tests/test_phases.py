@@ -1,4 +1,4 @@
-"""Phase diagrams, against simulation, exact limits and feos."""
+"""Phase diagrams from `oz`, against simulation, exact limits and feos."""
 
 from functools import cache
 
@@ -9,11 +9,10 @@ import si_units as si
 import xarray as xr
 from helpers import DATA
 from references import coexistence
-from references.coexistence import fluid, well
+from references.coexistence import well
 
 import rfa_plugin as rfa
-from rfa_plugin.cli import main
-from rfa_plugin.interactions import Coulomb, Gaussian, ScreenedCoulomb, Yukawa
+from rfa_plugin.interactions import Yukawa
 
 TEMPERATURES = [0.9, 1.0, 1.15, 1.2, 1.3]
 
@@ -30,6 +29,7 @@ def of_lennard_jones():
 
 
 @pytest.mark.parametrize("name", ["well 1.1", "well 1.7", "Yukawa 1.8"])
+@pytest.mark.slow
 def test_critical_temperatures_are_those_of_simulation(name):
     mixture, critical = coexistence.CRITICAL[name]
     found = rfa.phase_diagram(mixture, {"temperature": critical * np.linspace(0.9, 1.1, 21)})
@@ -43,6 +43,7 @@ def test_critical_temperatures_are_those_of_simulation(name):
     assert ((dome.spinodal - dome.binodal).values * [1, -1] > 0).all()
 
 
+@pytest.mark.slow
 def test_lennard_jones_coexists_as_in_simulation():
     found, known = of_lennard_jones().isel(temperature=slice(-1)), coexistence.LENNARD_JONES
     error = abs(found.binodal_concentration.values - list(known.values()))
@@ -59,6 +60,7 @@ def test_lennard_jones_coexists_as_in_simulation():
     assert found.pressure[0] == pytest.approx(0.7 * rho * (1 + B * rho), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_values_that_are_asked_for_do_not_matter():
     with pytest.warns(rfa.AccuracyWarning, match="two phases .* no critical point"):
         alone = rfa.phase_diagram(coexistence.mie(12, 6), {"temperature": [1.1]})
@@ -67,6 +69,7 @@ def test_the_values_that_are_asked_for_do_not_matter():
     assert np.isnan(alone.critical_value)
 
 
+@pytest.mark.slow
 def test_a_depth_is_an_inverse_temperature_in_any_units_and_with_dask():
     protein = rfa.Mixture(
         diameters="40 A",
@@ -88,6 +91,7 @@ def test_a_depth_is_an_inverse_temperature_in_any_units_and_with_dask():
     assert found.binodal_concentration.units == "mg/ml"
 
 
+@pytest.mark.slow
 def test_sticky_spheres_and_narrow_wells_have_the_critical_point_of_baxters_model():
     """Simulations are quoted with τ = 0.1133 and η = 0.266, which is not checked at its source."""
     sticky = rfa.Mixture.sticky(diameters=1, baxter_tau=1, packing_fraction=0.1)
@@ -104,6 +108,7 @@ def test_sticky_spheres_and_narrow_wells_have_the_critical_point_of_baxters_mode
     assert narrow.status.values.tolist() == [2, 1, 0]
 
 
+@pytest.mark.slow
 def test_a_liquid_beyond_the_freezing_of_hard_spheres_is_marked():
     found = rfa.phase_diagram(well(1.15), {"temperature": np.linspace(0.48, 0.6, 13)})
     assert 0 < found.beyond_freezing.sum() < (found.status == 1).sum()
@@ -112,20 +117,10 @@ def test_a_liquid_beyond_the_freezing_of_hard_spheres_is_marked():
     assert "not considered" in found.crystals
 
 
-@pytest.mark.parametrize(
-    "mixture", [fluid(), fluid(Yukawa(2, 0.5)), fluid(Gaussian(3), hard_core=False)]
-)
-def test_a_repulsive_fluid_has_one_phase(mixture):
-    found = rfa.phase_diagram(mixture, {"temperature": [0.1, 1]})
-    assert "one phase" in found.summary
-    assert found.binodal.isnull().all() and np.isnan(found.critical_value)
-    found.rfa.plot()
-
-
-def test_a_range_without_a_critical_point_says_so():
-    with pytest.warns(rfa.AccuracyWarning, match="one phase .* no critical point"):
-        found = rfa.phase_diagram(well(1.5), {"temperature": [4, 5]})
-    assert not found.status.any()
+def test_a_square_well_has_the_critical_temperature_of_simulation():
+    critical = coexistence.CRITICAL["well 1.5"][1]
+    assert of_well().critical_value == pytest.approx(critical, rel=0.02)
+    assert of_well().status.values.tolist() == [1, 1, 1, 1, 0] and not of_well().accuracy_warning
 
 
 def test_feos_finds_the_same_coexistence_from_a_saved_diagram(tmp_path):
@@ -156,49 +151,13 @@ def test_feos_finds_the_same_coexistence_from_a_saved_diagram(tmp_path):
     assert critical.temperature / si.KELVIN == pytest.approx(
         of_well().critical_value.item(), rel=1e-4
     )
+    pressure = critical.pressure() / (si.KB * si.KELVIN / si.ANGSTROM**3)
+    assert of_well().critical_pressure == pytest.approx(pressure, rel=1e-3)
     with pytest.raises(rfa.InputError, match=r"from 0\.9 to 1\.3"):
         excess([0.1], 2.0)
 
 
-def test_the_band_of_a_fit_is_the_error_of_its_depth(tmp_path, capsys):
-    """The critical temperature is proportional to the depth, and so has its relative error."""
-    temperatures = np.array([1.5, 2, 3])
-    B = 1 - (1.5**3 - 1) * np.expm1(1 / temperatures)
-    table = xr.Dataset(
-        {"reduced_second_virial": ("temperature", B), "uncertainty": ("temperature", [0.05] * 3)},
-        {"temperature": ("temperature", temperatures, {"units": "1"})},
-    )
-    fit = rfa.fit(well(1.5), table, {"energies": (-2, 0)})
-    found = rfa.phase_diagram(fit, {"temperature": TEMPERATURES})
-    relative = fit.errors["energies"]
-    assert found.critical_value_error / found.critical_value == pytest.approx(relative, rel=0.05)
-    sides = [
-        rfa.phase_diagram(well(1.5), {"temperature": [1 / (1 + x), 1.3]})
-        for x in (relative, -relative)
-    ]
-    np.testing.assert_allclose(
-        found.binodal_error[1], abs(sides[0].binodal.values - sides[1].binodal.values)[0] / 2, 0.02
-    )
-
-    fit.save(tmp_path / "fit.nc")
-    state = tmp_path / "well.toml"
-    state.write_text(
-        "[mixture]\ndiameters = 1\nnumber_density = 0.1\n[phase_diagram.over]\ntemperature = [1, "
-        "1.3]\n"
-    )
-    files = [
-        "--fit",
-        tmp_path / "fit.nc",
-        "-o",
-        tmp_path / "out.csv",
-        "--plot",
-        tmp_path / "out.png",
-    ]
-    assert main(["phase-diagram", str(state), *map(str, files)]) == 0
-    assert f"standard error {found.critical_value_error:.2g}" in capsys.readouterr().out
-    assert "binodal_error" in (tmp_path / "out.csv").read_text("utf-8-sig")
-
-
+@pytest.mark.slow
 def test_a_binary_condenses_as_in_simulation():
     liquids = np.array(coexistence.BINARY_LIQUID)
     found = rfa.phase_diagram(
@@ -209,6 +168,7 @@ def test_a_binary_condenses_as_in_simulation():
     assert found.binodal.sel(transition="demixing").isnull().all()
 
 
+@pytest.mark.slow
 def test_nonadditive_spheres_demix_symmetrically():
     """Simulations are quoted with ρ_c = 0.42, which is not checked at its source."""
     given = {"mole_fractions": [0.5, 0.5], "packing_fraction": 0.1}
@@ -223,46 +183,11 @@ def test_nonadditive_spheres_demix_symmetrically():
     found.rfa.plot()
 
 
-SALTY = {"diameters": "4 nm", "packing_fraction": 0.1, "temperature": "300 K"}
-
-
-@pytest.mark.parametrize(
-    ("mixture", "over", "words"),
-    [
-        (well(1.5), None, "must name a parameter"),
-        (well(1.5), {"packing_fraction": [0.1]}, "covers every density"),
-        (well(1.5), {"temperature": [1], "shell_widths": [1]}, "one parameter"),
-        (well(1.5), {"temperature": [1, -1]}, "temperature"),
-        (well(1.5), {"temperature": np.linspace(1, 2, 5000)}, "number of values"),
-        (
-            fluid(diameters=[1, 2, 3], mole_fractions=[0.5, 0.25, 0.25], number_density=0.01),
-            {"temperature": [1]},
-            "over two species",
-        ),
-        (
-            rfa.Mixture(**SALTY, interactions=[ScreenedCoulomb(5, salt_concentration="0 M")]),
-            {"temperature": ["300 K"]},
-            "without salt",
-        ),
-        (
-            rfa.Mixture(
-                **SALTY | {"diameters": ["4 nm"] * 2},
-                mole_fractions=[0.5, 0.5],
-                interactions=[Coulomb([1, -1])],
-            ),
-            None,
-            "neutral",
-        ),
-        (
-            rfa.Mixture(**SALTY, interactions=[Yukawa("-1e-9 kT", "1 mm")]),
-            {"temperature": ["300 K"]},
-            "limit of points",
-        ),
-    ],
-)
-def test_what_has_no_diagram_is_refused_with_the_cause(mixture, over, words):
-    with pytest.raises(rfa.InputError, match=words):
-        rfa.phase_diagram(mixture, over)
+def test_a_potential_that_no_grid_can_hold_is_refused():
+    given = {"diameters": "4 nm", "packing_fraction": 0.1, "temperature": "300 K"}
+    vast = rfa.Mixture(**given, interactions=[Yukawa("-1e-9 kT", "1 mm")])
+    with pytest.raises(rfa.InputError, match="limit of points"):
+        rfa.phase_diagram(vast, {"temperature": ["300 K"]})
 
 
 def test_a_diagram_of_version_1_opens():
@@ -274,16 +199,6 @@ def test_a_diagram_of_version_1_opens():
 
 
 @pytest.mark.slow
-def test_a_narrow_window_of_two_phases_is_not_missed():
-    """Only a nearly neutral protein separates, and alike for both signs of its charge."""
-    charged = [ScreenedCoulomb(7, ionic_strength="50 mM")]
-    protein = rfa.Mixture(**SALTY, shell_widths="1.2 nm", energies="-1.4 kT", interactions=charged)
-    found = rfa.phase_diagram(protein, {"screened_coulomb.charges": [-55, 67]})
-    assert not found.status.any()
-    assert f"more, at {-found.critical_value.item():.2g}"[:-1] in found.summary
-
-
-@pytest.mark.slow
 def test_a_binary_out_of_reach_is_not_called_one_phase():
     given = {"diameters": [1, 1], "mole_fractions": [0.5, 0.5], "packing_fraction": 0.1}
     with pytest.warns(rfa.AccuracyWarning, match="does not mean one phase"):
@@ -291,34 +206,3 @@ def test_a_binary_out_of_reach_is_not_called_one_phase():
             rfa.Mixture.sticky(**given, baxter_tau=0.05), {"mole_fractions": [0, 0.5]}
         )
     assert (found.status == 2).all()
-
-
-def test_the_band_follows_the_diameter_and_the_mass_into_each_measure():
-    """The critical packing fraction depends on neither, and the concentration goes as M/σ³."""
-    given = {"diameters": "4 nm", "concentrations": "1 mg/mL", "molar_masses": "20 kDa"}
-    protein = rfa.Mixture(**given, temperature="300 K", shell_widths="2 nm", energies="-240 K")
-    T = np.array([300, 400, 500, 600])
-    table = xr.Dataset(
-        {"reduced_second_virial": ("temperature", 1 - 2.375 * np.expm1(240 / T))},
-        {"temperature": ("temperature", T, {"units": "K"})},
-    ).assign(uncertainty=("temperature", [0.01] * 4))
-    priors = {"diameters": ("4 nm", "1%"), "molar_masses": ("20 kDa", "4%")}
-    fit = rfa.fit(protein, table, {}, priors=priors, ties={"shell_widths": "{diameters} / 2"})
-    found = rfa.phase_diagram(fit, {"temperature": ["0 degC", "40 degC"]})
-    assert found.critical_packing_fraction_error < 1e-4
-    assert found.critical_concentration_error / found.critical_concentration == pytest.approx(
-        0.05, rel=0.02
-    )
-
-    kelvin = found.temperature.copy(data=found.temperature + 273.15).assign_attrs(units="K")
-    grams = (found.binodal_concentration / 1000).assign_attrs(units="g/ml")
-    ax = found.assign(binodal_concentration=grams).assign_coords(temperature=kelvin).rfa.plot()
-    point = ax.containers[0][0].get_xydata()[0]
-    np.testing.assert_allclose(
-        point, [found.critical_concentration / 1000, found.critical_value + 273.15]
-    )
-
-
-def test_soft_particles_may_lose_all_their_energy():
-    found = rfa.phase_diagram(coexistence.mie(12, 6), {"lennard_jones.depths": [0, 0.9]})
-    assert found.status.values.tolist() == [0, 1]

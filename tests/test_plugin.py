@@ -45,6 +45,7 @@ def test_a_host_that_uses_only_pluggy():
     assert float(S) == pytest.approx(0.8**4 / 1.4**2)
 
 
+@pytest.mark.slow
 def test_an_installed_provider_serves_every_analysis_beside_a_broken_one(tmp_path):
     broken = shutil.copytree(EXAMPLE, tmp_path / "broken")
     project = (broken / "pyproject.toml").read_text().replace("low-density", "broken")
@@ -98,6 +99,7 @@ def test_a_bad_result_of_another_provider_is_refused(spoil, words):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_the_package_runs_outside_the_checkout(source, tmp_path):
     copy, site = tmp_path / "copy", tmp_path / "site"
     copy.mkdir()
@@ -141,6 +143,7 @@ def test_listing_providers_loads_no_numpy():
     assert run_python(code).split() == [*OURS, "False"]
 
 
+@pytest.mark.slow
 def test_an_installed_provider_with_solve_takes_our_path_in_sweeps_and_fits(tmp_path):
     pip("install", "--target", tmp_path, ROOT / "docs" / "examples" / "solver")
     code = """if True:

@@ -19,6 +19,7 @@ def well_posed():
     return rfa.fit(TRUE["high"], DATA, vary, **CONTRAST)
 
 
+@pytest.mark.slow
 def test_intervals_agree_with_standard_errors_and_arviz_opens_the_draws(well_posed, tmp_path):
     with warnings.catch_warnings(action="ignore"):
         import arviz
@@ -53,6 +54,7 @@ def test_the_prior_is_flat_in_the_value_whatever_the_map():
     assert draws.molar_masses.mean().item() == pytest.approx(500, abs=60)
 
 
+@pytest.mark.slow
 def test_a_narrow_well_has_a_curved_valley_along_which_b2_holds():
     vary = {"energies": ("-6 kT", "0 kT"), "shell_widths": ("0.01 nm", "1 nm")}
     found = rfa.fit(TRUE["low"], measured(2)["low"], vary, scale=1.1, **CONTRAST)

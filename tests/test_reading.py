@@ -141,6 +141,7 @@ def test_pair_columns_under_uncommented_lines(read):
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_every_example_of_sasdata(path):
     refused = {"CoreXY_ShellZ.txt": "7 columns"}
     arguments = {} if path.suffix in (".xml", ".h5", ".hdf", ".pdh") else {"unit": "1/A"}

@@ -10,6 +10,7 @@ from rfa_plugin.cli import main
 RELEASE = ROOT / "tests" / "release"
 
 
+@pytest.mark.slow
 def test_the_program_gives_the_numbers_of_the_release(tmp_path):
     def tolerances(name, expected):
         return 1e-4 if name.startswith("fitted") else 1e-7, 1e-12  # An optimiser stops early.

@@ -32,6 +32,7 @@ def tolerances(name, expected):
     return tolerance, 1e-12 + 0.1 * tolerance * scale
 
 
+@pytest.mark.slow
 def test_the_program_gives_the_numbers_of_the_release(tmp_path):
     need_compiler()
     assert_numbers_of_release(RELEASE, tmp_path, tolerances)

@@ -11,6 +11,7 @@ from rfa_plugin.theory.laplace.transform import Transform
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_the_root_is_that_of_slow_continuation(seed):
     assert verdict(seed) in ("same root", "no root")
 

@@ -64,6 +64,7 @@ def test_a_state_of_a_sweep_holds_what_the_sweep_held():
     assert state.replace(diameters=["5 nm", "9 nm"]).packing_fraction == 0.25
 
 
+@pytest.mark.slow
 def test_the_accessor_honours_each_unit_even_when_quantified():
     """In a process of its own, because pint-xarray changes pint's global registry."""
     code = """if True:

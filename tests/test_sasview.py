@@ -117,6 +117,7 @@ def test_the_intensity_models(in_sasmodels):
     assert np.isnan(both).all()
 
 
+@pytest.mark.slow
 def test_a_bumps_fit_recovers_depth_and_volume_fraction(in_sasmodels):
     values, errors = in_sasmodels("""if True:
         from bumps.fitproblem import FitProblem
@@ -213,6 +214,7 @@ def test_rfa_charged_solves_what_hayter_msa_often_cannot(seed):
 
 
 @pytest.mark.parametrize("charge", [0, 2, 90])
+@pytest.mark.slow
 def test_rfa_charged_solves_up_to_the_densest_state_of_hayter_msa(charge):
     from sasmodels.models import hayter_msa
 
@@ -236,6 +238,7 @@ def test_the_charged_models_equal_the_library():
     assert (Iq(charged, volfraction=0) == 1).all()
 
 
+@pytest.mark.slow
 def test_the_tiny_steps_of_an_optimiser_give_the_true_slope():
     def slope(step):
         state = {"volfraction": 0.35, "charge": 50}
@@ -315,6 +318,7 @@ def test_installing_finds_the_folders_of_the_versions_in_use(used, tmp_path, mon
 
 
 @pytest.mark.parametrize("pickler", ["cloudpickle", "dill"])
+@pytest.mark.slow
 def test_a_pickled_problem_of_bumps_loads_in_a_fresh_process(in_sasmodels, pickler, tmp_path):
     pytest.importorskip(pickler)
     file = str(tmp_path / "problem.pickle")

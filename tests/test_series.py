@@ -49,6 +49,7 @@ def test_compare_is_that_of_each_curve():
     assert found.plot().shape == (2, 2)
 
 
+@pytest.mark.slow
 def test_two_standard_errors_hold_the_truth_95_times_in_100():
     B22 = rfa.thermodynamics(TRUE["low"]).osmotic_second_virial.item()
     within = []

@@ -134,6 +134,7 @@ def away_from_defaults(model):
 
 
 @pytest.mark.parametrize("model", with_amplitudes())
+@pytest.mark.slow
 def test_every_model_has_sasmodels_intensity_and_lies_within_its_extent(model):
     need_compiler()
     (theirs, ours), q = away_from_defaults(model), np.array([1e-5, 2e-4, 0.004, 0.05])

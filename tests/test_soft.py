@@ -118,6 +118,7 @@ def test_dpd_has_the_pressure_of_groot_and_warren():
         soft(Gaussian([[3, 4], [4, 2]]), diameters=[0.7, 0.9], mole_fractions=[0.5, 0.5]),
     ],
 )
+@pytest.mark.slow
 def test_the_simulation_agrees(fluid):
     pytest.importorskip("numba")
     run = {"provider": "monte-carlo", "particles": 300, "sweeps": 1200, "equilibration": 400}

@@ -94,6 +94,7 @@ def test_a_lazy_sweep_without_a_cluster():
     xr.testing.assert_equal(lazy.compute(), rfa.sweep(PURE, OVER, thermodynamics=True, **GRIDS))
 
 
+@pytest.mark.slow
 def test_a_lazy_sweep_on_a_cluster(tmp_path):
     cluster = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None

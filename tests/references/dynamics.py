@@ -6,9 +6,12 @@ from pathlib import Path
 
 import freud
 import numpy as np
+import pytest
 
 DENSITY, TEMPERATURE = 0.6, 1.5
 LENNARD_JONES = ["pair_style lj/smooth/linear 2.5", "pair_coeff 1 1 1 1"]
+
+with_lammps = pytest.mark.skipif(sys.platform != "linux", reason="its wheel is tried on Linux only")
 
 
 def lammps(*commands):
