@@ -14,6 +14,11 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+def pytest_unconfigure():
+    """freud reports at exit whatever could not be collected."""
+    gc.unfreeze()
+
+
 @pytest.fixture(autouse=True)
 def closed_figures():
     yield

@@ -88,3 +88,27 @@ def test_light_scattering_sees_the_mean_mass_by_weight():
     mixture = rfa.Mixture(**given, concentrations=["9 mg/mL", "1 mg/mL"])
     data = table("Kc_over_R", [1e-5], "concentrations", [1e-6], "mol/g", "mg/mL")
     assert 1 / rfa.compare(mixture, data).model.item() == pytest.approx(0.9 * 14e3 + 0.1 * 66e3)
+
+
+def test_the_seed_fixes_the_further_starts():
+    def tried(seed):
+        seen = []
+        ties = {"scale": lambda x: seen.append(x["a"]) or x["a"]}
+        rfa.fit(GAS, level([1, 1.1], 0.1), {"a": (0, 3)}, ties=ties, starts=2, seed=seed)
+        return seen
+
+    assert tried(1) == tried(1) != tried(2)
+
+
+@pytest.mark.parametrize(
+    ("priors", "words"),
+    [
+        ({"c:pressure": (1, 1)}, "curve in 'c:pressure': 'c'.* a, b"),
+        ({"pressure": (1, 1)}, 'name the curve .* "a:pressure"'),
+        ({"a:pressure": (None, 1)}, "needs a mean"),
+        ({"a:pressure": (1, 1)}, "may lack a temperature"),
+    ],
+)
+def test_a_prior_on_a_pressure_names_its_fault(priors, words):
+    with pytest.raises(rfa.InputError, match=words):
+        rfa.fit(GAS, dict.fromkeys("ab", level([1, 1.1], 0.1)), SCALE, priors=priors)

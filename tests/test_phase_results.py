@@ -12,7 +12,15 @@ from scipy.integrate import quad
 import rfa_plugin as rfa
 from rfa_plugin.builtin import oz
 from rfa_plugin.cli import main
-from rfa_plugin.interactions import Coulomb, Depletion, Gaussian, ScreenedCoulomb, Yukawa
+from rfa_plugin.interactions import (
+    Coulomb,
+    Depletion,
+    Gaussian,
+    LennardJones,
+    ScreenedCoulomb,
+    Yukawa,
+)
+from rfa_plugin.phases.particles import Particles
 from rfa_plugin.theory.phases import isochores
 from rfa_plugin.theory.phases.coupling import Coupling
 
@@ -196,6 +204,17 @@ def test_a_range_without_a_critical_point_says_so(s, words):
     found.rfa.plot()
 
 
+def test_a_range_beyond_the_reach_may_have_two_phases(monkeypatch):
+    mean_field.use(monkeypatch, lambda _: [400])  # which never separates within the reach
+    found = rfa.phase_diagram(well(1.5), over_strengths(2, 9))
+    assert found.summary.startswith("There may be two phases")
+
+
+def test_a_narrow_well_is_solved_as_one_of_a_tenth_of_the_diameter():
+    narrow = Particles(well(1.01).replace(number_density=0)).plan.fluid.fluid
+    assert narrow.edges.max() == pytest.approx(1.1)
+
+
 @pytest.mark.parametrize(
     "mixture", [fluid(), fluid(Yukawa(2, 0.5)), fluid(Gaussian(3), hard_core=False)]
 )
@@ -216,6 +235,12 @@ def test_a_critical_point_at_a_high_density_is_doubted(monkeypatch):
     monkeypatch.setattr("rfa_plugin.phases.datasets._DENSE_CRITICAL", 0.99 * ETA_C)
     with pytest.warns(rfa.AccuracyWarning, match="higher than that of any simple fluid"):
         rfa.phase_diagram(well(1.5), over_strengths(2, 3))
+
+
+def test_a_change_of_size_alone_needs_no_new_solution(solved):
+    found = rfa.phase_diagram(fluid(LennardJones(1), hard_core=False), {"diameters": [1, 2]})
+    np.testing.assert_allclose(found.binodal[0], found.binodal[1], 1e-4)
+    assert len(solved) == 1
 
 
 def test_a_shape_that_changes_is_solved_thrice_and_interpolated(monkeypatch):
@@ -452,6 +477,7 @@ def test_a_binary_marks_a_liquid_beyond_freezing_and_has_default_compositions():
     found = rfa.phase_diagram(twins(7)).sel(transition="condensation")
     assert found.mole_fraction.values[[0, 1, 6, -2, -1]].tolist() == [0, 0.002, 0.05, 0.998, 1]
     assert found.beyond_freezing.size == 31 and found.beyond_freezing.all()
+    assert found.beyond_freezing.dtype == found.status.dtype == "int8"
 
 
 SALTY = {"diameters": "4 nm", "packing_fraction": 0.1, "temperature": "300 K"}
