@@ -15,17 +15,17 @@ from .errors import AccuracyWarning, InputError, NoSolutionError
 
 if TYPE_CHECKING:
     from . import interactions as interactions
-    from .analysis.second_virial import second_virial
     from .analysis.sweeps import sweep
-    from .analysis.thermodynamics import thermodynamics
     from .examples import example
     from .fitting.comparison import compare
     from .fitting.fit import fit
-    from .fitting.result import read_fit
+    from .fitting.result import Fit, read_fit
     from .inversion.invert import invert
     from .io.data import read_data
     from .io.potential_tables import write_potential
     from .phases.diagram import phase_diagram
+    from .properties.second_virial import second_virial
+    from .properties.thermodynamics import thermodynamics
     from .results.discovery import providers
     from .results.structure import structure
     from .scattering.intensity import intensity
@@ -38,6 +38,7 @@ __version__ = "0.3.0"
 __all__ = [
     "AccuracyWarning",
     "Batch",
+    "Fit",
     "InputError",
     "Mixture",
     "NoSolutionError",
@@ -62,6 +63,7 @@ __all__ = [
 
 _HOMES = {
     "Batch": "state.batch",
+    "Fit": "fitting.result",
     "Mixture": "state.mixture",
     "Shape": "scattering.shapes",
     "Solution": "solution",
@@ -74,10 +76,10 @@ _HOMES = {
     "providers": "results.discovery",
     "read_data": "io.data",
     "read_fit": "fitting.result",
-    "second_virial": "analysis.second_virial",
+    "second_virial": "properties.second_virial",
     "structure": "results.structure",
     "sweep": "analysis.sweeps",
-    "thermodynamics": "analysis.thermodynamics",
+    "thermodynamics": "properties.thermodynamics",
     "write_potential": "io.potential_tables",
 }
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
@@ -59,6 +59,11 @@ class Builtin:
     def solve_near(self) -> Callable[..., rfa_plugin.Solution | None]:
         """Like `solve`, from a similar state's solution. Only `oz` has it."""
         return _module(self.name).solve_near
+
+    @property
+    def treated_potential(self) -> Callable[[rfa_plugin.Mixture], Any]:
+        """The potential that it solves in place of a mixture's. Percus-Yevick theories have it."""
+        return _module(self.name).treated_potential
 
     def compute(
         self,

@@ -58,6 +58,11 @@ def test_units_and_the_resolution_are_kept(pair, tmp_path):
         sample.rfa.subtract(buffer.assign_coords(q=buffer.q.assign_attrs(units="1/m")))
 
 
+def noisy(data, seed):
+    values = np.random.default_rng(seed).normal(data.intensity, 10 * data.uncertainty)
+    return data.assign(intensity=data.intensity.copy(data=values)).rfa.scale(1)
+
+
 SLIPS = {
     "difference": lambda a, b: a - b,
     "weighted difference": lambda a, b: a - 0.9 * b,
@@ -68,6 +73,14 @@ SLIPS = {
     "array": lambda a, b: a - 0.001 * b.intensity / (1 + b.q.values),
     "then selected": lambda a, b: (a - b).isel(q=slice(5, 20)),
     "selected first": lambda a, b: a.where(a.q > 1) + 0.3,
+    "ufunc": lambda a, b: np.subtract(a, b),
+    "ufunc of a sum": lambda a, b: np.add(a, b),
+    "ufunc of a ratio": lambda a, b: np.divide(a, b),
+    "ufunc, then masked": lambda a, b: np.subtract(a, b).where(a.q > 0.5),
+    "coarsened": lambda a, b: a.coarsen(q=2).mean(),
+    "coarsened by five": lambda a, b: noisy(a, 0).coarsen(q=5).mean(),
+    "rolled": lambda a, b: noisy(a, 0).rolling(q=3, center=True).mean(),
+    "mean of frames": lambda a, b: xr.concat([noisy(a, k) for k in range(3)], "k").mean("k"),
     "in place": lambda a, b: a.copy(deep=True).__isub__(b),
 }
 
@@ -91,6 +104,11 @@ def test_what_is_right_passes(pair):
     right = [by_hand, a.where(a.q < 1), a.assign(uncertainty=2 * a.uncertainty)]
     right += [xr.Dataset(by_hand.data_vars), (a + b).assign_attrs(sealed=0)]
     right += [a.rfa.to_length_unit("A"), xr.concat([a.isel(q=[0, 1]), b.isel(q=[5, 6])], "q")]
+    redrawn = a.assign(intensity=a.intensity.copy(data=noisy(a, 0).intensity.values))
+    mean = xr.concat([noisy(a, k) for k in range(4)], "k").mean("k")
+    right += [redrawn, mean.assign(uncertainty=mean.uncertainty / 2), by_hand.where(a.q > 0)]
+    right += [a.assign(intensity=a.intensity - 0.3).where(a.q < 1), a.isel(q=slice(0, None, 7))]
+    right += [right[-1].where(a.q < 1.5, drop=True), a.assign_coords(q=1.01 * a.q)]
     for data in right + [2 * a] * ("q_resolution" not in a):
         assert np.isfinite(rfa.compare(protein(), data, **SLD).chi_squared)
     if "q_resolution" in a:

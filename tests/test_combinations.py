@@ -305,3 +305,53 @@ def test_the_free_energy_of_a_phase_diagram_has_the_exact_second_virial(data):
     np.testing.assert_allclose(
         particles.second_virial(particles.strength), exact[name], 0, 1e-3 * scale
     )
+
+
+@cases
+def test_a_table_with_a_tie_by_row_is_its_states_one_by_one(data):
+    case, T, pH = Case(data), np.array([285, 325]), np.array([5, 8])
+    eta, kind = case.mixture.packing_fraction, case.pick("S0", "osmotic_pressure")
+    table = xr.Dataset(
+        {kind: ("row", [1, 1], {"units": "1" if kind == "S0" else "Pa"})},
+        {"temperature": ("row", T, {"units": "K"}), "pH": ("row", pH)},
+    )
+    states = [
+        case.mixture.replace(temperature=f"{kelvin} K").replace(packing_fraction=eta * x / 8)
+        for kelvin, x in zip(T, pH, strict=True)
+    ]
+    for state in states:
+        structure(case, state)
+    ties = {"packing_fraction": f"{eta} * {{pH}} / 8"}
+    found = rfa.compare(case.mixture, table, ties=ties, **case.options).model
+    for k, state in enumerate(states):
+        row = table.isel(row=[k]).drop_vars("pH")
+        assert_close(found[k], rfa.compare(state, row, **case.options).model[0], noise(case))
+
+
+@cases
+def test_subtracting_a_buffer_is_giving_it_as_the_background(data):
+    case, rng = Case(data), np.random.default_rng(0)
+    assume(case.options.get("closure") != "reference")
+    structure(case)
+    arguments, blank = (
+        case.scatterers() | case.options,
+        as_data("intensity", case.pick({}, case.smearing())),
+    )
+    model = rfa.compare(case.mixture, blank, **arguments).model
+
+    def noisy(level):
+        found = blank.assign(uncertainty=model.copy(data=0.01 * model.values + 1e-9))
+        return found.assign(intensity=model.copy(data=rng.normal(level * model, found.uncertainty)))
+
+    buffer, raw = noisy(0.5), {name: noisy(1.8).rfa.average([noisy(1.8)]) for name in "ab"}
+    less = {name: curve.rfa.subtract(buffer) for name, curve in raw.items()}
+    arguments, vary = (
+        {k: x for k, x in arguments.items() if "background" not in k},
+        {"scale": (0.1, 9)},
+    )
+    one = rfa.fit(case.mixture, raw, vary, background=buffer, **arguments)
+    other = rfa.fit(case.mixture, less, vary, **arguments)
+    assert (one.values, one.errors) == (
+        pytest.approx(other.values, 1e-5),
+        pytest.approx(other.errors, 1e-3),
+    )

@@ -164,3 +164,17 @@ def test_a_well_within_a_steep_repulsion_is_resolved():
     gas = fluid(own, True, packing_fraction=0.002)
     S, B = rfa.structure(gas, q=0).S.item(), rfa.second_virial(gas).second_virial.item()
     assert pytest.approx(2 * B * gas.number_density, rel=0.03) == 1 / S - 1
+
+
+def test_a_function_that_reads_a_global_gives_each_mixture_its_own_structure():
+    depth = 0.2
+    term = Custom(lambda r, sigma: np.where(r < 1.3 * sigma, -depth, 0.0))
+    mixtures = []
+    for depth in 0.2, 0.6:
+        mixtures.append(rfa.Mixture(diameters=1, packing_fraction=0.2, interactions=[term]))
+        well = mixtures[-1].replace(interactions=None, shell_widths=0.3, reduced_energies=-depth)
+        ours, expected = (rfa.structure(x, "oz", q=0).S.item() for x in (mixtures[-1], well))
+        assert ours == pytest.approx(expected, rel=1e-6)
+    assert mixtures[0] != mixtures[1]
+    with pytest.raises(rfa.InputError, match="other values than when this mixture was made"):
+        rfa.structure(mixtures[0], q=0)

@@ -166,7 +166,7 @@ def test_B2_against_salt_runs_from_the_command(tmp_path, capsys):
     [
         ("T (K),B22 x 10^4 (mol mL/g^2),error", "whether the factor has been applied"),
         ("pH,B22 (mol mL/g^2),error", "as the table's axis"),
-        ("T (K),B22 (mol mL/g^2),c (mg/mL)", "one of a parameter"),
+        ("T (K),B22 (mol mL/g^2),S(0)", "one column of values"),
         ("T (K),B22,error", "no unit"),
         ("T,B22 (nm^3),error", "bare number"),
     ],
@@ -187,13 +187,6 @@ def test_tables_have_their_own_factors_arithmetic_and_axis(tmp_path):
     np.testing.assert_allclose(data.rfa.scale(2).uncertainty, [4e-5, 6e-5, 4e-5])
     with pytest.raises(rfa.InputError, match="Arithmetic on the whole"):
         rfa.compare(protein(), data - 1e-5)
-    with pytest.raises(rfa.InputError, match="cannot follow its rows"):
-        rfa.fit(
-            protein(),
-            data,
-            {"a": (-3, 0)},
-            ties={"reduced_energies": "{a} * {300 K} / {temperature}"},
-        )
     both = {"table": data, "curve": proteins.series()["c10"]}
     found = rfa.fit(
         protein(), both, {"*:energies": ("-2 kT", "0 kT"), "*:scale": (0.01, 9)}, sld="3e-6 1/A^2"

@@ -1,12 +1,13 @@
 """The errors, the χ² and the tables of fits, against closed forms."""
 
+import lmfit
 import numpy as np
 import pytest
 import xarray as xr
 from references.proteins import MIXTURES, SHARED, VARY, series
 
 import rfa_plugin as rfa
-from rfa_plugin.interactions import Yukawa
+from rfa_plugin.interactions import Steps, Yukawa
 
 GAS = rfa.Mixture(diameters=1, packing_fraction=0)
 SCALE = {"scale": (0, 3)}
@@ -112,3 +113,107 @@ def test_the_seed_fixes_the_further_starts():
 def test_a_prior_on_a_pressure_names_its_fault(priors, words):
     with pytest.raises(rfa.InputError, match=words):
         rfa.fit(GAS, dict.fromkeys("ab", level([1, 1.1], 0.1)), SCALE, priors=priors)
+
+
+def test_what_says_nothing_is_no_degree_of_freedom():
+    y, junk = np.array([0.9, 1.1, 1.05, 0.97]), level(np.linspace(0.5, 2, 80))
+    expected = y.std(ddof=1) / 2
+    for found in (
+        rfa.fit(GAS, level(y), SCALE, priors={"scale": (1, 1000)}),
+        rfa.fit(GAS, {"a": level(y), "b": junk}, SCALE, weights={"b": 1e-12}),
+        rfa.fit(GAS, {"a": level(y)}, SCALE, weights={"a": 0.01}),
+    ):
+        assert found.errors["scale"] == pytest.approx(expected, rel=1e-4)
+    vague, plain = (
+        rfa.fit(GAS, level(y, 0.01), SCALE, priors=x) for x in ({"scale": (1, 1e3)}, {})
+    )
+    assert vague.reduced_chi_squared == pytest.approx(plain.reduced_chi_squared)
+    with pytest.raises(rfa.InputError, match="too few points"):
+        rfa.fit(GAS, level(y[:1]), SCALE, priors={"scale": (1, 1000)})
+
+
+def test_a_parameter_that_a_prior_fixes_costs_no_degree_of_freedom():
+    y = np.array([0.9, 1.1, 1.05, 0.97])
+    priors = {"background": (0, 1e-6)}
+    assert rfa.fit(GAS, level(y), SCALE, priors=priors).errors["scale"] == pytest.approx(
+        y.std(ddof=1) / 2
+    )
+
+
+@pytest.mark.parametrize("errors", [None, 0.1])
+def test_the_information_criteria(errors):
+    """Without errors they are lmfit's, and with them χ² takes the place of the scatter."""
+    y = np.array([0.9, 1.1, 1.05, 0.97, 1.2])
+    found, theirs = (
+        rfa.fit(GAS, level(y, errors), SCALE),
+        lmfit.models.ConstantModel().fit(y, x=y, c=1),
+    )
+    offset = 0 if errors is None else theirs.chisqr / errors**2 - 5 * np.log(theirs.chisqr / 5)
+    assert (found.aic, found.bic) == pytest.approx((theirs.aic + offset, theirs.bic + offset))
+
+
+@pytest.mark.parametrize(
+    ("size", "wave", "expected"),
+    [
+        (1, 0, []),
+        (2, 0, ["poor"]),
+        (0.6, 1, ["together"]),
+        (0.5, 3, ["poor", "together"]),
+        (0, 0.1, []),
+    ],
+)
+def test_a_poor_fit_and_residuals_that_run_together_are_warned_of(size, wave, expected):
+    y = 1 + 0.01 * (
+        size * np.random.default_rng(0).standard_normal(60) + wave * np.sin(np.arange(60) / 4)
+    )
+    text = " ".join(rfa.fit(GAS, level(y, 0.01), SCALE).warnings)
+    assert [word for word in ("poor", "together") if word in text] == expected
+
+
+WELL = rfa.Mixture(diameters=1, number_density=0.02, shell_widths=0.2, reduced_energies=-1)
+
+
+@pytest.mark.parametrize("start", [0.01, 0.03])
+def test_a_tie_follows_a_name_that_a_free_parameter_moves(start):
+    true = WELL.replace(reduced_energies=-100 * WELL.packing_fraction)
+    data = rfa.structure(true, "dilute", q=[0, 1, 2, 4, 6])
+    ties = {"reduced_energies": "-100 * {packing_fraction}"}
+    found = rfa.fit(
+        WELL, data, {"number_density": (0.001, start, 0.04)}, ties=ties, provider="dilute"
+    )
+    assert found.values["number_density"] == pytest.approx(0.02)
+    assert found.values["reduced_energies"] == pytest.approx(-100 * found.mixture.packing_fraction)
+    relative = [found.errors[k] / abs(x) for k, x in found.values.items()]
+    assert relative[0] == pytest.approx(relative[1])
+
+
+def test_ties_that_chase_their_own_tail_or_take_the_first_curve_say_so():
+    data = level([1, 1.1, 0.9], 0.1)
+    with pytest.raises(rfa.InputError, match="circular: they read number_density"):
+        rfa.fit(WELL, data, SCALE, ties={"packing_fraction": "0.4 * {number_density}"})
+    states = {"a": WELL, "b": WELL.replace(number_density=0.01)}
+    with pytest.warns(UserWarning, match="differ in number_density"):
+        rfa.fit(
+            states,
+            dict.fromkeys(states, data),
+            SCALE,
+            ties={"reduced_energies": "-{number_density}"},
+        )
+
+
+@pytest.mark.parametrize("term", [Steps([0.005], ["-2 kT"]), Yukawa("-3 kT", 0.003)])
+def test_a_very_narrow_well_has_its_band_and_its_own_potential_in_each_curve(term):
+    true = rfa.Mixture(diameters=1, packing_fraction=0.02, interactions=[term])
+    name = f"{term.kind}.energies"
+    states = {"a": true, "b": true.replace(**{name: "-1 kT"})}
+    data = {k: rfa.structure(x, "dilute", q=[0, 1, 2])[["S"]] for k, x in states.items()}
+    data = {k: ds.assign(uncertainty=0 * ds.S + 1e-4) for k, ds in data.items()}
+    found = rfa.fit(states, data, {f"*:{name}": ("-4 kT", "0 kT")}, provider="dilute")
+    for k, ds in found.potential.items():
+        r = np.array([1, 1.002])
+        np.testing.assert_allclose(
+            ds.reduced_potential.interp(r=r), states[k].potential.energy(r), 0.01
+        )
+        assert ds.reduced_potential_error.max() == pytest.approx(
+            found.errors[f"{k}:{name}"], rel=1e-3
+        )

@@ -23,7 +23,7 @@ def inverted(name):
 
 
 def assert_found(result, true, r, tolerance):
-    found = result.potential if isinstance(result, rfa.fitting.result.Fit) else result
+    found = result.potential if isinstance(result, rfa.Fit) else result
     found = found.interp(r=r)
     error = abs(found.reduced_potential.values - true.potential.energy(r))
     assert error.max() < tolerance

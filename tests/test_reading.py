@@ -10,7 +10,7 @@ from helpers import DATA, assert_same, run_python
 from sasdata.dataloader.loader import Loader
 
 import rfa_plugin as rfa
-from rfa_plugin.results.measured import unsealed
+from rfa_plugin.results.seal import unsealed
 
 CLEAN = (
     "q (1/Å),I (1/cm),dI,dq\n0.01,12.5,0.25,0.001\n0.02,8.25,0.125,0.002\n0.035,1500.5,0.5,0.003\n"

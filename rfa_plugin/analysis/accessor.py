@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 import xarray as xr
@@ -10,7 +11,7 @@ from ..deferred import Deferred
 from ..results.stored import is_quantified, plain
 from ..state.units import Unit, Value, Values
 from ..theory import Array
-from . import arithmetic, conventions, plots, posterior, selection
+from . import arithmetic, averages, conventions, plots, posterior, selection
 from .equation_of_state import EquationOfState
 
 if TYPE_CHECKING:
@@ -122,7 +123,8 @@ class Accessor:
         """A measured curve less `scale` times another, with the errors of both.
 
         The result has the points, the unit and the resolution of this curve. The other is
-        interpolated by straight lines, and points beyond its ends are dropped.
+        interpolated by straight lines, and points beyond its ends are dropped. A fit knows which
+        curves have had the same buffer subtracted, and counts its noise once.
 
         Parameters
         ----------
@@ -153,6 +155,32 @@ class Accessor:
             A curve, such as a dilute one that has been scaled to this one's concentration.
         """
         return self._as_given(arithmetic.divide(self._ds, other))
+
+    def average(self, others: xr.Dataset | Iterable[xr.Dataset]) -> xr.Dataset:
+        """The mean of this measured curve and of other frames of the same sample, with its errors.
+
+        Each frame is weighted by its typical error. Without errors, their scatter gives them.
+
+        Parameters
+        ----------
+        others
+            The other frames. They are interpolated to the points of this one, where they differ.
+        """
+        return self._as_given(averages.average(self._ds, others))
+
+    def rebin(self, points: int, log: bool = False) -> xr.Dataset:
+        """A measured curve with fewer points, each the mean of those in one bin, with its errors.
+
+        The width of a bin joins the resolution, so that a model is averaged as the data were.
+
+        Parameters
+        ----------
+        points
+            The number of bins. Those without any data are left out.
+        log
+            Whether the bins are even in the logarithm of q or r.
+        """
+        return self._as_given(averages.rebin(self._ds, points, log))
 
     def intervals(self, probability: float = 0.95) -> xr.Dataset:
         """The credible intervals of a posterior: "lower" end, "median" and "upper" end.

@@ -1,4 +1,4 @@
-"""Sums and ratios of measured curves. The errors of different curves are taken as independent."""
+"""Sums and ratios of measured curves. They remember the noise that the other curve brought."""
 
 from typing import Any
 
@@ -6,93 +6,96 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, warn
-from ..results.measured import BESIDE, Points, kind_and_axis, sealed, unlike_resolution
+from ..observations import KINDS, kind_of
+from ..results.measured import Points, total, unlike_resolution
+from ..results.noise import Noise
+from ..results.seal import BESIDE, sealed
 from ..results.stored import plain
 from ..state import checks, units
 from ..state.units import about, measure
-from ..theory import Array
 
 
 def subtract(curve: xr.Dataset, other: Any, scale: Any) -> xr.Dataset:
-    own, share = Points.of(curve, "data"), checks.finite("scale", scale)
+    own, share = points_of(curve), checks.finite("scale", scale)
     if hasattr(other, "columns"):
         raise InputError(
             "other must be a number or a Dataset. Pass a DataFrame to read_data first."
         )
     if not isinstance(other, xr.Dataset):
-        values = own.values - share * checks.finite("other", other, own.unit)
-        return _with(curve, values, own.sigma, own.unit)
-    if kind_and_axis(other, "other") != kind_and_axis(curve, "data"):
-        raise InputError("The two curves must hold the same quantity, along the same axis.")
-    theirs, values, variance = _other(curve, own, other)
-    if (factor := units.factor(theirs.unit or "1", own.unit or "1")) is None:
-        raise InputError(
-            f"The curves are in {own.unit or 'no unit'} and in {theirs.unit or 'no unit'}. Give "
-            "intensity_unit= to read_data, or a factor with a unit to .rfa.scale."
-        )
-    share *= factor
-    sigma = _combined(own, theirs, share**2 * variance)
-    return _with(curve, own.values - share * values, sigma, own.unit, np.isfinite(values))
+        constant = share * checks.finite("other", other, own.unit)
+        return with_points(curve, own._replace(values=own.values - constant))
+    theirs = in_unit_of(curve, other, _beside(curve, own, other), own.unit)
+    found = total([own, theirs.times(-share, own.unit)])
+    return with_points(curve, found, np.isfinite(theirs.values))
 
 
 def scale(curve: xr.Dataset, factor: Any) -> xr.Dataset:
-    own, given = Points.of(curve, "data"), measure("factor", factor)
+    own, given = points_of(curve), measure("factor", factor)
     if not (number := checks.finite("factor", given, given.unit)):
         raise InputError("factor must not be 0.")
     conversion, unit = units.product(own.unit, given.unit)
-    number *= conversion
-    sigma = None if own.sigma is None else abs(number) * own.sigma
-    return _with(curve, number * own.values, sigma, unit)
+    return with_points(curve, own.times(number * conversion, unit))
 
 
 def divide(curve: xr.Dataset, other: Any) -> xr.Dataset:
-    own = Points.of(curve, "data")
-    theirs, values, variance = _other(curve, own, other)
-    values = np.where(values == 0, np.nan, values)
+    own = points_of(curve)
+    theirs = _beside(curve, own, other)
+    below = np.where(theirs.values == 0, np.nan, theirs.values)
     factor, unit = units.product(own.unit, units.power(theirs.unit, -1))
-    ratio = own.values / values
-    sigma = _combined(own, theirs, ratio**2 * variance)
-    sigma = None if sigma is None else factor * sigma / abs(values)
+    ratio = factor * own.values / below
+    found = total([own.times(factor / below, unit), theirs.times(-ratio / below, unit)])
     if "intensity" in curve and "intensity" in other:
         if unit:
             raise InputError(
                 f"Their ratio has the unit {unit}, and so is no S(q). Scale both to one unit first."
             )
         curve = curve.rename(intensity="S")
-        curve["S"].attrs = about("measured structure factor")
-    return _with(curve, factor * ratio, sigma, unit, np.isfinite(values))
+        curve["S"].attrs = about(KINDS["S"].title)
+    return with_points(curve, found._replace(values=ratio), np.isfinite(below))
 
 
-def _other(curve: xr.Dataset, own: Points, other: Any) -> tuple[Points, Array, Array]:
-    """The other curve's points, and its values and their variance at the points of `curve`."""
-    theirs, other = Points.of(other, "other"), plain(other)
-    values, variance = theirs.at(own.x, "other")
-    if not np.isfinite(values).any():
+def points_of(curve: Any, name: str = "data") -> Points:
+    return Points.of(curve, kind_of(curve, name).name, name)
+
+
+def in_unit_of(curve: xr.Dataset, other: xr.Dataset, theirs: Points, unit: str | None) -> Points:
+    """The points of the `other` curve in the `unit` of this one, whose quantity they must be."""
+    kind = kind_of(curve)
+    if kind_of(other) is not kind or curve[kind.name].dims != other[kind.name].dims:
+        raise InputError("The two curves must hold the same quantity, along the same axis.")
+    if (factor := units.factor(theirs.unit or "1", unit or "1")) is None:
+        raise InputError(
+            f"The curves are in {unit or 'no unit'} and in {theirs.unit or 'no unit'}. Give "
+            "intensity_unit= to read_data, or a factor with a unit to .rfa.scale."
+        )
+    return theirs.times(factor, unit)
+
+
+def _beside(curve: xr.Dataset, own: Points, other: Any) -> Points:
+    """The other curve at the points of this one, with its noise traced."""
+    theirs = points_of(other, "other").traced().at(own.x, "other")
+    if not np.isfinite(theirs.values).any():
         raise InputError("The two curves have no range in common. Check the units of their axes.")
-    if name := unlike_resolution(curve, other):
+    if name := unlike_resolution(curve, plain(other)):
         warn(f"The curves differ in {name}. The result has that of the first.", UserWarning)
-    return theirs, values, variance
-
-
-def _combined(own: Points, theirs: Points, variance: Array) -> Array | None:
-    """The standard errors of this curve, with the other's `variance` added in quadrature."""
     if (own.sigma is None) != (theirs.sigma is None):
         warn("Only one of the curves has uncertainties. The other counts as exact.", UserWarning)
-    if own.sigma is None:
-        return None if theirs.sigma is None else np.sqrt(variance)
-    return np.sqrt(own.sigma**2 + variance)
+    # Samples without errors would claim to be exact against each other, if they shared the rest.
+    return theirs._replace(shared=Noise()) if own.sigma is None else theirs
 
 
-def _with(
-    curve: xr.Dataset, values: Array, sigma: Array | None, unit: str | None, kept: Any = True
-) -> xr.Dataset:
-    """A curve with these values, and with the points and the resolution of `curve`."""
-    kind, axis = kind_and_axis(curve, "data")
-    found = curve[[kind, *(name for name in BESIDE if name in curve)]]
-    found[kind] = axis, values, curve[kind].attrs | {"units": unit or "1"}
-    if sigma is not None:
-        found["uncertainty"] = axis, sigma, about("standard uncertainty", unit)
+def with_points(curve: xr.Dataset, new: Points, kept: Any = True) -> xr.Dataset:
+    """A curve with these values and errors, and with the axis and the resolution of `curve`."""
+    kind = kind_of(curve).name
+    (axis,), found = curve[kind].dims, curve[[kind, *(name for name in BESIDE if name in curve)]]
+    found[kind] = axis, new.values, curve[kind].attrs | {"units": new.unit or "1"}
+    if new.sigma is not None:
+        found["uncertainty"] = (
+            axis,
+            new.sigma,
+            about("standard uncertainty", new.unit) | new.record(),
+        )
     if lost := np.count_nonzero(np.logical_not(kept)):
         warn(f"{lost} points were dropped, where the other curve has no value.", UserWarning)
         found = found.isel({axis: kept})
-    return sealed(found)
+    return sealed(found, kind)

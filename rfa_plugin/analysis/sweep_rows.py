@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, NoSolutionError, NoState, Overpacked
+from ..properties import thermodynamics as thermo
 from ..results.automatic import OneTheory
 from ..results.batches import portions, solved_together
 from ..results.evaluation import evaluate
@@ -19,7 +20,6 @@ from ..state.mixture import Mixture, with_values
 from ..state.parameters import Parameter
 from ..state.units import Measure
 from ..theory import Array
-from . import thermodynamics as thermo
 
 Settings: TypeAlias = Mapping[Parameter, Measure]
 

@@ -12,8 +12,9 @@ import numpy as np
 import xarray as xr
 
 from .. import references
-from ..errors import InputError, NoSolutionError, NoState, require
+from ..errors import InputError, NoSolutionError, NoState, require, warn
 from ..hookspecs import Provider
+from ..properties import thermodynamics as thermo
 from ..results import dataset, layout
 from ..results.automatic import OneTheory
 from ..results.choice import Method, Options, as_fitted, check_mixture
@@ -25,7 +26,6 @@ from ..state.mixture import Mixture, from_arguments, note_on_functions
 from ..state.parameters import Parameter, changed
 from ..state.stored import FUNCTION_NOTE
 from ..state.units import THERMAL, Measure, Values, about, measure
-from . import thermodynamics as thermo
 from .sweep_rows import Job
 
 MOST_STATES = 10_000_000
@@ -73,6 +73,7 @@ def sweep(
     check_mixture(mixture)
     provider, options = as_fitted(provider, options)
     axes = axes_of(mixture, over)
+    _warn_of_one_concentration_for_all(mixture, axes)
     shape = tuple(len(values.values) for values in axes.values())
     if math.prod(shape) > MOST_STATES:
         raise InputError(f"over makes {math.prod(shape):,} states; the limit is {MOST_STATES:,}.")
@@ -134,6 +135,17 @@ def axes_of(mixture: Mixture, over: Any) -> dict[Parameter, Measure]:
             raise InputError(f"over has {name!r} twice.")
         axes[parameter] = values
     return axes
+
+
+def _warn_of_one_concentration_for_all(mixture: Mixture, axes: dict[Parameter, Measure]) -> None:
+    is_one = any(p.name == "concentrations" and x.values.ndim == 1 for p, x in axes.items())
+    if is_one and len(mixture.species) > 1 and mixture.mean_diameter is None:
+        warn(
+            "Each value of concentrations is that of every species, and not their total, so the "
+            f"composition is not the mixture's. Sweep concentrations[{mixture.species[0]}], give a "
+            "row with each species' own, or keep the composition with number_density.",
+            UserWarning,
+        )
 
 
 def _extremes(mixture: Mixture, axes: dict[Parameter, Measure]) -> list[Mixture]:

@@ -5,6 +5,7 @@ import numpy as np
 from ..solution import Solution, Variables
 from ..state.batch import Batch, States
 from ..state.mixture import Mixture
+from ..state.potential import PairPotential
 from ..theory import Array
 from ..theory.pairs import PAIRS, pair_mean, structure_factor
 from ..theory.percus_yevick import hard_spheres
@@ -26,12 +27,16 @@ def solve_batch(batch: Batch) -> Solution:
     return all_deferred(batch) if why_not(batch) else _HardSpheres(batch)
 
 
+def treated_potential(states: States) -> PairPotential:
+    return states.potential.without_shells(np.zeros_like(states.potential.sigma))
+
+
 class _HardSpheres(LaplaceSolution):
     factorises_S = True  # Baxter's factorisation makes S positive
 
     def __init__(self, states: States) -> None:
         given = states.potential
-        super().__init__(states, states.diameters, given.without_shells(np.zeros_like(given.sigma)))
+        super().__init__(states, states.diameters, treated_potential(states))
         validity.judge_density(self)
         if given.is_sticky or given.has_shells:
             self.warn_where(

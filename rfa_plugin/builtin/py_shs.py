@@ -5,6 +5,7 @@ import numpy as np
 from ..solution import Solution, Variables
 from ..state.batch import Batch, States
 from ..state.mixture import Mixture
+from ..state.potential import PairPotential
 from ..theory import Array
 from ..theory.laplace import reciprocal
 from ..theory.pairs import PAIRS, pair_mean, structure_factor_at
@@ -27,13 +28,17 @@ def solve_batch(batch: Batch) -> Solution:
     return all_deferred(batch) if why_not(batch) else _StickySpheres(batch)
 
 
+def treated_potential(states: States) -> PairPotential:
+    shrunk = np.expm1(-states.reduced_energies) * pair_mean(states.shell_widths)  # Eq. (11)
+    return states.potential.without_shells(states.stickiness + shrunk)
+
+
 class _StickySpheres(LaplaceSolution):
     factorises_S = True  # Baxter's factorisation makes S positive
 
     def __init__(self, states: States) -> None:
-        width = pair_mean(states.shell_widths)
-        alpha = states.stickiness + np.expm1(-states.reduced_energies) * width  # Eq. (11)
-        super().__init__(states, states.diameters, states.potential.without_shells(alpha))
+        super().__init__(states, states.diameters, treated_potential(states))
+        width, alpha = pair_mean(states.shell_widths), self.potential.stickiness
         sigma = states.diameters / self.length
         self.G, root, failures = sticky.solve(self.rho, sigma, alpha / self.length[..., None])
         self.record_search(root, failures)

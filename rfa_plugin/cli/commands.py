@@ -49,9 +49,11 @@ def inspect(arguments: Namespace) -> None:
 
 def compare(arguments: Namespace) -> None:
     from ..fitting.comparison import compare
+    from .curves import ties_of_rows
 
     state, outputs = _prepared(arguments)
-    result = compare(**_with_data(state, arguments))
+    given = _with_data(state, arguments)
+    result = compare(**given, **ties_of_rows(state, given))
     for name, ds in result.items() if isinstance(result, dict) else [("", result)]:
         print(f"curve                  {name}\n" * bool(name), end="")
         print(f"provider               {ds.attrs['provider']}")

@@ -9,11 +9,14 @@ import xarray as xr
 
 from ..analysis import arithmetic, selection
 from ..errors import InputError
+from ..fitting.problem import Problem
 from ..fitting.result import Fit
-from ..fitting.series import ALONE, by_argument, by_curve, naming_curve
+from ..fitting.series import ALONE, alone_or_all, by_argument, by_curve, naming_curve
 from ..io.data import READING, read_data
 from ..io.state import State
-from ..results.measured import kind_and_axis
+from ..observations import kind_of
+from ..observations.tables.base import ROW
+from ..results.choice import FITTED_WITH
 from ..scattering.scatterers import SCATTERING
 from ..state.mixture import arguments_of
 
@@ -31,13 +34,15 @@ def read_curve(state: State, path: Any, table: Mapping[str, Any]) -> dict[str, A
         data = arithmetic.subtract(data, _like(table, state.folder, table["buffer"]), scale)
     elif table.get("buffer_scale") is not None:
         raise InputError("buffer_scale needs a buffer.")
-    _, axis = kind_and_axis(data)
+    axis, ends = str(data[kind_of(data).name].dims[-1]), (table.get("min"), table.get("max"))
+    if axis == ROW and ends != (None, None):
+        raise InputError("This table has several columns of state, so it takes no min or max.")
     shared = state.document.get("scattering", {}) if axis == "q" else {}
     scattering = _merged(shared, table.get("scattering", {}))
     for name in _files_among(scattering):
         scattering[name] = _measured(scattering[name], table, state.folder)
     return {
-        "data": selection.select(data, axis, slice(table.get("min"), table.get("max"))),
+        "data": selection.select(data, axis, slice(*ends)),
         "pairs": table.get("pairs"),
         **state.settings,
         **scattering,
@@ -100,6 +105,22 @@ def read_series(state: State) -> dict[str, Any]:
             given = read_curve(state, path, state.document["curves"][name])
             curves[name] = {"mixture": state.mixture_of(name), **given}
     return by_argument(curves)
+
+
+def ties_of_rows(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments with which `compare` treats the rows of tables as the file's fit would."""
+    fit = state.document.get("fit", {})
+    curves = by_curve(
+        given["mixture"],
+        given["data"],
+        {k: x for k, x in given.items() if k not in ("mixture", "data")},
+    )
+    if not fit or all(kind_of(own["data"]).runs_along for own in curves.values()):
+        return {}
+    problem = Problem(curves, fit.get("vary", {}), fit.get("ties"), fit.get("priors"))
+    changes = problem.changes(problem.start)
+    rows = {k: {"rows": x.state(changes[k]).row_ties._asdict()} for k, x in problem.curves.items()}
+    return {FITTED_WITH: alone_or_all(rows)}
 
 
 def fitted_document(state: State, found: Fit, target: Path) -> dict[str, Any]:

@@ -8,18 +8,18 @@ from concurrent.futures import Executor
 import xarray as xr
 
 from ..hookspecs import Provider
+from ..observations.curves.base import Pairs
 from ..progress import progress as progress_bar
 from ..state import checks
 from ..state.mixture import Mixture
 from ..state.units import Value, Values
 from . import workers
-from .measurement import Pairs
 from .problem import Problem
 from .report import report
 from .result import Fit
-from .search import minimise
+from .search.least_squares import minimise
 from .series import by_curve
-from .ties import Tie
+from .ties.values import Tie
 
 
 def fit(
@@ -54,11 +54,13 @@ def fit(
         The lower and upper bound of each free parameter. A parameter is a numerical argument of
         the mixture or of `intensity`, or one element, as in "diameters[a]" or "energies[a,b]".
         In a series it is shared, unless it is one curve's, "a:scale", or free in each, "*:scale".
-        To choose the start, give (lower, start, upper).
+        To choose the start, give (lower, start, upper). Across temperatures, `energies` shares ε,
+        with kT at the temperature of the first mixture, and `reduced_energies` shares βε.
     ties
         Parameters that follow from others: formulas such as "2 * {a:packing_fraction}", or
         functions of a mapping of the values. `vary` may hold names that only ties use. A formula
-        may name fixed parameters too, and a plain value holds a parameter there.
+        may name fixed parameters too, and a plain value holds a parameter there. A tie that names
+        a column of a table, such as {pH}, has a value of its own in each row.
     priors
         For any parameter, the mean and the standard deviation that are known beforehand. A mean of
         None is the value that was given, and a deviation such as "3%" is a share of the mean. A

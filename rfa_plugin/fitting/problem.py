@@ -14,18 +14,36 @@ from ..errors import InputError, NoSolutionError
 from ..progress import Advance
 from ..results.automatic import OneTheory
 from ..solution import Solution
-from ..state.mixture import Mixture
 from ..state.units import Measure
 from ..theory import Array
-from . import known, workers
-from .curve import Changes, Curve, Outcome, Prediction
-from .model import CurveModel
-from .objective import Objective
+from . import workers
+from .models.curve import Changes, Curve
+from .models.outcomes import Outcome, Outcomes, Prediction
+from .parameters.unknowns import Unknowns
+from .residuals.blocks import BlockModel
+from .residuals.objective import Objective
+from .residuals.priors import PriorBlocks, of_properties
+from .residuals.series import CurveBlocks
 from .series import naming_curve
-from .unknowns import Unknowns
 
 _IDLE = 1e-9  # a slope of the model below this share of the data's norm counts as no effect
 _ANCHOR = 1e-3  # the relative standard deviation of the prior that holds the mean of the scales
+_EXAMPLES = {
+    "vary": 'bounds, as in {"packing_fraction": (0.1, 0.4)}',
+    "ties": 'formulas, as in {"b:scale": "{a:scale}"}',
+    "priors": 'a mean and a standard deviation, as in {"diameters": ("4 nm", "0.1 nm")}',
+}
+
+
+class Quality(NamedTuple):
+    """How well a point fits. The counts are effective ones, as `Objective.freedom` explains."""
+
+    chi_squared: float  # of the data alone
+    points: float
+    parameters: float
+    freedom: float  # with that of the priors
+    reduced_chi_squared: float  # with the priors
+    variance: float  # of a data residual: its scatter, but at least 1 if errors are given
 
 
 class Point(NamedTuple):
@@ -33,15 +51,12 @@ class Point(NamedTuple):
 
     residuals: Array
     predictions: dict[str, Prediction]
+    models: Sequence[BlockModel] = ()
     failure: Exception | None = None
 
     @property
     def is_solved(self) -> bool:
         return bool(np.isfinite(self.residuals).all())
-
-    @property
-    def mixtures(self) -> list[Mixture]:
-        return [prediction.mixture for prediction in self.predictions.values()]
 
 
 class Problem:
@@ -63,26 +78,32 @@ class Problem:
         priors: Any = None,
         weights: Any = None,
         loss: Any = "linear",
+        sums: Sequence[Mapping[str, Any]] = (),
+        has_old_kT: bool = False,
     ) -> None:
-        self.curves: dict[str, Curve] = {}
-        remembered = 2 + sum(len(each) for each in (vary, priors) if isinstance(each, Mapping))
-        priors, of_states = known.split(priors, curves)
+        """`sums` are priors as `PriorBlocks` takes them, and `has_old_kT` is as for `Unknowns`."""
+        ties, priors, self.sums = ties or {}, priors or {}, list(sums)
+        for (name, example), given in zip(_EXAMPLES.items(), (vary, ties, priors), strict=True):
+            if not isinstance(given, Mapping) or not (vary or priors):
+                raise InputError(f"{name} must map parameters to {example}.")
+        of_states = of_properties(priors, curves)
+        self.curves, self.outcomes = dict[str, Curve](), dict[str, Outcomes]()
         for name, given in curves.items():
+            wanted = [k for curve, _, k in (x.rpartition(":") for x in of_states) if curve == name]
             with naming_curve(name):
-                self.curves[name] = Curve(given, remembered, of_states[name])
-        self.unknowns = Unknowns(self.curves, vary, ties, priors)
-        self.priors = self.unknowns.priors | known.joined(of_states)
-        self.objective = Objective(self.curves, weights, loss)
+                self.curves[name] = curve = Curve(given)
+                self.outcomes[name] = Outcomes(curve, 2 + len(vary) + len(priors), wanted)
+        others = {key: given for key, given in priors.items() if key not in of_states}
+        self.unknowns = Unknowns(self.curves, vary, ties, others, has_old_kT)
+        self.priors = self.unknowns.priors | of_states
         self.free, self.start = self.unknowns.free, self.unknowns.start
-        # A shared form factor and free scales could trade a common factor, so the mean of the
-        # scales is held fixed.
-        shared = self.objective.shared
-        self._scales = self.unknowns.scales_without_anchor(shared.names) if shared else []
-        self._mean_scale = self._mean_of_scales(self.unknowns.values(self.start))
-        self.size = self.objective.size + len(self.priors) + bool(self._scales)
-        self.freedom = self.size - self.start.size - self.objective.unknowns
-        sizes = [curve.size_of_data() for curve in self.curves.values()]
-        self.size_of_data = float(np.linalg.norm(sizes)) or 1
+        self.curve_blocks = CurveBlocks(self.curves, weights)
+        self.prior_blocks = PriorBlocks(self.priors, [*sums, *self._anchor()])
+        self.objective = Objective([*self.curve_blocks.blocks, *self.prior_blocks.blocks], loss)
+        self.size = self.objective.size
+        self.has_errors = all(curve.data.has_errors for curve in self.curves.values())
+        scaled = [(x.measured[x.used] / x.sigma[x.used]) for x in self.curve_blocks.blocks]
+        self.size_of_data = float(np.linalg.norm(np.concatenate(scaled))) or 1
         self._choose_theories()
         self.noise, self.evaluations = Solution.noise, 0
         self.first_failure: Exception | None = None
@@ -90,7 +111,7 @@ class Problem:
         self.executor: Executor | None = None
         self.advance: Advance | None = None
         guess = (0.03 * self.size_of_data) ** 2 / self.size
-        self.set_variance(1 if self.objective.has_uncertainties else guess)
+        self.set_variance(1 if self.has_errors else guess)
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the problem without its executor and its progress bar."""
@@ -99,40 +120,49 @@ class Problem:
     @property
     def needs_variance(self) -> bool:
         """Whether the best point depends on how large the errors of the data are."""
-        is_robust = self.objective.loss != "linear" and not self.objective.has_uncertainties
-        return bool(self.priors) or is_robust
+        is_robust = self.objective.loss != "linear" and not self.has_errors
+        return bool(self.priors or self.sums) or is_robust
 
     def set_variance(self, variance: float) -> None:
         """Set the variance of a data residual, and forget the points found under the old one."""
         self.variance = variance
-        if not self.objective.has_uncertainties:
+        if not self.has_errors:
             self.objective.scatter = variance**0.5 or 1
         self.best: tuple[Array, Array] | None = None  # u, and the residuals there
         self._last: tuple[bytes, Array] = b"", np.empty(0)
 
-    def variance_from(self, residuals: Array) -> float:
-        """The variance of a data residual: the reduced χ², but at least 1 if errors are given."""
-        scatter = float(np.sum(residuals[: self.objective.size] ** 2)) / self.freedom
-        return max(scatter, 1) if self.objective.has_uncertainties else scatter
-
-    def reduced_chi_squared(self, residuals: Array) -> float:
-        of_data, of_priors = np.split(residuals**2, [self.objective.size])
-        widened = self.variance if self.objective.has_uncertainties else 1
-        return float(of_data.sum() + of_priors.sum() / widened) / self.freedom
+    def quality(self, residuals: Array, jacobian: Array | None) -> Quality:
+        objective, squares = self.objective, residuals**2
+        of_data, of_priors = objective.freedom(_leverage(jacobian, residuals.size))
+        if of_data < 0.5 and not self.has_errors:
+            raise InputError(
+                "data has too few points for these parameters. It has no uncertainties, and no "
+                "point is left to tell its scatter."
+            )
+        chi_squared, freedom = (
+            float(squares[~objective.is_prior].sum()),
+            max(of_data + of_priors, 1),
+        )
+        scatter = chi_squared / max(of_data, 1)
+        widened = self.variance if self.has_errors else 1
+        reduced = float(chi_squared + squares[objective.is_prior].sum() / widened) / freedom
+        variance = max(scatter, 1) if self.has_errors else scatter
+        points = objective.points
+        return Quality(chi_squared, points, points - of_data, freedom, reduced, variance)
 
     def check_freedom(self) -> None:
         """Refuse to fit more parameters than the data and the priors can fix."""
-        if self.freedom < 1:
-            count = self.size - self.freedom
+        if self.size <= (count := self.start.size + self.objective.sources.size):
+            count -= int(np.sum(self.objective.sources >= 0))
             raise InputError(f"data has too few points for {count} free parameters.")
 
     def changes(self, u: Array) -> dict[str, Changes]:
         """The values of each curve's parameters at the point u."""
         return self.unknowns.changes(self.unknowns.values(u))
 
-    def models_afresh(self, u: Array) -> dict[str, CurveModel]:
-        """Each curve's model at u as `compare` would give it, whatever path the search took."""
-        return {name: self.curves[name].afresh(own) for name, own in self.changes(u).items()}
+    def slopes(self, u: Array) -> Array:
+        """How fast each free parameter changes with its coordinate of u."""
+        return np.array([free.slope(x) for free, x in zip(self.free, u, strict=True)])
 
     def evaluate(self, points: Sequence[Array]) -> list[Point]:
         """Evaluate many points at once, which is quicker with batches or an executor."""
@@ -156,9 +186,9 @@ class Problem:
             self.best = u.copy(), residuals
         self.evaluations += evaluations
         if self.advance:
+            freedom = max(self.size - self.start.size - self.objective.sources.size, 1)
             best = (
-                self.best
-                and f"best reduced chi-squared {self.reduced_chi_squared(self.best[1]):.4g}"
+                self.best and f"best reduced chi-squared {(self.best[1] ** 2).sum() / freedom:.4g}"
             )
             self.advance(evaluations, best or "no solution yet")
 
@@ -202,20 +232,20 @@ class Problem:
         each = {name: [changes[name] for changes in many] for name in self.curves}
         if self.executor:
             self._send_out(self.executor, each)
-        found = {name: curve.outcomes(each[name]) for name, curve in self.curves.items()}
+        found = {name: outcomes.at(each[name]) for name, outcomes in self.outcomes.items()}
         return [{name: own[k] for name, own in found.items()} for k in range(len(many))]
 
     def _send_out(self, executor: Executor, each: dict[str, list[Changes]]) -> None:
         """Have the workers compute the outcomes that are not cached, in a portion for each core."""
         portions = -(-(os.cpu_count() or 1) // len(self.curves))
         tasks = [
-            (self.curves[name], new[first::portions])
+            (self.outcomes[name], new[first::portions])
             for name, wanted in each.items()
-            if (new := self.curves[name].unknown(wanted))
+            if (new := self.outcomes[name].missing(wanted))
             for first in range(min(portions, len(new)))
         ]
         copies = [(copy.copy(curve), some) for curve, some in tasks]
-        found = workers.results(executor, Curve.outcomes, copies)
+        found = workers.results(executor, Outcomes.at, copies)
         for (curve, some), outcomes in zip(tasks, found, strict=True):
             curve.learn(some, outcomes)
 
@@ -230,19 +260,22 @@ class Problem:
                 except (InputError, NoSolutionError) as error:
                     return self._failed(error)
             predictions[name], self.noise = outcome, max(self.noise, outcome.noise)
-        priors = self.unknowns.prior_residuals(values)
-        priors += [x for prediction in predictions.values() for x in prediction.known]
-        if self._scales:
-            priors.append((self._mean_of_scales(values) / self._mean_scale - 1) / _ANCHOR)
-        widened = self.variance**0.5 * np.array(priors)
-        return Point(np.r_[self.objective.residuals(predictions), widened], predictions)
+        models = self.curve_blocks.models(predictions) + self.prior_blocks.models(
+            values, predictions
+        )
+        return Point(self.objective.residuals(models, self.variance), predictions, models)
 
     def _failed(self, error: Exception | None) -> Point:
         self.first_failure = self.first_failure or error
-        return Point(np.full(self.size, np.nan), {}, error)
+        return Point(np.full(self.size, np.nan), {}, failure=error)
 
-    def _mean_of_scales(self, values: Mapping[str, Measure]) -> float:
-        return sum(float(values[key].to(None, key)) for key in self._scales)
+    def _anchor(self) -> list[dict[str, Any]]:
+        """A shared form factor and free scales could trade a factor, so their mean is held."""
+        form, start = self.curve_blocks.form_factor, self.unknowns.values(self.start)
+        if not (names := self.unknowns.scales_without_anchor(form.curves) if form else []):
+            return []
+        weights = [1 / sum(float(start[name].values) for name in names)] * len(names)
+        return [{"names": names, "weights": [weights], "means": [1], "deviations": [_ANCHOR]}]
 
     def _choose_theories(self) -> None:
         """Fix one theory for each curve, which covers both its given state and the fit's start."""
@@ -250,5 +283,12 @@ class Problem:
         for name, curve in self.curves.items():
             typical = [curve.mixture]
             with suppress(InputError):
-                typical.append(curve.state(nearby[name])[0])
+                typical += curve.states(curve.state(nearby[name]))
             curve.theory = OneTheory.covering(typical, curve.provider)
+
+
+def _leverage(jacobian: Array | None, rows: int) -> Array:
+    """The diagonal of the matrix that projects residuals onto what the parameters can change."""
+    if jacobian is None or not (norms := np.linalg.norm(jacobian, axis=0)).any():
+        return np.zeros(rows)
+    return np.sum(np.linalg.qr(jacobian[:, norms > 0] / norms[norms > 0])[0] ** 2, axis=1)

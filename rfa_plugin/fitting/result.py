@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from .. import references
@@ -17,12 +19,15 @@ from ..files import atomic, existing, naming, writable
 from ..notebook import html_table
 from ..state.mixture import Mixture
 from ..state.units import Measure, Quantity
-from . import posterior, potential, storage, workers
+from ..theory import Array
+from . import storage, workers
 from .comparison import Comparisons
-from .neighbours import one_error_away
+from .errors import neighbours, potential
+from .models.curve import CurveState
 from .problem import Problem
+from .search import posterior
 from .series import ALONE, by_curve
-from .ties import Tie, public
+from .ties.values import Tie, public
 
 
 class Setup(NamedTuple):
@@ -35,6 +40,8 @@ class Setup(NamedTuple):
     priors: Mapping[str, Any] = {}
     weights: Mapping[str, float] = {}
     loss: str = "linear"
+    sums: Sequence[Mapping[str, Any]] = []
+    has_old_kT: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,10 @@ class Fit:
     at_bound
         The parameters that rest on a bound, whose errors do not apply.
     reduced_chi_squared
-        χ² over the degrees of freedom.
+        χ² over the effective degrees of freedom.
+    aic, bic
+        The information criteria of Akaike and of Schwarz. Of two fits to the same data, prefer the
+        one where they are lower.
     warnings
         What was doubtful about the fit, and about the fitted state.
     mixture, arguments
@@ -77,6 +87,8 @@ class Fit:
     degenerate: tuple[str, ...]
     at_bound: tuple[str, ...]
     reduced_chi_squared: float
+    aic: float
+    bic: float
     mixture: Mixture | dict[str, Mixture]
     comparison: xr.Dataset | Comparisons
     warnings: tuple[str, ...]
@@ -132,6 +144,10 @@ class Fit:
         works = references.extended(self.references, "posterior")
         return posterior.sample(problem, start, errors, run).assign_attrs(references=works)
 
+    def plot(self) -> Array | tuple[Any, Any]:
+        """Draw the data, the model and the residuals, and return the axes, a row for each curve."""
+        return self.comparison.rfa.plot()
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to one netCDF file, which `read_fit` opens.
 
@@ -171,17 +187,24 @@ class Fit:
         curves, found = by_curve(self.mixture, self.comparison, {}), dict[str, xr.Dataset]()
         states = [own["mixture"] for own in curves.values()]
         end = max(potential.last_distance(own["data"], own["mixture"]) for own in curves.values())
-        differ = len(set(map(potential.essence, states))) > 1
+        differ = len(set(map(potential.fingerprint, states))) > 1
         for name in list(curves)[: None if differ else 1]:
-            sides, _ = self._neighbours(name, potential.essence)
+            moved, _ = self._neighbours(name, lambda state: potential.fingerprint(state.mixture))
+            sides = [[state.mixture for state in each] for each in moved]
             found[name] = potential.with_band(curves[name]["mixture"], sides, states, end)
             found[name].attrs["references"] = self.references
         return found if len(found) > 1 else found.popitem()[1]
 
     def _neighbours(
-        self, curve: str, essence: Callable[[Mixture], object]
-    ) -> tuple[list[list[Mixture]], list[str]]:
-        return one_error_away(self._problem(), self._found, self.correlation.values, curve, essence)
+        self, curve: str, aspect: Callable[[CurveState], object]
+    ) -> tuple[list[list[CurveState]], list[str]]:
+        found = self._found, self.correlation.values
+        return neighbours.one_error_away(self._problem(), *found, curve, aspect)
+
+    def _states(self) -> dict[str, CurveState]:
+        problem = self._problem()
+        u = np.array([free.position(self._found[free.name][0].values) for free in problem.free])
+        return {k: problem.curves[k].state(own) for k, own in problem.changes(u).items()}
 
     def _problem(self) -> Problem:
         """The problem again, with its start at the best point."""
@@ -192,7 +215,8 @@ class Fit:
             for name, b in setup.bounds.items()
         }
         storage.check_whole([setup.ties, setup.settings, curves])
-        problem = Problem(curves, vary, setup.ties, setup.priors, setup.weights, setup.loss)
+        with warnings.catch_warnings(action="ignore"):  # the fit has given them already
+            problem = Problem(curves, vary, setup.ties, *setup[4:])
         problem.set_variance(setup.variance)
         return problem
 
@@ -215,6 +239,9 @@ class Fit:
             "degenerate": self.degenerate,
             "on a bound": self.at_bound,
             "tied": self._setup.ties,
+            "by row": [
+                k for x in self._setup.settings.values() for k in x.get("rows", {}).get("ties", ())
+            ],
             "prior": self._setup.priors,
         }
         for name, (value, error) in self._found.items():
@@ -248,7 +275,24 @@ def read_fit(path: str | os.PathLike[str]) -> Fit:
     with naming(file := existing(path)):
         parts = storage.unpack(file)
     parts["_setup"] = Setup(**parts["_setup"])
+    if "aic" not in parts:  # a file up to version 0.3.0
+        curves = (
+            parts["comparison"].values()
+            if isinstance(parts["mixture"], dict)
+            else [parts["comparison"]]
+        )
+        count = len(parts["_setup"].bounds) + (parts["form_factor"] or xr.Dataset()).sizes.get(
+            "q", 0
+        )
+        chi_squared, points = np.sum([(x.chi_squared, x.residual.count()) for x in curves], 0)
+        parts |= criteria(chi_squared, points, count, all("uncertainty" in x for x in curves))
     return Fit(**values_and_errors(parts["_found"]), **parts)
+
+
+def criteria(chi_squared: float, points: float, count: float, has_errors: bool) -> dict[str, Any]:
+    """AIC and BIC for `count` parameters. Without errors, the scatter takes their place."""
+    misfit = chi_squared if has_errors else points * np.log(max(chi_squared / points, 1e-300))
+    return {"aic": float(misfit + 2 * count), "bic": float(misfit + np.log(points) * count)}
 
 
 def values_and_errors(found: Mapping[str, tuple[Measure, float]]) -> dict[str, Any]:

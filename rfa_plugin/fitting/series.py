@@ -1,24 +1,35 @@
 """Several curves: arguments that are one for all, or a dict by curve."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import InputError, NoSolutionError
+from ..io import pairs
+from ..io.data import read_data
 from ..io.memory import is_table
+from ..observations.base import KINDS, OF_SCATTERERS, kinds_in
+from ..observations.curves.base import pair_of
 from ..results.choice import FITTED_WITH
-from ..results.measured import is_table_of_states
-from ..scattering.scatterers import SCATTERING
+from ..state.mixture import Mixture
+from .models.data import as_dataset
 
 ALONE = ""  # the name of the only curve, in a fit that is not a series
 
 
 def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """For each curve, its `mixture`, `data` and further arguments."""
-    given = {"mixture": mixture, "data": data, **arguments}
+    if _is_by_pair(mixture, data, arguments):
+        data = read_data({key: as_dataset(each) for key, each in data.items()})
     names = _names(mixture, None if is_table(data) else data)
     if names == [ALONE]:
-        return {ALONE: given}
+        return {ALONE: {"mixture": mixture, "data": data, **arguments}}
+    data = dict(data)
+    for name in names:
+        with naming_curve(name):
+            data[name] = as_dataset(data[name])
+    given = {"mixture": mixture, "data": data, **arguments}
+    along_q = [name for name in names if _runs_along(data[name]) == "q"] or names
     for argument, value in given.items():
         if _is_dict(value) and set(value) != set(names):
             raise InputError(
@@ -29,18 +40,40 @@ def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str,
         name: {
             argument: own
             for argument, value in given.items()
-            if (own := _of_curve(argument, value, name, data[name])) is not None
+            if (own := _of_curve(argument, value, name, name in along_q)) is not None
             or argument in ("mixture", "data")
         }
         for name in names
     }
 
 
-def _of_curve(argument: str, value: Any, name: str, data: Any) -> Any:
-    """One curve's value of an argument. Scatterers that all curves share skip a table."""
+def _of_curve(argument: str, value: Any, name: str, has_scatterers: bool) -> Any:
+    """One curve's value of an argument. Scatterers for all curves go to those along q."""
     if _is_dict(value):
         return value[name]
-    return None if argument in (*SCATTERING, "form_factor") and is_table_of_states(data) else value
+    return value if has_scatterers or argument not in OF_SCATTERERS else None
+
+
+def _runs_along(data: Any) -> str | None:
+    kinds = [kind.name for kind in kinds_in(data)] or [data.attrs.get("observable")]
+    return KINDS[kinds[0]].runs_along if kinds[0] in KINDS else None
+
+
+def _is_by_pair(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> bool:
+    """Whether a dict holds g or S for some pairs of one mixture, and so is no series."""
+    if not (_is_dict(data) and data and isinstance(mixture, Mixture)) or is_table(data):
+        return False
+    if arguments.get("pairs") is not None or any(
+        _is_dict(value) and set(value) == set(data) for value in arguments.values()
+    ):
+        return False
+    with suppress(InputError):
+        is_named = all(pair_of(pairs.label_of(key) or "", mixture.species) for key in data)
+        is_plain = all("pair" not in getattr(each, "coords", ()) for each in data.values())
+        return (
+            is_named and is_plain and all(as_dataset(x).keys() & {"g", "S"} for x in data.values())
+        )
+    return False
 
 
 def by_argument(curves: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -60,6 +93,7 @@ def fitted_arguments(
     curves = {}
     for name, own in arguments.items():
         is_plain = settings[name]["provider"] == "auto" and settings[name]["pairs"] is None
+        is_plain &= "rows" not in settings[name]
         curves[name] = own if is_plain else own | {FITTED_WITH: dict(settings[name])}
     return curves.get(ALONE, by_argument(curves))
 
@@ -78,7 +112,11 @@ def naming_curve(name: str) -> Iterator[None]:
         if name == ALONE:
             raise
         kind = InputError if isinstance(error, InputError) else NoSolutionError
-        raise kind(f"Curve {name!r}: {error}") from None
+        raise kind(about_curve(name, str(error))) from None
+
+
+def about_curve(name: str, message: str) -> str:
+    return message if name == ALONE else f"Curve {name!r}: {message}"
 
 
 def _names(mixture: Any, data: Any) -> list[str]:

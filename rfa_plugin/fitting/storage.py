@@ -25,7 +25,7 @@ from .comparison import Comparisons
 from .series import alone_or_all, fitted_arguments
 
 VERSION = 1
-NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared")
+NOTES = ("degenerate", "at_bound", "warnings", "reduced_chi_squared", "aic", "bic")
 _LOST = "<not saved>"  # stands in a file for a function or a provider object
 
 
@@ -91,7 +91,7 @@ def unpack(file: Path) -> dict[str, Any]:
         arguments[names[k]] = {
             key: _argument(key, value, whole, k) for key, value in curve["arguments"].items()
         }
-    setup = header["setup"]
+    setup = header["setup"] | ({} if "aic" in header else {"has_old_kT": True})  # up to 0.3.0
     rows = zip(
         *(whole[k].values.tolist() for k in ("parameter", "value", "error")),
         header["units"],
@@ -108,7 +108,11 @@ def unpack(file: Path) -> dict[str, Any]:
         "comparison": alone_or_all(comparisons),
         "second_virial": alone_or_all(virials),
         "arguments": fitted_arguments(arguments, setup["settings"]),
-    } | {k: tuple(header[k]) if isinstance(header[k], list) else header[k] for k in NOTES}
+    } | {
+        k: tuple(header[k]) if isinstance(header[k], list) else header[k]
+        for k in NOTES
+        if k in header
+    }
 
 
 def _argument(key: str, value: Any, whole: xr.Dataset, curve: int) -> Any:

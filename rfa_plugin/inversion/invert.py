@@ -13,12 +13,13 @@ from .. import references
 from ..builtin import oz
 from ..errors import InputError, warn
 from ..fitting import workers
-from ..fitting.measurement import Measurement, Pairs
+from ..fitting.models.data import observed
 from ..fitting.problem import Problem
 from ..fitting.report import report
 from ..fitting.result import Fit
-from ..fitting.search import INTERRUPTED, minimise
+from ..fitting.search.least_squares import INTERRUPTED, minimise
 from ..fitting.series import by_curve, naming_curve
+from ..observations.curves.base import MeasuredCurve, Pairs
 from ..progress import progress as progress_bar
 from ..results.choice import check_mixture
 from ..state import checks, units
@@ -101,7 +102,7 @@ def invert(
     for name, own in curves.items():
         with naming_curve(name):
             length = _checked(own["mixture"], next(iter(mixtures.values())), reach)
-            if not (each := Measurement(own["data"], own.get("pairs"), {})).is_table:
+            if isinstance(each := observed(own["data"], own.get("pairs")), MeasuredCurve):
                 measured.check(each, own["mixture"], length)
                 points[name] = each
     if not points:
@@ -112,7 +113,7 @@ def invert(
     def posed(slack: float, trust: float) -> dict[str, Any]:
         """Put the splines into the `curves`, and return the other arguments of a `Problem`."""
         tables: dict[str, Any] = {table: {} for table in _TABLES}
-        for table, key, value in (x for each in unknowns for x in each.entries(slack, trust)):
+        for table, key, value in (x for each in unknowns for x in each.entries()):
             tables[table][key] = value
         for name, own in curves.items():
             given = mixtures[name]
@@ -121,7 +122,11 @@ def invert(
             )
             if name in points:
                 own["data"] = measured.with_closure_error(points[name], own["mixture"])
-        return {table: tables[table] | dict(more[table]) for table in _TABLES} | settings
+        return (
+            {table: tables[table] | dict(more[table]) for table in _TABLES}
+            | settings
+            | {"sums": [each.bends(slack, trust) for each in unknowns]}
+        )
 
     # A first search under a loose prior finds the features of u. The second has a tighter prior,
     # which is widened at those features.
@@ -131,7 +136,7 @@ def invert(
         first.advance, first.executor = advance, workers.checked(executor, first)
         end = minimise(first, 1, 0, gain=0.03)
         if end.trouble == INTERRUPTED:
-            return _with_its_source(report(first, end))
+            return _with_its_source(report(first, end, False))
         values = first.unknowns.values(end.u)
         unknowns = [each.moved_to(values) for each in unknowns]
         last = posed(slack=1, trust=0.3)
@@ -139,8 +144,8 @@ def invert(
             last["vary"][key] = [bounds[0], values[key], bounds[1]]
         problem = Problem(curves, **last)
         problem.advance, problem.executor = advance, first.executor
-        found = _with_its_source(report(problem, minimise(problem, 1, 0, gain=0.003)))
-    doubts = tuple(_doubts(found, is_settled=any(x.priors for x in problem.curves.values())))
+        found = _with_its_source(report(problem, minimise(problem, 1, 0, gain=0.003), False))
+    doubts = tuple(_doubts(found, is_settled=any(x.properties for x in problem.outcomes.values())))
     for doubt in doubts:
         warn(doubt)
     return replace(found, warnings=found.warnings + doubts)
@@ -169,7 +174,7 @@ def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
 
 
 def _unknowns(
-    mixtures: Mapping[str, Mixture], points: Mapping[str, Measurement], reach: Value
+    mixtures: Mapping[str, Mixture], points: Mapping[str, MeasuredCurve], reach: Value
 ) -> list[Unknown]:
     """The spline of each pair, sketched from the hottest and densest curve that shows it."""
 

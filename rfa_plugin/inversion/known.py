@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.thermodynamics import pressure_unit
 from ..errors import InputError, unknown
 from ..fitting.series import ALONE
+from ..properties.thermodynamics import pressure_unit
 from ..state import checks, units
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure

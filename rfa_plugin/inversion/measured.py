@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..builtin import oz
 from ..errors import InputError, NoSolutionError
-from ..fitting.measurement import Measurement, pair_of
+from ..observations.curves.base import MeasuredCurve, pair_of
 from ..state.mixture import Mixture
 from ..theory import Array
 from . import sketch
@@ -19,25 +19,25 @@ _CORRELATED = {"r": 0.1, "q": 0.5}  # the width over which that error is correla
 _OFF_ONE, _IN_A_CORE = 0.02, 0.1
 
 
-def noise(data: Measurement) -> Array:
+def noise(data: MeasuredCurve) -> Array:
     """The data's own errors, or else the scatter of each point about its neighbours."""
     if "uncertainty" in data.data:
         return data.sigma
     rows = np.atleast_2d(data.measured)
     # The fourth differences of a smooth curve are nearly all noise.
     fourth = abs(np.diff(rows[:, data.present], 4)) / 70**0.5
-    if data.kind == "intensity":
+    if data.name == "intensity":
         return 1.5 * np.nanmedian(fourth / abs(rows[:, data.present][:, 2:-2])) * abs(data.measured)
     typical = 1.5 * np.nanmedian(np.where(fourth > 0, fourth, np.nan))
     return np.nan_to_num(typical) * np.sqrt(abs(data.measured) + 0.01)
 
 
-def _rows(data: Measurement) -> list[Array]:
+def _rows(data: MeasuredCurve) -> list[Array]:
     """The values and their noise, each [column, point]."""
     return [np.atleast_2d(y)[:, data.present] for y in (data.measured, noise(data))]
 
 
-def with_closure_error(data: Measurement, mixture: Mixture) -> xr.Dataset:
+def with_closure_error(data: MeasuredCurve, mixture: Mixture) -> xr.Dataset:
     """The data with the error of the closure added to their uncertainty.
 
     That error grows with the bridge function, and so with the density. Neighbouring points share
@@ -51,23 +51,23 @@ def with_closure_error(data: Measurement, mixture: Mixture) -> xr.Dataset:
         np.maximum(shared / np.maximum(abs(np.gradient(x)), 1e-3 * shared), 1)
     )
     values = abs(data.measured)
-    if data.kind == "intensity":
+    if data.name == "intensity":
         closure = sum(_CLOSURE) * values
     else:
         closure = _CLOSURE[0] + _CLOSURE[1] * np.minimum(abs(data.measured - 1), values)
     with suppress(NoSolutionError):  # the search will move away from such a state
         closure = closure * (1 + oz.bridge_size(mixture, np.zeros(1)).max() ** 2)
     error = np.hypot(noise(data), crowding * closure)
-    return data.data.assign(uncertainty=(data.data[data.kind].dims, error))
+    return data.data.assign(uncertainty=(data.data[data.name].dims, error))
 
 
-def check(data: Measurement, mixture: Mixture, reach: float) -> None:
+def check(data: MeasuredCurve, mixture: Mixture, reach: float) -> None:
     """Refuse too few points, or a g that is too short, enters a core, or does not tend to 1."""
     points = data.points(mixture)
     x = points[data.axis]
     if x.size < 10:
         raise InputError(f"The data have {x.size} points, which are too few for a potential.")
-    if data.kind != "g":
+    if data.name != "g":
         return
     ends = points.get("bin_end", x)
     if (end := ends.max()) < reach * (1 - 1e-9):
@@ -94,9 +94,9 @@ def check(data: Measurement, mixture: Mixture, reach: float) -> None:
             )
 
 
-def sketches(data: Measurement, mixture: Mixture, reach: float) -> dict[tuple[int, int], Sketch]:
+def sketches(data: MeasuredCurve, mixture: Mixture, reach: float) -> dict[tuple[int, int], Sketch]:
     """A first guess of the potential, for each pair that has a column of its own in the data."""
-    if data.kind == "intensity" or (len(mixture.species) > 1 and not data.names_pairs(mixture)):
+    if data.name == "intensity" or (len(mixture.species) > 1 and not data.names_pairs(mixture)):
         return {}
     x, found = data.points(mixture)[data.axis], {}
     for label, values, error in zip(data.labels, *_rows(data), strict=True):
@@ -106,7 +106,7 @@ def sketches(data: Measurement, mixture: Mixture, reach: float) -> dict[tuple[in
             continue
         is_known = np.isfinite(values)
         r, g, error = x[is_known], values[is_known], error[is_known]
-        if data.kind == "S":
+        if data.name == "S":
             if mixture.hard_core:
                 continue
             r, g, error = _transformed(r, g, mixture, pair, reach)

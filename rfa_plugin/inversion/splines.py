@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..state import units
 from ..state.mixture import Mixture
 from ..state.terms.spline import Spline
 from ..state.units import Measure
@@ -43,26 +42,28 @@ class Unknown:
             **jumps if sketch.jumps.size else {},
         )
 
-    def entries(self, slack: float, trust: float) -> Iterator[tuple[str, str, Any]]:
-        """The spline's entries in `vary`, `ties` and `priors`, each as (table, key, value).
-
-        The prior of each bend has the width of `slack` times the likely bend and `trust` times the
-        sketch's own bend, added in quadrature.
-        """
-        sketch, names = self.sketch, self._names("energies")
+    def entries(self) -> Iterator[tuple[str, str, Any]]:
+        """The spline's entries in `vary` and `priors`, each as (table, key, value)."""
+        sketch = self.sketch
         scales = {"energies": self._energy, "drops": self._energy, "jumps": self._length}
         for field, scaled in scales.items():
             room = sketch.spacing if field == "jumps" else _ROOM
             for name, start in zip(self._names(field), getattr(sketch, field), strict=True):
                 yield "vary", name, scaled(start + room * np.array([-1, 0, 1]))
                 yield "priors", name, (scaled(start), scaled(room / 2))
+
+    def bends(self, slack: float, trust: float) -> dict[str, Any]:
+        """The prior of its bends, as `PriorBlocks` takes it.
+
+        Each has the width of `slack` times the likely bend and `trust` times the sketch's own bend,
+        added in quadrature.
+        """
+        names = self._names("energies")
+        weights = sum(x * np.eye(len(names), k=k) for k, x in enumerate(_BEND))
         likely = _FIRST * (_LAST / _FIRST) ** np.linspace(0, 1, len(names)) ** 0.4
-        own = np.correlate(np.r_[sketch.energies, 0, 0, 0], _BEND)
-        unit = None if self.kT.unit == units.THERMAL else self.kT.unit  # a tie takes kT as plain
-        for k, width in enumerate(np.hypot(slack * likely, trust * own) * self.kT.values):
-            parts = (f"{x:g} * {{{name}}}" for x, name in zip(_BEND, names[k:], strict=False))
-            yield "ties", (name := f"{self.label}_bend_{k + 1}"), " + ".join(parts)
-            yield "priors", name, tuple(Measure(np.array(x), unit) for x in (0.0, width))
+        widths = np.hypot(slack * likely, trust * weights @ self.sketch.energies) * self.kT.values
+        found = {"weights": weights, "means": 0 * widths, "deviations": widths}
+        return {"names": names} | {key: np.asarray(x).tolist() for key, x in found.items()}
 
     def moved_to(self, values: Mapping[str, Measure]) -> "Unknown":
         """A copy whose sketch has the `values` of a fit."""

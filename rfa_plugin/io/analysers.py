@@ -1,6 +1,5 @@
 """The results of freud and MDAnalysis, as columns. Neither library is imported."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,12 @@ from ..theory import Array
 
 
 def is_result(given: Any) -> bool:
-    """Whether it is a result of freud or MDAnalysis, or a dict of them by pair, such as "a-b"."""
-    if isinstance(given, Mapping) and not hasattr(given, "data_vars"):
-        halves = [_halves(key) for key in given]
-        is_by_pair = all(len(x) == 2 for x in halves) and any(x[0] == x[1] for x in halves)
-        return is_by_pair and all(map(is_result, given.values()))
     return _library(given) is not None
 
 
 def has_no_unit(given: Any) -> bool:
     """Whether it is a result of freud, which works in the unit of its input and names none."""
-    first = next(iter(given.values()), None) if isinstance(given, Mapping) else given
-    return is_result(given) and _library(first) == "freud"
+    return _library(given) == "freud"
 
 
 def _library(result: Any) -> str | None:
@@ -29,27 +22,8 @@ def _library(result: Any) -> str | None:
     return next((name for name in names if name in ("freud", "MDAnalysis")), None)
 
 
-def columns(given: Any) -> dict[str, Array]:
-    """The columns of a result, or of a dict of them, by heading. MDAnalysis works in ångström."""
-    if not isinstance(given, Mapping):
-        return _of_one(given)
-    found: dict[str, Array] = {}
-    for key, result in given.items():
-        (axis, x), (kind, values) = _of_one(result).items()
-        if kind != "g":
-            raise InputError("freud's partial S are normalised otherwise than ours. Give each g.")
-        if (first := found.setdefault(axis, x)).shape != x.shape or not np.allclose(first, x):
-            raise InputError("The results of all pairs must have the same bins.")
-        found["-".join(_halves(key))] = values
-    return found
-
-
-def _halves(key: Any) -> list[str]:
-    """The two species in a key such as "a-b" or ("a", "b")."""
-    return list(map(str, key)) if isinstance(key, tuple) else str(key).split("-")
-
-
-def _of_one(result: Any) -> dict[str, Array]:
+def columns(result: Any) -> dict[str, Array]:
+    """The columns of a result by heading. MDAnalysis works in ångström."""
     try:
         if hasattr(type(result), "S_k"):
             q = result.k_values if hasattr(result, "k_values") else result.bin_centers

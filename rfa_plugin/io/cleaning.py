@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
+from ..observations import KINDS
 from ..state import checks
 from ..state.units import Measure, about
 from ..theory import Array
 from .curve import Column, RawCurve
 
-KINDS = {"intensity": "measured intensity", "S": "measured structure factor", "g": "measured g(r)"}
 BESIDE = {
     "uncertainty": "standard uncertainty",
     "q_resolution": "standard deviation of q",
@@ -27,7 +27,7 @@ def to_dataset(
     curve: RawCurve, kind: str, x_unit: str | None, value_unit: str | None
 ) -> xr.Dataset:
     """The Dataset of a curve. What the user must be told is added to the curve's notes."""
-    axis = "r" if kind == "g" else "q"
+    axis = str(KINDS[kind].runs_along)
     values = np.array([without_markers(column.values) for column in curve.values.values()])
     has_one_error = "uncertainty" in curve.beside and curve.beside["uncertainty"].values.ndim == 1
     if len(values) > 1 and (kind == "intensity" or has_one_error):
@@ -50,7 +50,7 @@ def to_dataset(
     coords: dict[str, Any] = {
         axis: (axis, x, about("distance r" if kind == "g" else "wavenumber q", x_unit))
     }
-    variables: dict[str, Any] = {kind: (axis, values[0], about(KINDS[kind], value_unit))}
+    variables: dict[str, Any] = {kind: (axis, values[0], about(KINDS[kind].title, value_unit))}
     if list(curve.values) != [None]:
         coords["pair"] = np.array(list(curve.values), str)
         variables[kind] = ("pair", axis), values, variables[kind][2]

@@ -14,13 +14,17 @@ import xarray as xr
 
 from ..errors import InputError, unknown, warn
 from ..files import existing, naming
-from ..results.measured import Points, kind_and_axis, sealed
+from ..observations import kind_of
+from ..observations.tables.base import ROW
+from ..results.measured import Points
+from ..results.seal import sealed
 from ..state import checks, units
 from ..state.units import Unit, Value, Values
 from ..theory import Array
-from . import analysers, formats, frames, memory, profile
-from .cleaning import KINDS, even_bins, to_dataset
+from . import analysers, formats, frames, memory, pairs, profile
+from .cleaning import even_bins, to_dataset
 from .curve import PER_PARTICLE, REDUCED, Column, DataSet, RawCurve
+from .text.headings import CURVES
 from .text.source import Source
 
 READING = (  # the options of `read_data`, which flags and state files also give
@@ -57,7 +61,8 @@ def read_data(
     path
         The file, or a table in memory: a DataFrame, an array, or columns in a list or by name.
         The columns may be quantities, as in {"q": q / u.nm, "I": counts}. A result of freud or
-        MDAnalysis serves too, and so does a dict of them by pair, as in {"a-a": ..., "a-b": ...}.
+        MDAnalysis serves too. So does a dict by pair of any of these, or of Datasets, as in
+        {"a-a": ..., "a-b": ...}.
     unit
         The unit of q or r, such as "1/nm", or "reduced". It is needed if the file states none.
     intensity_unit
@@ -82,20 +87,44 @@ def read_data(
     xarray.Dataset
         A Dataset with one of `intensity`, `S` and `g`. Where the file has them it adds
         `uncertainty`, `q_resolution`, `slit_length`, `slit_width`, `bin_start` and `bin_end`. A
-        table of B₂, S(0) or Kc/R runs along the parameter that its other column names.
+        table, as of B₂, runs along its one column of state, or along `row` if it has several.
     """
+    if _is_by_pair(path):
+        options = {name: value for name, value in locals().items() if name in READING}
+        return _by_pair(path, options)
     unit = REDUCED if unit is None and analysers.has_no_unit(path) else unit
     given = ReadingOptions(unit, intensity_unit, bin_width, slit_length, slit_width, beam_profile)
     source = open_source(path, given, kind, columns, index)
     with naming(source.path):
         module = formats.recognise(source)
-        curve = chosen(module.read(source), index)
-        dataset = given.label(curve, source, kind).assign_attrs(format=module.NAME)
+        try:
+            curve = chosen(module.read(source), index)
+            dataset = given.label(curve, source, kind).assign_attrs(format=module.NAME)
+        except InputError:
+            if module is formats.columns:
+                formats.tables.refuse_other_kinds(source)
+            raise
     if not isinstance(curve, RawCurve):  # a saved Dataset keeps its own seal against arithmetic
-        return dataset if module is formats.netcdf else sealed(dataset)
+        return dataset if module is formats.netcdf else sealed(dataset, kind_of(dataset).name)
     for note in curve.notes:
         warn(f"{source.path.name}: {note}", UserWarning)
-    return sealed(dataset)
+    return sealed(dataset, kind_of(dataset).name)
+
+
+def _is_by_pair(given: Any) -> bool:
+    is_dict = isinstance(given, Mapping) and not isinstance(given, xr.Dataset) and bool(given)
+    return is_dict and all(map(pairs.label_of, given)) and not memory.is_table(given)
+
+
+def _by_pair(given: Any, options: dict[str, Any]) -> xr.Dataset:
+    curves = {}
+    for key, each in given.items():
+        if isinstance(each, xr.Dataset) and any(x is not None for x in options.values()):
+            raise InputError(f"The curve of {key!r} has been read already, so it takes no options.")
+        curves[key] = each if isinstance(each, xr.Dataset) else read_data(each, **options)
+        if analysers.is_result(each) and "S" in curves[key]:
+            raise InputError("freud's partial S are normalised otherwise than ours. Give each g.")
+    return pairs.joined(curves).assign_attrs(format="curves by pair")
 
 
 def open_source(
@@ -106,19 +135,20 @@ def open_source(
     index: int | str | None,
 ) -> Source:
     """The file or table to be read, with the user's arguments checked."""
-    if kind is not None and kind not in KINDS:
-        raise unknown("kind", kind, KINDS)
+    if kind is not None and kind not in CURVES:
+        raise unknown("kind", kind, CURVES)
     if isinstance(columns, str) or not all(isinstance(name, str) for name in columns or ()):
         raise InputError(f'columns must be a list of names, as in ["q", "I"], not {columns!r}.')
     unit = _name("unit", given.unit)
     is_length = unit not in (None, REDUCED) and units.factor(unit, "m")
-    text = memory.as_text(path) if memory.is_table(path) else None
+    text, table = memory.taken(path) if memory.is_table(path) else (None, None)
     return Source(
         existing(path) if text is None else Path("The table"),
         kind or ("g" if is_length else None),
         list(columns) if columns else None,
         index,
         text,
+        table,
     )
 
 
@@ -176,10 +206,13 @@ class ReadingOptions:
 
     def _finished(self, data: xr.Dataset, kind: str | None) -> xr.Dataset:
         """Finish a saved Dataset or a table of states, which can at most lack its axis's unit."""
-        own_kind, axis = kind_and_axis(data)
+        own_kind = kind_of(data).name
+        axis = data[own_kind].dims[-1]
         for name, value in (vars(self) | {"kind": None if kind == own_kind else kind}).items():
             if value is not None and name != "unit":
                 warn(f"{name} has no meaning for these data, and is not used.", UserWarning)
+        if axis == ROW and self.unit is not None:
+            raise InputError("This table has several columns of state. Give units in its headings.")
         unit = _agree("unit", _name("unit", self.unit), units.labelled(data[axis]).unit)
         data[axis].attrs["units"] = "1" if unit in (None, REDUCED) else unit
         return data
@@ -190,7 +223,7 @@ class ReadingOptions:
             raise InputError("beam_profile has no meaning for g(r) data.")
         with naming(Path("beam_profile")):
             if isinstance(table := self.beam_profile, xr.Dataset):
-                points = Points.of(table, "It")
+                points = Points.along_q(table, "It")
                 table = units.quantity(points.x.values, points.x.unit), points.values
             source = open_source(table, ReadingOptions(), None, None, None)
             beam = chosen(formats.recognise(source).read(source), None)

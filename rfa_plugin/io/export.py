@@ -31,11 +31,8 @@ def one_after_another(curves: Mapping[str, xr.Dataset]) -> xr.Dataset:
     """The points of several comparisons along one dimension `point`, in the first one's units."""
     first, parts, first_of = next(iter(curves.values())), [], dict[Any, xr.DataArray]()
     for name, ds in curves.items():
-        kept = [
-            k
-            for k in (ds["measured"].dims[-1], "measured", "uncertainty", "model", "residual")
-            if k in ds
-        ]
+        along = [k for k in ds.coords if ds[k].dims == ds["measured"].dims[-1:]]
+        kept = [k for k in (*along, "measured", "uncertainty", "model", "residual") if k in ds]
         columns = {k: ds[k].broadcast_like(ds["measured"]) for k in kept}
         if ds.attrs["observable"] != first.attrs["observable"]:  # it gets columns of its own
             own = {k: f"{k}_{ds.attrs['observable']}" for k in ("measured", "uncertainty", "model")}

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..errors import InputError
 from ..files import naming
-from ..results.measured import kind_and_axis
+from ..observations import kind_of
 from . import formats
 from .curve import DataSet, RawCurve
 from .data import ReadingOptions, chosen, open_source
@@ -49,6 +49,8 @@ def inspect(
             datasets[title] = arguments.label(own, source, kind)
             lines += _variables(datasets[title], curve)
         except InputError as error:
+            if module is formats.columns:
+                formats.tables.refuse_other_kinds(source)
             lines += [*(_columns(curve) if curve else ()), f"not read    {error}"]
         lines += [f"note        {note}" for note in (curve.notes if curve else ())]
     return lines, datasets
@@ -67,7 +69,7 @@ def _columns(curve: RawCurve) -> Iterator[str]:
 
 
 def _variables(data: xr.Dataset, curve: RawCurve | None) -> Iterator[str]:
-    _, axis = kind_and_axis(data)
+    axis = str(data[kind := kind_of(data).name].dims[-1])
     yield f"rows        {data.sizes[axis]}, and {data.attrs.get('dropped_rows', 0)} dropped"
     if "pair" in data.dims:
         yield f"pairs       {', '.join(data['pair'].values)}"
@@ -76,8 +78,9 @@ def _variables(data: xr.Dataset, curve: RawCurve | None) -> Iterator[str]:
         present = dict.fromkeys(kind for name, kind in kinds.items() if name in data)
         yield f"resolution  {' and '.join(present) or 'none'}"
     origins = _origins(curve) if curve else {}
-    for name in axis, *map(str, data.data_vars):
-        role = "axis" if name == axis else "values" if name in ("intensity", "S", "g") else name
+    columns = [k for k in data.coords if k != "pair" and data[k].dims == (axis,)]
+    for name in map(str, (*columns, *data.data_vars)):
+        role = "axis" if name == axis else "values" if name == kind else name
         origin = origins.get(role) or (
             origins.get("q_resolution", "") if name == "slit_length" else ""
         )

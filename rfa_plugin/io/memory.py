@@ -1,4 +1,4 @@
-"""Tables that are already in memory. They are read as the text of a file would be."""
+"""Tables that are already in memory. Their headings are read as those of a file are."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +14,8 @@ from . import analysers
 from .curve import PER_PARTICLE
 from .spelling import length_unit
 from .text.headings import AXES, VALUES, parse
+from .text.rows import Dialect
+from .text.table import TextTable
 
 MOST_VALUES = 2_000_000
 _IN_ORDER = ("x", "y", "dI", "dq")
@@ -44,16 +46,27 @@ def _is_column(given: Any) -> bool:
     return getattr(given, "ndim", 0) == 1
 
 
-def as_text(given: Any) -> str:
-    """The table as tab-separated text, with a line of headings if its columns have names."""
-    table = _frame(given)
-    if table.size > MOST_VALUES:
-        raise InputError(f"It has {table.size:,} values, and the limit is {MOST_VALUES:,}.")
-    has_headings = any(isinstance(name, str | tuple) and name for name in table.columns)
-    table.columns = [" ".join(map(str, np.atleast_1d(name))) for name in table.columns]
-    return table.to_csv(
-        sep="\t", index=False, header=has_headings, na_rep="nan", lineterminator="\n"
-    )
+def taken(given: Any) -> tuple[str, TextTable | None]:
+    """The text and the numbers of a `Source`.
+
+    Numbers are taken as they are, and the text then has only their headings. A table with numbers
+    inside text, such as "1,5" or "10 mM", becomes the text of a file.
+    """
+    frame = _frame(given)
+    if frame.size > MOST_VALUES:
+        raise InputError(f"It has {frame.size:,} values, and the limit is {MOST_VALUES:,}.")
+    has_headings = any(isinstance(name, str | tuple) and name for name in frame.columns)
+    names = [" ".join(map(str, np.atleast_1d(name))) for name in frame.columns]
+    if not all(dtype.kind in "biuf" for dtype in frame.dtypes):
+        layout: dict[str, Any] = {"sep": "\t", "na_rep": "nan", "lineterminator": "\n"}
+        return frame.to_csv(index=False, header=has_headings and names, **layout), None
+    values = frame.to_numpy(float, na_value=np.nan)
+    values = np.where(np.isinf(values), np.nan, values)
+    if values.shape[1] < 2 or np.isnan(values).all():
+        raise InputError("It holds no table of numbers with two columns or more.")
+    rows = np.arange(len(values)) + has_headings
+    table = TextTable(values, rows, [], Dialect("\t", "."), "line 1", names * has_headings)
+    return "\t".join(names * has_headings), table
 
 
 def _frame(given: Any) -> pd.DataFrame:

@@ -5,25 +5,26 @@ import xarray as xr
 
 from ..analysis.conventions import by_pair
 from ..errors import InputError
+from ..observations.base import KINDS, along_axis, kinds_in
+from ..observations.tables.base import ROW
 from ..results import layout
-from ..results.measured import BESIDE, OBSERVABLES, TABLES
+from ..results.seal import BESIDE
 from ..results.stored import converted, unit_of
-from ..theory import Array
 
 
 def as_data(found: xr.Dataset, kind: str | None = None) -> xr.Dataset:
     """Any Dataset as `read_data` would give it: one observable, a column a pair, and no state."""
     if "measured" in found and "observable" in found.attrs:
         found = found.rename(measured=found.attrs["observable"])
-    kinds = [name for name in OBSERVABLES if name in found.data_vars and kind in (None, name)]
-    if not kinds and not kind and len(tables := found.data_vars.keys() & set(TABLES)) == 1:
-        return found[[*tables, *found.data_vars.keys() & {"uncertainty"}]].drop_attrs(deep=False)
-    if not kinds or (len(kinds) > 1 and "provider" not in found.attrs):
+    kinds = [each for each in kinds_in(found) if kind in (None, each.name)]
+    if not kinds or (len(kinds) > 1 and not (kinds[0].runs_along and "provider" in found.attrs)):
         raise InputError(
-            f"data must be a Dataset with {kind or 'one of intensity, S and g'}, as read_data and "
-            f"structure return, or a table of one of {', '.join(TABLES)}."
+            f"data must be a Dataset with {kind or 'one of ' + ', '.join(KINDS)}, as read_data and "
+            f"structure return."
         )
-    kind, axis = kinds[0], OBSERVABLES[kinds[0]]
+    kind, axis = kinds[0].name, kinds[0].runs_along
+    if axis is None:
+        return _table(found, kind)
     if f"{kind}_error" in found and "uncertainty" not in found:
         found = found.rename({f"{kind}_error": "uncertainty"})
     if set(layout.PAIR) <= set(found[kind].dims):
@@ -45,6 +46,11 @@ def as_data(found: xr.Dataset, kind: str | None = None) -> xr.Dataset:
     return found.drop_attrs(deep=False) if "provider" in found.attrs else found
 
 
-def along_axis(variable: xr.DataArray, axis: str) -> Array:
-    """A variable along `axis` alone, after `where` may have spread it over other dimensions."""
-    return variable.max([dim for dim in variable.dims if dim != axis]).values
+def _table(found: xr.Dataset, kind: str) -> xr.Dataset:
+    """A table alone. Without a parameter as its dimension, its other variables are its state."""
+    dims, outputs = found[kind].dims, {kind, "uncertainty", "model", "residual"}
+    if len(dims) == 1 and (dims == (ROW,) or dims[0] not in found.coords):
+        found = found.set_coords([k for k in found if found[k].dims == dims and k not in outputs])
+    found = found[[kind, *found.data_vars.keys() & {"uncertainty"}]]
+    found.attrs = {name: found.attrs[name] for name in ("sealed", "as_read") if name in found.attrs}
+    return found

@@ -12,6 +12,7 @@ import xarray as xr
 from .. import references
 from ..analysis import sweeps
 from ..errors import InputError, gist, require, unknown, warn
+from ..fitting.models.curve import CurveState
 from ..fitting.result import Fit
 from ..fitting.series import ALONE
 from ..progress import progress as progress_bar
@@ -19,7 +20,7 @@ from ..results import dataset
 from ..results.choice import check_mixture, named
 from ..state import checks
 from ..state.arguments import DENSITIES
-from ..state.mixture import Mixture, arguments_of, with_values
+from ..state.mixture import Mixture, arguments_of
 from ..state.parameters import Parameter
 from ..state.units import Measure, Values, about
 from ..theory import Array
@@ -76,7 +77,7 @@ def phase_diagram(
     """
     fit = mixture if isinstance(mixture, Fit) else None
     curves = _curves(mixture, curve)
-    name, given = next(iter(curves.items()))
+    name, given = next((name, state.mixture) for name, state in curves.items())
     particles.check(given)
     is_binary = Particles(given).is_binary
     axes, fractions = _axes(given, over, is_binary)
@@ -85,19 +86,23 @@ def phase_diagram(
         chunks = checks.whole("chunks", chunks, 1, sweeps.MOST_STATES)
     coord = sweeps.coordinates(axes) or {"state": ("state", np.zeros(1), {})}
     ((dim, (_, values, _)),) = coord.items()
-    at = _along(given, axes)
+    at = _along(curves[name], axes)
 
-    def essence(other: Mixture) -> Mixture:
-        return _along(other, axes)(values[0]).mixture
+    def particles_of(state: CurveState) -> tuple[Mixture, ...]:
+        return tuple(_along(state, axes)(x).mixture for x in values[[0, -1]])
 
-    if len(set(map(essence, curves.values()))) > 1:
+    if len(set(map(particles_of, curves.values()))) > 1:
         raise InputError(
             f"The curves differ in their potential. Pass curve=, one of {list(curves)}."
         )
     doubts = [doubt for x in values for doubt in at(x).doubts()]
     neighbours = None
+    if others := ", ".join(f"{k} = {x}" for k, x in curves[name].conditions.items()):
+        doubts.append(
+            f"The fit's ties follow columns that no mixture has. Here they have {others}."
+        )
     if fit:
-        sides, moved = fit._neighbours(name, essence)
+        sides, moved = fit._neighbours(name, particles_of)
         neighbours = [[_along(each, axes) for each in pair] for pair in sides]
         if loose := ", ".join(k for k in moved if k in (*fit.degenerate, *fit.at_bound)):
             doubts.append(f"The fit leaves {loose} loose or on a bound, so the band is only rough.")
@@ -129,17 +134,15 @@ def phase_diagram(
     )
 
 
-def _curves(given: Any, curve: str | None) -> dict[str, Mixture]:
-    """The candidate mixtures by curve: the one that was given, or those of a fit."""
-    mixture: Any = given.mixture if isinstance(given, Fit) else given
-    if isinstance(given, Fit) and isinstance(mixture, dict):
-        if curve is not None and curve not in mixture:
-            raise unknown("curve", curve, mixture)
-        return mixture if curve is None else {curve: mixture[curve]}
-    check_mixture(mixture)
-    if curve is not None:
+def _curves(given: Any, curve: str | None) -> dict[str, CurveState]:
+    """The candidates by curve: the mixture that was given, or the states of a fit."""
+    states = given._states() if isinstance(given, Fit) else {ALONE: CurveState(given, {})}
+    check_mixture(next(iter(states.values())).mixture)
+    if curve is not None and ALONE in states:
         raise InputError("curve is only for the fit of a series.")
-    return {ALONE: mixture}
+    if curve is not None and curve not in states:
+        raise unknown("curve", curve, states)
+    return states if curve is None else {curve: states[curve]}
 
 
 def _axes(mixture: Mixture, over: Any, is_binary: bool) -> tuple[dict[Parameter, Measure], Array]:
@@ -175,8 +178,12 @@ def _axes(mixture: Mixture, over: Any, is_binary: bool) -> tuple[dict[Parameter,
     return axes, fractions
 
 
-def _along(mixture: Mixture, axes: dict[Parameter, Measure]) -> Callable[[float], Particles]:
-    """A cached function from the value of the parameter to the particles there."""
+def _along(state: CurveState, axes: dict[Parameter, Measure]) -> Callable[[float], Particles]:
+    """A cached function from the value of the parameter to the particles there.
+
+    Ties that follow the rows of a fitted table follow the parameter too.
+    """
+    mixture, ties = state.mixture, state.row_ties._replace(kept=())
     # The density is made tiny, so that a larger diameter cannot overpack the mixture. It is not yet
     # 0, since charges without salt would then have nothing to screen them.
     thin, unit = mixture.replace(packing_fraction=1e-9), particles.unit_of_concentrations(mixture)
@@ -186,7 +193,9 @@ def _along(mixture: Mixture, axes: dict[Parameter, Measure]) -> Callable[[float]
     @cache
     def at(value: float) -> Particles:
         values = {p: Measure(np.array(value), axis.unit) for p, axis in axes.items()}
-        return Particles(particles.without_particles(with_values(thin, values)), unit)
+        return Particles(
+            particles.without_particles(ties.follow(thin, values, state.conditions)[0]), unit
+        )
 
     return at
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.thermodynamics import pressure_unit
+from ..properties.thermodynamics import pressure_unit
 from ..results import layout
 from ..state import units
 from ..state.mixture import Mixture

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..fitting.errors.propagation import spread
 from ..solution import Variables
 from ..theory import Array
 from ..theory.phases import coexistence
@@ -56,10 +57,9 @@ def _errors(model: PhaseModel) -> Array:
     best, s = model.binodal(), model.particles.strength
     # The error of s_c acts as a shift of s, which fades away from the critical point.
     shift = _THEORY * s * (model.critical_strength / s) ** 4
-    spread = _largest(each.binodal() - best for each in model.each_order())
-    sides = [model.binodal(min(s + x, STRONGEST)) for x in (shift, -shift)]
-    theory = np.sqrt(_mean_square(x - best for x in sides))
-    return np.array([spread, np.sqrt(spread**2 + theory**2 + (_LEAST_ERROR * best) ** 2)])
+    orders = _largest(each.binodal() - best for each in model.each_order())
+    theory = spread(best, [[model.binodal(min(s + x, STRONGEST)) for x in (shift, -shift)]])
+    return np.array([orders, np.sqrt(orders**2 + theory**2 + (_LEAST_ERROR * best) ** 2)])
 
 
 def _largest(differences: Iterable[Array]) -> Array:
@@ -72,18 +72,16 @@ def critical_point(family: Family, value: float) -> Variables:
     model = family.model(value)
     rho, critical = _critical_density(model), model.critical_strength
     orders = model.each_order()
-    spread = _largest(np.array([x.margin, _critical_density(x) - rho]) for x in orders)
+    apart = _largest(np.array([x.margin, _critical_density(x) - rho]) for x in orders)
     below = model.binodal(min(1.1 * critical, STRONGEST)).mean()  # the rectilinear diameter
     return {
         "critical_value": np.array(value),
-        "critical_value_error_estimate": np.hypot(spread[0], _THEORY) / _slope(family, value),
+        "critical_value_error_estimate": np.hypot(apart[0], _THEORY) / _slope(family, value),
         "critical_density": rho * model.particles.measures[0],
-        "critical_density_error_estimate": np.hypot(
-            np.fmax(spread[1], abs(below - rho)), 0.15 * rho
-        )
+        "critical_density_error_estimate": np.hypot(np.fmax(apart[1], abs(below - rho)), 0.15 * rho)
         * model.particles.measures[0],
         "critical_reduced_pressure": model.energy().pressure(np.array([rho])),
-        "critical_spread": spread[0],
+        "critical_spread": apart[0],
     }
 
 
@@ -108,30 +106,26 @@ def band(
     independent directions.
     """
     critical, is_drawn = float(found.get("critical_value", np.nan)), found["status"] == TWO_PHASES
-    binodal, margin, density = np.zeros((values.size, 2, 2)), np.zeros(()), np.zeros(2)
-    for sides in neighbours if is_drawn.any() or np.isfinite(critical) else ():
-        anchor = critical if np.isfinite(critical) else values[is_drawn][0]
-        others = [_neighbour(family, at, anchor) for at in sides]
-        for k in np.flatnonzero(is_drawn):
-            moved = (
-                x.binodal()[:, None] * x.particles.measures for x in (f(values[k]) for f in others)
-            )
-            binodal[k] += _mean_square(x - found["binodal"][k] for x in moved)
-        if models := [other(critical) for other in others if np.isfinite(critical)]:
-            moved = (_critical_density(x) * x.particles.measures[0] for x in models)
-            density += _mean_square(x - found["critical_density"] for x in moved)
-            margin += _mean_square(np.array(x.margin) for x in models)
-    errors = {"binodal_error": np.where(is_drawn[:, None, None], np.sqrt(binodal), np.nan)}
-    if np.isfinite(critical):
-        errors["critical_value_error"] = np.sqrt(margin) / _slope(family, critical)
-        errors["critical_density_error"] = np.sqrt(density)
+    rows, has_top = np.flatnonzero(is_drawn), bool(np.isfinite(critical))
+    if not (rows.size or has_top):
+        return {"binodal_error": found["binodal"]}
+
+    def results(model: Callable[[float], PhaseModel]) -> Array:
+        """The binodal in the rows that have one, and any critical margin and density."""
+        lines = [x.binodal()[:, None] * x.particles.measures for x in map(model, values[rows])]
+        top = [model(critical)] if has_top else []
+        at_top = [np.r_[x.margin, _critical_density(x) * x.particles.measures[0]] for x in top]
+        return np.r_[np.ravel(lines), *at_top]
+
+    anchor = critical if has_top else values[rows[0]]
+    moved = ([results(_neighbour(family, at, anchor)) for at in sides] for sides in neighbours)
+    lines, top = np.split(spread(results(family.model), moved), [4 * rows.size])
+    errors = {"binodal_error": found["binodal"].copy()}
+    errors["binodal_error"][rows] = lines.reshape(-1, 2, 2)
+    if has_top:
+        errors["critical_value_error"] = top[0] / _slope(family, critical)
+        errors["critical_density_error"] = top[1:]
     return errors
-
-
-def _mean_square(differences: Iterable[Array]) -> Array:
-    """The mean square of the differences that have no NaN, or inf if there are none."""
-    known = [x for x in differences if not np.isnan(x).any()]
-    return np.mean(np.square(known), 0) if known else np.array(np.inf)
 
 
 def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], PhaseModel]:

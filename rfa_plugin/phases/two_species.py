@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..fitting.errors import propagation
 from ..solution import Variables
 from ..theory import Array
 from ..theory.phases.free_energy import FREEZING
@@ -53,15 +54,11 @@ def band(
     neighbours: Sequence[Sequence[Particles]], fractions: Array, best: Array, solver: Solver
 ) -> Array:
     """The standard errors of the densities `best`. Each direction is solved on one side."""
-    variance = 0 * best
-    for particles, *_ in filter(None, neighbours):
-        moved = (
-            _lines(PhaseModel(particles, solver.surface(particles)), fractions)[..., None]
-            * particles.measures
-            - best
-        )
-        variance += np.where(np.isnan(moved), np.inf, moved**2)
-    return np.sqrt(variance)
+    moved = (
+        [_lines(PhaseModel(x, solver.surface(x)), fractions)[..., None] * x.measures]
+        for x, *_ in neighbours
+    )
+    return propagation.spread(best, moved)
 
 
 def _lines(model: PhaseModel, fractions: Array) -> Array:

@@ -16,6 +16,7 @@ from ..solution import Solution
 from ..state import checks
 from ..state.batch import Batch
 from ..state.mixture import Mixture
+from ..state.potential import PairPotential
 from .adapter import ComputedSolution
 from .discovery import installed, missing_member
 
@@ -100,6 +101,15 @@ class Method:
             raise InputError(f"provider {name!r} cannot treat this mixture: {reason}.")
         return self._checked(self._door.solve(mixture, **self.options))
 
+    def potential(self, mixture: Mixture) -> PairPotential:
+        """The pair potential that the provider treats for this mixture, without solving it."""
+        treated = getattr(self.provider, "treated_potential", None)
+        return (
+            treated(mixture)
+            if treated and not self.provider.why_not(mixture)
+            else mixture.potential
+        )
+
     def solve_near(self, mixture: Mixture, solution: Solution) -> Solution | None:
         """Solve from a nearby `solution`. None if the provider takes no start, or fails from it."""
         if not hasattr(self.provider, "solve_near") or self.provider.why_not(mixture):
@@ -167,6 +177,8 @@ as_json = json.JSONEncoder(default=jsonable).encode
 def check_mixture(mixture: object) -> None:
     if not isinstance(mixture, Mixture):
         raise InputError(f"mixture must be an rfa_plugin.Mixture, not a {type(mixture).__name__}.")
+    if mixture._tail:
+        mixture._tail.check_functions()
 
 
 def _door(provider: str | Provider) -> _Door:

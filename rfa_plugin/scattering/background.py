@@ -19,36 +19,40 @@ _ACTS_ON = {
 }
 
 
-def background(arguments: Mapping[str, Any], q: Measure, unit: str | None) -> tuple[Any, Any]:
-    """The background at q in `unit`, and its variance. Both are NaN beyond a measured curve."""
+def background(arguments: Mapping[str, Any], q: Measure, unit: str | None) -> Any:
+    """The background at q in `unit`. It is NaN beyond the ends of a measured curve."""
     given = {name: arguments[name] for name in BACKGROUND if arguments.get(name) is not None}
     for name in given.keys() & _ACTS_ON.keys():
         if _ACTS_ON[name] not in given:
             raise InputError(f"{name} needs {_ACTS_ON[name]}.")
-    values, variance = _curve(given["background"], q, unit) if "background" in given else (0, 0)
-    if "background_scale" in given:
-        scale = checks.finite("background_scale", given["background_scale"], None)
-        values, variance = scale * values, scale**2 * variance
-    if "power_law" in given:
-        values = values + _power_law(DEFAULTS | given, q, unit)
-    return values, variance
+    values = _curve(given["background"], q, unit) * scale_of(given) if "background" in given else 0
+    return values + _power_law(DEFAULTS | given, q, unit) if "power_law" in given else values
 
 
-def _curve(given: Any, q: Measure, unit: str | None) -> tuple[Any, Any]:
-    """The values and the variance of a constant, a measured curve or a function of q."""
+def scale_of(arguments: Mapping[str, Any]) -> float:
+    given = arguments.get("background_scale")
+    return 1 if given is None else checks.finite("background_scale", given, None)
+
+
+def measured_background(given: Any, q: Measure, unit: str | None) -> Any:
+    """A measured background as `Points` at q in `unit`, with its noise traced."""
+    from ..results.measured import Points  # not at the top, since SasView may lack xarray
+
+    points = Points.along_q(given, "background")
+    factor = Measure(np.ones(()), points.unit).to(unit, "The unit of background")
+    return points.traced().at(q, "background").times(factor, unit)
+
+
+def _curve(given: Any, q: Measure, unit: str | None) -> Any:
+    """The values of a constant, a measured curve or a function of q."""
     if hasattr(given, "data_vars"):
-        from ..results.measured import Points  # not at the top, since SasView may lack xarray
-
-        points = Points.of(given, "background")
-        factor = Measure(np.ones(()), points.unit).to(unit, "The unit of background")
-        values, variance = points.at(q, "background")
-        return factor * values, factor**2 * variance
+        return measured_background(given, q, unit).values
     if hasattr(given, "columns"):
         raise InputError(
             "A measured background must be a Dataset. Pass a DataFrame to read_data first."
         )
     if not callable(given):
-        return checks.finite("background", given, unit), 0
+        return checks.finite("background", given, unit)
     try:
         returned = given(units.quantity(q.values, q.unit))
     except TypeError as error:  # pint's errors of units are TypeErrors
@@ -58,7 +62,7 @@ def _curve(given: Any, q: Measure, unit: str | None) -> tuple[Any, Any]:
     values = measure("background", returned).to(unit, "background")
     if values.shape not in ((), q.values.shape) or not np.isfinite(values).all():
         raise InputError("The function background must return a finite value for each q.")
-    return values, 0
+    return values
 
 
 def _power_law(given: Mapping[str, Any], q: Measure, unit: str | None) -> Array:

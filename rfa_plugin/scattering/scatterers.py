@@ -116,7 +116,7 @@ class Scatterers:
         prefactor = per_volume.to(unit, "intensity")
         if self.scale is not None:
             prefactor = prefactor * checks.number("scale", self.scale, zero=True)
-        added, _ = background(vars(self), units.Measure(q, units.power(length, -1)), unit)
+        added = background(vars(self), units.Measure(q, units.power(length, -1)), unit)
         if np.isnan(added).any():
             raise InputError("q reaches beyond the curve that was given as the background.")
         over_dilute = np.divide(1, dilute, out=np.full_like(full, np.nan), where=dilute > 0)

@@ -286,6 +286,7 @@ class Mixture:
         return (
             (self.kind, self.species, self.length_unit, self.temperature_unit),
             (self._distribution, self.interactions, self.hard_core),
+            *(values for values, _ in (self._tail.samples if self._tail else ())),
             *(x if x is None else np.add(x, 0.0).tobytes() for x in numbers),  # -0.0 + 0.0 is 0.0
         )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from ..theory import ROUNDING, Array
 from ..theory.ions import Ions
 
@@ -27,6 +28,8 @@ class Tail:
     doubts: tuple[str, ...] = ()  # messages that become warnings of every result
     innermost: Array | None = None  # [i, j, 1]: the closest approach, inside which βu is constant
     has_barrier: bool = False  # whether a barrier sets `innermost`
+    # For each function of a user: its values at fixed distances, and a way to compute them again.
+    samples: Sequence[tuple[bytes, Callable[[], bytes]]] = ()
 
     def __add__(self, other: "Tail") -> "Tail":
         return Tail(
@@ -38,7 +41,16 @@ class Tail:
             self.ions or other.ions,
             self.debye_length or other.debye_length,
             (*self.doubts, *other.doubts),
+            samples=(*self.samples, *other.samples),
         )
+
+    def check_functions(self) -> None:
+        """Refuse a tail whose function has changed since, as one that reads a global can."""
+        if any(then != now() for then, now in self.samples):
+            raise InputError(
+                "The function of a Custom term gives other values than when this mixture was made. "
+                "Make the mixture again, or pass what changes to Custom as a parameter."
+            )
 
     @property
     def is_smooth(self) -> bool:

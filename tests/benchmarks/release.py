@@ -16,7 +16,7 @@ from timing import Q, mixture, report, side_by_side, unpack
 import rfa_plugin as rfa
 from rfa_plugin.hosts.sasview import squarewell
 
-RELEASES, ROOT = ("cbdceae", "125da8d"), Path(__file__).parents[2]
+RELEASES, ROOT = ("cbdceae", "125da8d", "6e91b79"), Path(__file__).parents[2]
 R = np.linspace(0, 9, 800)
 HARD, TWO, TEN = mixture(2, hard=True), mixture(2), mixture(10)
 TEN_HARD, MANY = mixture(10, hard=True), mixture(50, hard=True)

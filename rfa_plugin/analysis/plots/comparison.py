@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...observations import KINDS
+from ...observations.tables.base import ROW
 from ...results.stored import converted, unit_of
-from .data import draw_points, each_pair
-from .labels import OBSERVED, label, legend, log_axes, text
+from .data import draw_points, each_line, main_axis
+from .labels import label, legend, log_axes, text
 
 
 def draw_comparison(ds: xr.Dataset, figure: Any) -> Any:
@@ -36,12 +38,13 @@ def draw_series(curves: Mapping[str, xr.Dataset], figure: Any) -> Any:
 
 def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
     """Draw the data and the model on the axes `top`, and the residuals on `bottom`."""
-    x, kind, unit = ds[ds.measured.dims[-1]], ds.attrs["observable"], unit_of(ds.measured)
-    columns = each_pair(ds)
+    axis, kind, unit = main_axis(ds, "measured"), ds.attrs["observable"], unit_of(ds.measured)
+    columns = each_line(ds, "measured")
     handles, words = [], []
-    for k, one in enumerate(columns):
-        pair = next((one[name].item() for name in ("model_pair", "pair") if name in one.coords), "")
-        colour = f"C{k % 10}"
+    for k, (name, one) in enumerate(columns.items()):
+        if "pair" in ds.dims:  # each pair may have points of its own
+            one = one.dropna(axis, subset=["measured"])
+        x, colour = one[axis], f"C{k % 10}"
         handles.append(draw_points(top, x, one.measured, one.get("uncertainty"), color=colour))
         (line,) = top.plot(
             x,
@@ -52,10 +55,10 @@ def _on_axes(ds: xr.Dataset, top: Any, bottom: Any) -> Any:
             drawstyle="steps-mid" if "bin_start" in ds else "default",
         )
         bottom.plot(x, one.residual, "o", ms=2.5, color=colour)
-        words.append(f"data {text(pair)}".strip())
+        words.append(text(name) if ROW in ds.dims and name else f"data {text(name)}".strip())
     bottom.axhline(0, color="k", lw=0.6)
-    top.set(ylabel=label(ds.measured, OBSERVED.get(kind)))
-    bottom.set(xlabel=label(x), ylabel="residual / σ" if "uncertainty" in ds else "residual")
+    top.set(ylabel=label(ds.measured, KINDS[kind].symbol))
+    bottom.set(xlabel=label(ds[axis]), ylabel="residual / σ" if "uncertainty" in ds else "residual")
     if kind == "intensity":
         log_axes(top)
     legend(top, [*handles, line], [*words, "model"])

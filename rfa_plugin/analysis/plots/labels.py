@@ -8,13 +8,6 @@ import xarray as xr
 
 from ...results.stored import unit_of
 
-OBSERVED = {"g": "$g(r)$", "S": "$S(q)$", "intensity": "$I(q)$"} | {
-    "osmotic_second_virial": "$B_{22}$",
-    "second_virial": "$B_2$",
-    "reduced_second_virial": r"$B_2 / B_2^\mathrm{HS}$",
-    "S0": "$S(0)$",
-    "Kc_over_R": "$Kc/R$",
-}
 _SYMBOLS = {
     "g": "$g_{ij}(r)$",
     "u": "$u_{ij}(r) / kT$",

@@ -15,8 +15,8 @@ from ...theory import Array
 from ..curve import DataSet, RawCurve
 from ..text.columns import interpret
 from ..text.headings import Heading, find_headings
-from ..text.source import LONGEST_LINE, Source
-from ..text.table import TextTable, find_tables
+from ..text.source import Source
+from ..text.table import LONGEST_LINE, TextTable, find_tables
 
 NAME = "LAMMPS"
 

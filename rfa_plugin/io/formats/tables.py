@@ -1,51 +1,53 @@
-"""Tables in which each row is a sample: B₂, S(0) or Kc/R against salt, temperature or the like."""
+"""Tables in which each row is a sample: one measured number, and the state of that sample."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from ...errors import InputError, warn
+from ...observations.tables.base import ROW, TOTAL, numbered
 from ...state import units
 from ...state.units import Measure, about
+from ...theory import Array
 from ..curve import DataSet
 from ..spelling import plain
-from ..text.headings import candidates, parse
+from ..text.headings import TABLES, Heading, candidates, parse
+from ..text.quantities import Stated, factor_and_unit, stated
 from ..text.source import Source
 from ..text.table import TextTable, find_tables
 
 NAME = "table of states"
 
-_VALUES = {  # patterns for headings in lower case, without spaces and underscores
-    "reduced_second_virial": r"b22?(\*|/b22?\(?hs\)?)|reduced(b22?|secondvirial\w*)",
-    "second_virial": r"[ab]22?|(osmotic)?secondvirial(coefficient)?",
-    "S0": r"s0|s\(0\)|s\(q=0\)",
-    "Kc_over_R": r"kc/δ?r(θ|theta|0|90)?|kcoverr",
-}
-_AXES = {
+_STATES = {  # patterns for the names of columns in lower case
     "ionic_strength": r"ionic ?strength|i|is",
-    "salt_concentration": r"salt( conc\w*\.?)?|\[?(nacl|kcl)\]?|c ?s(alt)?",
-    "temperature": r"t|temp\.?",
+    "salt_concentration": r"salt( conc\w*\.?)?|\[?(nacl|kcl)\]?( conc\w*\.?)?|c ?s(alt)?",
+    "temperature": r"t|temp\.?|temperature",
     "concentrations": r"c|conc\.?|(protein )?concentration",
+    TOTAL: r"total (c|conc\.?|concentration)|c ?tot(al)?",
     "packing_fraction": r"volume fraction|phi|φ|η|eta",
+    "pH": r"ph",
 }
-_TITLES = {
-    "reduced_second_virial": "measured B₂ over that of the hard cores",
-    "second_virial": "measured B₂",
-    "osmotic_second_virial": "measured B₂₂",
-    "S0": "measured S(0)",
-    "Kc_over_R": "measured Kc/R",
-}
-_HINT = re.compile(r"(?i)\b[ab]_?2|virial|\bs_?0\b|\bs\((q ?= ?)?0\)|\bkc")
+_LABELS = (
+    r"(?i)(sample|run|batch|replicate|row)s?( ?(name|id|no\.?|number|#))?|name|id|label|no\.?|#"
+)
+_HINT = re.compile(rf"(?<![a-z])(?:{'|'.join(kind.headings for kind in TABLES)})(?![a-z])")
+_WITH_A_UNIT = re.compile(  # a cell such as "10 mM", between delimiters
+    r'(?<![^,;\t|"])\s?([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([^\W\d_e]|[%°]|e[^\W\d])([^,;\t|"]*)'
+)
 
 
 def recognise(source: Source) -> bool:
     if source.columns:
-        return any(map(_kind, source.columns))
-    if not _HINT.search(plain(source.head)):
+        return any(parse(name).table for name in source.columns)
+    head = "\n".join(re.findall(r"(?m)^.*[^\W\d_eE].*", source.head))
+    head = plain(head).lower().replace("_", "")
+    if not (_HINT.search(head) or _HINT.search(head.replace(" ", ""))):
         return False
     try:
-        return bool(_headings(_table(source), source))
+        return any(heading.table for heading in _headings(_table(source), source))
     except InputError:
         return False
 
@@ -54,94 +56,184 @@ def read(source: Source) -> list[DataSet]:
     return [DataSet("", lambda: _dataset(source))]
 
 
+def refuse_other_kinds(source: Source) -> None:
+    """Refuse what has a column of state, but no column of a kind that we know, and no q or r."""
+    headings, states = list[Heading](), []
+    with suppress(InputError):
+        headings = _headings(_table(source), source)
+    for heading in headings:
+        with suppress(InputError):
+            column = stated(heading.text)
+            is_of_a_curve = any(units.factor(column.unit or "1", x) for x in ("1/m", "s", "1"))
+            if _state(column.name) in _STATES and (len(column.name) > 1 or not is_of_a_curve):
+                states.append(heading.text)
+    if states:
+        others = ", ".join(repr(h.text) for h in headings if h.text not in states and not h.role)
+        raise InputError(
+            f"It looks like a table of states, with the column {states[0]!r}, but it holds no kind "
+            f"of values that we can fit{f' ({others})' * bool(others)}. Known are: "
+            f"{', '.join(kind.written for kind in TABLES)}."
+        ) from None
+
+
 def _dataset(source: Source) -> xr.Dataset:
     table = _table(source)
     headings = _headings(table, source)
     if len(headings) != table.values.shape[1]:
         raise InputError(f"columns has {len(headings)} names, for {table.values.shape[1]} columns.")
-    values, errors, axes = _roles(headings)
-    (name, unit, factor), kind = _heading(headings[values]), str(_kind(headings[values]))
-    if kind == "second_virial" and units.factor(unit or "1", "mol*ml/g**2"):
-        kind = "osmotic_second_virial"
-    axis, axis_unit, axis_factor = _heading(headings[axes])
-    axis = next((k for k, words in _AXES.items() if re.fullmatch(words, axis.lower())), axis)
-    axis = axis.lower().replace(" ", "_") if re.fullmatch(r"[\w ]+", axis) else axis
-    variables = {kind: (axis, factor * table.values[:, values], about(_TITLES[kind], unit))}
-    if errors is not None:
-        _, own_unit, own_factor = _heading(headings[errors])
-        sigma = table.values[:, errors]
-        if own_unit == "%":
-            sigma = sigma / 100 * abs(variables[kind][1])
-        else:
-            is_own = own_unit or own_factor != 1
-            sigma = Measure((own_factor if is_own else factor) * sigma, own_unit or unit).to(
-                unit, name
-            )
-        variables["uncertainty"] = axis, sigma, about("standard uncertainty", unit)
-    x = axis_factor * table.values[:, axes]
-    found = xr.Dataset(variables, {axis: (axis, x, about(axis.replace("_", " "), axis_unit))})
-    is_whole = np.isfinite(x + variables[kind][1])
+    values, errors, states = _roles(headings, table)
+    own = stated(headings[values].text, headings[values].table)
+    measured = _column(table, source, values, own)
+    kinds = headings[values].kinds_of_table
+    kind = next(
+        (k for k in kinds if units.factor(measured.unit or "1", k.usual_unit or "m")), kinds[0]
+    )
+    columns = {}
+    for k in states:
+        name = _state((column := stated(headings[k].text)).name)
+        if name in columns:
+            raise InputError(f'Two columns hold {name}. Pass columns=, with "skip" for one.')
+        columns[name] = _column(table, source, k, column)
+    dim = next(iter(columns)) if len(columns) == 1 else ROW
+    found = xr.Dataset(
+        {kind.name: (dim, measured.values, about(kind.title, measured.unit))},
+        {k: (dim, x.values, about(k.replace("_", " "), x.unit)) for k, x in columns.items()},
+    )
+    for k in errors:
+        sigma = _errors(table, source, k, headings[k], own.factor, measured)
+        found["uncertainty"] = dim, sigma, about("standard uncertainty", measured.unit)
+    is_whole = np.isfinite([x.values for x in (measured, *columns.values())]).all(0)
     if dropped := np.count_nonzero(~is_whole):
         warn(f"{source.path.name}: {dropped} rows with a missing value were dropped.", UserWarning)
-    return found.isel({axis: is_whole}).sortby(axis).assign_attrs(dropped_rows=dropped)
+    found = (numbered(found) if dim == ROW else found).isel({dim: is_whole})
+    return found.sortby(dim).assign_attrs(dropped_rows=dropped)
 
 
 def _table(source: Source) -> TextTable:
-    first, *more = find_tables(source.lines, bulk=source.bulk)
+    """The numbers of the file, with those of cells that have a unit of their own."""
+    if source.given_table:
+        return source.given_table
+    first, *more = find_tables([_without_units(line) for line in source.lines], bulk=source.bulk)
     if more:
         raise InputError(f"{more[0].title}. Keep one table to a file.")
     return first
 
 
-def _headings(table: TextTable, source: Source) -> list[str]:
-    """The user's column names, or else the nearest line that names B₂, S(0) or Kc/R, and no q."""
+def _without_units(line: str) -> str:
+    def number(cell: re.Match[str]) -> str:
+        with suppress(InputError):
+            factor_and_unit(cell[2] + cell[3], "")
+            return cell[1]
+        return cell[0]
+
+    is_a_row = len(re.findall(r'(?:^|[,;\t|])[\s"]*[-+−]?\d', line)) > 1  # and not "2 sigma"
+    return _WITH_A_UNIT.sub(number, line) if is_a_row else line
+
+
+def _headings(table: TextTable, source: Source) -> list[Heading]:
+    """The user's names, or else the nearest line that names a kind of table, and no q or r.
+
+    Without such a line, they are those of the nearest one. A line of units may follow either.
+    """
+    nearest, below = None, list[str]()
     for cells in [source.columns] if source.columns else candidates(table):
-        if any(map(_kind, cells)) and not any(parse(cell).role in ("q", "r") for cell in cells):
-            return cells
-    return []
+        if not below and not source.columns and _are_units(cells):
+            below = [cell.strip("()[] ") for cell in cells]
+            continue
+        texts = [
+            f"{x} ({unit})" if unit else x
+            for x, unit in zip(cells, below or [""] * len(cells), strict=True)
+        ]
+        headings = [parse(text) for text in texts]
+        headings = [] if any(heading.role in ("q", "r") for heading in headings) else headings
+        if any(heading.table for heading in headings):
+            return headings
+        nearest = headings if nearest is None else nearest
+    return nearest or []
 
 
-def _roles(headings: list[str]) -> tuple[int, int | None, int]:
-    """The columns of the values, of any errors, and of the axis."""
-    used = [k for k, text in enumerate(headings) if text.strip() not in ("", "skip")]
-    values = [k for k in used if _kind(headings[k])]
-    error = r"(?i)err|unc|std|sigma|±|\+/?-|^\W*(sd|se|[dδσ] ?_?[abks])"
-    errors = [k for k in used if k not in values and re.search(error, headings[k])]
-    axes = [k for k in used if k not in values + errors]
-    if len(values) != 1 or len(axes) != 1 or len(errors) > 1:
+def _are_units(cells: list[str]) -> bool:
+    if any(parse(cell).table or _state(cell) in _STATES for cell in cells if cell != "C"):
+        return False
+    try:
+        found = [factor_and_unit(cell.strip("()[] "), cell)[1] for cell in cells]
+    except InputError:
+        return False
+    return any(found)
+
+
+def _roles(headings: list[Heading], table: TextTable) -> tuple[int, list[int], list[int]]:
+    """The columns of the values, of any errors, and of the state. Labels of samples are skipped."""
+    used = [
+        k
+        for k, h in enumerate(headings)
+        if h.role != "skip" and (h.table or not re.fullmatch(_LABELS, h.text.strip()))
+    ]
+    for k in (k for k in used if not table.shares[k]):
+        if headings[k].table or _state(stated(headings[k].text).name) in _STATES:
+            raise InputError(
+                f"Its column {headings[k].text!r} holds no numbers, or not only those."
+            )
+    used = [k for k in used if table.shares[k]]
+    for heading in (headings[k] for k in used if headings[k].is_interval):
         raise InputError(
-            "A table needs one column of values, one of a parameter, and at most one of errors. "
-            'Pass columns=, as in ["temperature (K)", "B22 (mol mL/g^2)", "error", "skip"].'
+            f"Its column {heading.text!r} is no standard error. Divide a half-width of 95% by "
+            '1.96, or pass columns=, with "skip" for it.'
         )
-    return values[0], errors[0] if errors else None, axes[0]
-
-
-def _kind(text: str) -> str | None:
-    """What a heading names, whatever unit or factor follows."""
-    word = re.sub(r"[\s_\"']", "", plain(text).lower())
-    for kind, pattern in _VALUES.items():
-        if re.match(rf"({pattern})($|[(\[/,]|[x×*·]1[0e])", word):
-            return kind
-    return None
-
-
-def _heading(text: str) -> tuple[str, str | None, float]:
-    """A heading's name, its unit, and a power of ten in front of that unit."""
-    text = plain(text).strip("\"' ")
-    if re.fullmatch(
-        _VALUES["S0"] + "|" + _VALUES["reduced_second_virial"], text.lower().replace(" ", "")
-    ):
-        return text, None, 1
-    element = r"(?:diameters|concentrations|mole_fractions|energies|\w+\.\w+)\[[\w,]+\]"
-    match = re.fullmatch(rf"({element}|.+?)(?:\s*[(\[](.*)[)\]]|\s+(?:/|in)\s+(.*))?", text)
-    name, unit = (match[1], match[2] or match[3] or "") if match else ("", "")
-    if re.search(r"[x×*·]\s*1[0e]", text):
+    values = [k for k in used if headings[k].table]
+    errors = [k for k in used if k not in values and headings[k].may_be_error]
+    states = [k for k in used if k not in values + errors]
+    if len(values) != 1 or not states or len(errors) > 1:
         raise InputError(
-            f"In the heading {text!r} it is not clear whether the factor has been applied. Write "
-            f"it without a sign of multiplication, "
-            'as in "B22 (1e-4 mol mL/g^2)".'
+            "A table needs one column of values, one or more of parameters, and at most one of "
+            'errors. Pass columns=, as in ["temperature (K)", "B22 (mol mL/g^2)", "error", "skip"].'
         )
-    power = re.match(r"\s*(?:1e|10\^?)\(?(-?\d+)\)?\s*", unit)
-    unit = unit[power.end() :] if power else unit
-    unit = {"C": "°C", "-": ""}.get(unit.strip(), unit)
-    return name.strip(), units.parse_unit(unit, text), 10.0 ** int(power[1]) if power else 1
+    return values[0], errors, states
+
+
+def _state(name: str) -> str:
+    """The name of a column of state, as a parameter would have it."""
+    words = " ".join(name.lower().replace("_", " ").split())
+    if known := next((k for k, pattern in _STATES.items() if re.fullmatch(pattern, words)), None):
+        return known
+    return words.replace(" ", "_") if re.fullmatch(r"[\w ]+", name) else name
+
+
+def _column(table: TextTable, source: Source, k: int, heading: Stated, rival: str = "") -> Measure:
+    """The values of a column, in the unit of its heading, or else of its first cell with one.
+
+    Cells in the `rival` unit overrule the heading, as "5%" does in a column of errors.
+    """
+    numbers, own = table.values[:, k], dict[int, str | None]()
+    for row, line in enumerate([] if source.given_table else table.line_numbers):
+        cell = "".join(table.dialect.split(source.lines[line])[k : k + 1])
+        if found := _WITH_A_UNIT.fullmatch(cell):
+            own[row] = factor_and_unit(found[2] + found[3], cell)[1]
+    heading = heading._replace(unit=None) if rival in own.values() else heading
+    values, unit = heading.factor * numbers, heading.unit or next(iter(own.values()), None)
+    is_bare = np.nan_to_num(numbers) != 0
+    is_bare[list(own)] = False
+    if own and not heading.unit and is_bare.any():
+        raise InputError(
+            f"Line {table.line_numbers[is_bare][0] + 1} has no unit in the column "
+            f"{heading.name!r}, where others have one. Put the unit in the heading."
+        )
+    for row, its_unit in own.items():
+        values[row] = units.on_scale(Measure(numbers[row], its_unit), unit, heading.name)
+    return Measure(values, unit)
+
+
+def _errors(
+    table: TextTable, source: Source, k: int, heading: Heading, factor: float, measured: Measure
+) -> Array:
+    """The standard errors in a column. Unless it states its own, it has the values' `factor`."""
+    column = Stated(heading.text)
+    if not heading.relative_to and not re.search(r"(?i)[(\[].*(σ|sigma|sd|std)", heading.text):
+        column = stated(heading.text.replace("+/-", "±"))
+    if column[1:] == (1, None) and not heading.relative_to:
+        column = column._replace(factor=factor)
+    found = _column(table, source, k, column._replace(unit=column.unit or measured.unit), "%")
+    if found.unit == "%":
+        heading = replace(heading, text=f"{heading.text} (%)")
+    values = found.values if heading.relative_to else found.to(measured.unit, heading.text)
+    return heading.standard_errors(values, measured.values)

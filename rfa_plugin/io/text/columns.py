@@ -11,7 +11,7 @@ from ...errors import InputError, unknown
 from ...theory import Array
 from ..curve import FWHM, Column, DataSet, RawCurve
 from . import statements
-from .headings import AXES, VALUES, Heading, find_headings, parse
+from .headings import AXES, CURVES, VALUES, Heading, find_headings, parse
 from .source import Source
 from .table import MOST_TABLES, TextTable, find_tables, header_of
 from .unnamed import refuse_coordinates, roles_by_position
@@ -30,11 +30,9 @@ def data_sets(
     headings: Find = find_headings,
 ) -> list[DataSet]:
     """The curves from line `start` to `stop`. A format may have its own `read` and `headings`."""
-    tables = [
-        part
-        for table in find_tables(source.lines, start, stop, source.bulk)
-        for part in _split(table, source, headings)
-    ]
+    given = source.given_table
+    whole = [given] if given else find_tables(source.lines, start, stop, source.bulk)
+    tables = [part for table in whole for part in _split(table, source, headings)]
     return [DataSet(table.title, partial(read or interpret, table, source)) for table in tables]
 
 
@@ -47,7 +45,7 @@ def interpret(table: TextTable, source: Source, own: list[Heading] | None = None
     else:
         headings = _settled(own, table, source, notes)
     roles = {h.role for h in headings}
-    if len(kinds := sorted(str(kind) for kind in roles & {"intensity", "S", "g"})) > 1:
+    if len(kinds := sorted(str(kind) for kind in roles & CURVES.keys())) > 1:
         raise InputError(f'It holds {" and ".join(kinds)}. Pass columns=, with "skip" for one.')
     kind = kinds[0] if kinds else "g" if "r" in roles else None
     table = _with_truth_values(table, headings, source)
@@ -191,13 +189,12 @@ def _columns(
                 f"Its column {heading.text!r} is the reduced distribution G(r), which is not g(r)."
             )
         unit = _unit(heading, table, kind)
-        if role in ("uncertainty", "q_resolution") and (per := heading.relative_to):
-            whole = columns.get(("x" if role == "q_resolution" else "values", key[1]))
-            values, unit = (values * np.abs(whole.values) / per if whole else values), None
-        if role == "uncertainty":
-            values = values / heading.widths
-        if role == "q_resolution":
-            values = values / (heading.widths if heading.widths != 1 else _widths_by_header(table))
+        owner = "x" if role == "q_resolution" else "values", key[1]
+        if role in ("uncertainty", "q_resolution") and owner in columns:
+            values = heading.standard_errors(values, columns[owner].values)
+            unit = None if heading.relative_to else unit
+        if role == "q_resolution" and heading.widths == 1:
+            values = values / _widths_by_header(table)
         origin = f"column {k + 1}" + (
             f", {heading.text.strip()!r}" if heading.text else ", by position"
         )
@@ -273,4 +270,5 @@ def _part(table: TextTable, source: Source, start: int, end: int) -> TextTable:
     own = source.lines[numbers[start - 1] + 1 : numbers[start]] if start else []
     title = f"the axis starts again at line {numbers[start] + 1}" if start else table.title
     header = table.header + header_of(own)
-    return TextTable(table.values[start:end], numbers[start:end], header, table.dialect, title)
+    rows = table.values[start:end], numbers[start:end]
+    return TextTable(*rows, header, table.dialect, title, table.names)

@@ -1,4 +1,4 @@
-"""What the heading of a column says: its role, and its unit."""
+"""What the heading of a column says, in a curve or in a table: its role, and its unit."""
 
 import re
 import string
@@ -7,21 +7,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...observations import KINDS
+from ...observations.tables.base import TableOfStates
+from ...theory import Array
 from ..curve import FWHM, PER_PARTICLE, REDUCED
-from ..spelling import UNIT, length_unit, plain
+from ..spelling import UNIT, length_unit
+from .quantities import spelt_plainly
 from .table import TextTable
 
-VALUES = ("intensity", "S", "g", "y")
+CURVES = {name: kind.headings for name, kind in KINDS.items() if kind.runs_along}
+TABLES = [kind for kind in KINDS.values() if issubclass(kind, TableOfStates)]
+VALUES = (*CURVES, "y")
 AXES = ("q", "r", "x")
 
 _ERROR = r"(d|delta|δ|σ|sigma|sig|std ?dev|std|stderr|sd|dev|err(ors?)?|unc(ertainty)?)"
+_MULTIPLE = r"(?<![\w.])([1-9](?:\.\d+)?)[ *-]?(?:σ|sigma|sd\b|std)"
 _VALUE = r"(i|iq|[sg] ?(\d\d)?|y|int|intensity)"
 _ERROR_OF = r"(errors?|uncertainty|sigma|std|standard (error|deviation)) (of|in|on) (the )?"
 _ROLES = {  # patterns for headings in lower case, with spaces for underscores and no dots
     "q_resolution": rf"d?{_ERROR} ?q|q ?({_ERROR}|res(olution)?)|resolution|dx"
     rf"|((d?q )?|(q )?resolution (as )?)[fh]whm( ?d?q)?|{_ERROR_OF}q|resolution (of|in) q",
     "uncertainty": rf"{_ERROR} ?{_VALUE}?|{_VALUE} ?{_ERROR}|e|standard (error|deviation)"
-    rf"|{_ERROR_OF}{_VALUE}",
+    rf"|{_ERROR_OF}{_VALUE}|{_MULTIPLE}|±|\+/?-|sem?|percent error",
     "slit_length": r"dql|slit length",
     "slit_width": r"dqw|slit width",
     "mean_q": r"mean ?q|q ?mean",
@@ -29,9 +36,7 @@ _ROLES = {  # patterns for headings in lower case, with spaces for underscores a
     "q": r"q|k|mod q|\|q\||qvec|q vector|sexp|scattering vector( q)?|momentum transfer",
     "r": r"r|distance|radius|r mid|bin cent(er|re)s?",
     "x": r"x",
-    "intensity": r"i|iq|int|intensity|counts|i ?(exp|obs|abs)|exp intensity|dσ/dω|cross section",
-    "S": r"s|sq|sk|structure factor",
-    "g": r"g|gr|gofr|rdf( histogram)?|(radial distribution|pair correlation)( function)?",
+    **CURVES,
     "y": r"y",
     "skip": r"|skip|index|row|bin( number| index| no)?|unnamed: 0|shadow ?factor|n|nr|cn"
     r"|coord\w*|i? ?(fit|model|calc)",
@@ -82,12 +87,37 @@ class Heading:
     other: str | None = None  # the quantity that it names, if that is none of ours
 
     @property
+    def table(self) -> str:
+        """The start of the heading, if that names the values of a table, or else ""."""
+        text = spelt_plainly(self.text[:_LONGEST]).strip("\"' ")
+        ends = [*re.finditer(r"\s*(?:[(\[/,]|[x×*·]\s*1[0e]|\sin\s|$)", text)]
+        return next((text[: x.start()] for x in ends[::-1] if _kinds(text[: x.start()])), "")
+
+    @property
+    def kinds_of_table(self) -> list[type[TableOfStates]]:
+        return _kinds(self.table)
+
+    @property
+    def may_be_error(self) -> bool:
+        """Whether it names errors, however loosely. A table has no other use for such a column."""
+        words = r"(?i)err|unc|std|sigma|±|\+/?-|^\W*(sd|se\b|[dδσ] ?_?([abksπ]|pi?\b))"
+        return self.role == "uncertainty" or bool(re.search(words, self.text))
+
+    @property
+    def is_interval(self) -> bool:
+        return bool(re.search(_INTERVAL, self.text))
+
+    def standard_errors(self, column: Array, of: Array) -> Array:
+        """The numbers of this column as standard deviations of the numbers `of` another."""
+        return (column * abs(of) / per if (per := self.relative_to) else column) / self.widths
+
+    @property
     def widths(self) -> float:
         """How many standard deviations an error or a resolution is."""
         text = self.text[:_LONGEST].lower()
         if self.role == "q_resolution" and (width := re.search("[fh]whm|(full|half) width", text)):
             return FWHM if width[0][0] == "f" else FWHM / 2
-        multiple = re.search(r"(?<![\w.])([1-9](?:\.\d+)?)[ *-]?(?:σ|sigma|sd\b|std)", text)
+        multiple = re.search(_MULTIPLE, text)
         return float(multiple[1]) if multiple else 1
 
     @property
@@ -95,13 +125,18 @@ class Heading:
         """1 for dq/q or dI/I, 100 if in percent, and None for an absolute value."""
         if re.search("(?i)%|percent", re.sub(_SHARE_OF_A_SAMPLE, "", self.text)):
             return 100
-        words = r"(?i)/\s*[qi]\b|(?<![a-z])rel(ative|err(or)?)?(?![a-z])"
+        words = r"(?i)/\s*([qi]|[ab]_?22?)\b|(?<![a-z])rel(ative|err(or)?)?(?![a-z])"
         return 1 if re.search(words, self.text) else None
+
+
+def _kinds(name: str) -> list[type[TableOfStates]]:
+    word = re.sub(r"[\s_]", "", name.lower())
+    return [kind for kind in TABLES if re.fullmatch(kind.headings, word)]
 
 
 def parse(text: str) -> Heading:
     """Read the role, the pair and the unit from the text of a heading."""
-    name = " ".join(plain(text[:_LONGEST]).split()).strip("\"'").removesuffix(",")
+    name = " ".join(spelt_plainly(text[:_LONGEST]).split()).strip("\"'").removesuffix(",")
     if re.fullmatch(r"r ?/ ?(σ|sigma)|r\*", name):
         return Heading(text, "r", unit=REDUCED)
     if re.fullmatch(r"(?i)[si]\(q\) ?/ ?[si]\(0\)", name):  # an intensity over its forward value
@@ -202,6 +237,8 @@ def _starts_with_an_axis(found: list[Heading]) -> bool:
 def candidates(table: TextTable) -> Iterator[list[str]]:
     """Ways to cut the header's lines into one cell for each column, from the nearest line up."""
     count = table.values.shape[1]
+    if table.names:
+        yield _of_pairs(table.names, count) or table.names
     numbered = (
         r"(?im)^[^\w\n]{0,20}(?:col(?:umn)?\.? ?#?)?(\d{1,3}) ?(?:[:=)]|\.? -|\.(?= )) *(\S.*)"
     )

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ...files import read_text
 from .bulk import Bulk, read_bulk
-
-LONGEST_LINE = 1000  # characters
+from .table import LONGEST_LINE, TextTable
 
 
 @dataclass
@@ -18,7 +17,8 @@ class Source:
     kind: str | None = None
     columns: list[str] | None = None
     index: int | str | None = None
-    given_text: str | None = None  # in place of the file's, for a sheet or a table in memory
+    given_text: str | None = None  # in place of the file's, as for a sheet
+    given_table: TextTable | None = None  # numbers that are in memory, and have no text
 
     @cached_property
     def magic(self) -> bytes:

@@ -13,8 +13,8 @@ from ...errors import InputError
 from ...theory import Array
 from .bulk import Bulk
 from .rows import BLANK, COMMENT, Dialect, find_dialect
-from .source import LONGEST_LINE
 
+LONGEST_LINE = 1000  # characters
 MOST_TABLES = 10_000  # in one file
 _CHUNK = 1000  # lines that are tried as clean rows at once
 _STRUCTURED = re.compile(r"\s*(\{|<\?xml|<\w+>\s*$|<\w+ \w+=)")  # JSON or XML starts here
@@ -34,6 +34,7 @@ class TextTable:
     header: list[str]  # the lines above that are not blank: the file's first, and then its own
     dialect: Dialect
     title: str = ""  # what sets it apart from the table before
+    names: list[str] | None = None  # the headings of a table that never was text
 
     @cached_property
     def shares(self) -> Array:

@@ -103,7 +103,11 @@ def as_tail(functions: Sequence[PairFunction], spheres: Surroundings) -> Tail:
         ends[: pair.ends.size, k], drops[: pair.ends.size, k] = pair.ends, pair.drops
     steps = list(zip(ends[:, whole], drops[:, whole], strict=True))
     is_flat = all(abs(pair.smooth(pair.r)).max() < 1e-12 for pair in pairs)
-    return Tail([] if is_flat else [curve], steps=steps)
+
+    def sample() -> bytes:
+        return b"".join(pair.function(pair.r).tobytes() for pair in pairs)
+
+    return Tail([] if is_flat else [curve], steps=steps, samples=[(sample(), sample)])
 
 
 def as_table(functions: Sequence[PairFunction], spheres: Surroundings) -> tuple[Array, Array]:

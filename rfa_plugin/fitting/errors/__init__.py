@@ -1,0 +1,1 @@
+"""How well a fit knows what it has found."""

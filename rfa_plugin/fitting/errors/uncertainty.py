@@ -1,0 +1,44 @@
+"""Standard errors from the Jacobian at the best point, on the unit cube."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...theory import Array
+from .propagation import gradient
+
+_DEGENERATE = 0.99  # the correlation above which two parameters are degenerate
+_UNFIXED = 1e5  # an error counts as infinite once correlations inflate it by this factor
+
+
+class Uncertainty:
+    """The covariance of the free parameters, in the coordinates of the unit cube.
+
+    `spread` holds the standard errors, and `idle` marks the parameters without any effect.
+    """
+
+    def __init__(self, jacobian: Array, variance: float) -> None:
+        """`variance` is that of one residual."""
+        norms = np.linalg.norm(jacobian, axis=0)
+        self.idle = norms == 0
+        norms[self.idle] = 1
+        _, singular, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
+        root = directions.T / np.maximum(singular, 1e-8)  # the covariance is root @ root.T
+        inflation = np.linalg.norm(root, axis=1)
+        self.correlation = root @ root.T / inflation / inflation[:, None]
+        self._root = root * (variance**0.5 / norms * ~self.idle)[:, None]
+        unfixed = self.idle | (inflation > _UNFIXED)
+        self.spread = np.where(unfixed, np.inf, np.linalg.norm(self._root, axis=1))
+        partners = (np.abs(self.correlation - np.eye(norms.size)) > _DEGENERATE).any(0)
+        self.degenerate = partners | (inflation > 100) | (self.spread > 1)
+
+    def one_error_each(self) -> Array:
+        """In each row, one parameter moves by its standard error, and the others follow it."""
+        covariance = self._root @ self._root.T
+        return covariance / np.sqrt(covariance.diagonal() + 1e-300)[:, None]
+
+    def of(self, function: Callable[[Array], Array], u: Array, step: float = 1e-6) -> Array:
+        """The standard errors of the elements of a function of the parameters."""
+        slopes = gradient(function, u, step)
+        errors = np.linalg.norm(slopes @ self._root, axis=1)
+        return np.where(slopes[:, self.idle].any(1), np.inf, errors)

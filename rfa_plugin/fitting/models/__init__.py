@@ -1,0 +1,1 @@
+"""From a curve and some values of the parameters to its model."""

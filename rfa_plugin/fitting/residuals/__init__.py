@@ -1,0 +1,1 @@
+"""From models to the residuals that a fit minimises."""

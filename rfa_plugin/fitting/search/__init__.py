@@ -1,0 +1,1 @@
+"""Ways to explore a problem."""

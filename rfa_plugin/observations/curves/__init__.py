@@ -1,0 +1,1 @@
+"""Functions of q or r, all of whose points belong to one state."""

@@ -1,0 +1,1 @@
+"""The thermodynamics and the virial coefficients of a state."""
