@@ -61,6 +61,11 @@ class Builtin:
         return _module(self.name).solve_near
 
     @property
+    def solve_beside(self) -> Callable[..., rfa_plugin.Solution | None]:
+        """The linear response of a solution, for the slopes of a fit. Only `oz` has it."""
+        return _module(self.name).solve_beside
+
+    @property
     def treated_potential(self) -> Callable[[rfa_plugin.Mixture], Any]:
         """The potential that it solves in place of a mixture's. Percus-Yevick theories have it."""
         return _module(self.name).treated_potential

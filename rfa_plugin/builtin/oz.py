@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..theory import Array, Unsolvable
 from ..theory.oz import consistency, routes, solver, tuning
 from ..theory.oz.closures import local
 from ..theory.oz.fluid import Fluid
+from ..theory.oz.response import Response
 from ..theory.oz.solution import GridSolution
 from ..theory.oz.tracks import Tracks
 from ..theory.pairs import upper_pairs
@@ -86,6 +87,14 @@ def solve_near(mixture: Mixture, solution: Solution) -> Solution | None:
         return None
 
 
+def solve_beside(mixture: Mixture, solution: Solution) -> Solution | None:
+    """The linear response of a `solution` to a very similar mixture. None if that fails."""
+    if not isinstance(solution, _Numerical) or mixture.species != solution.mixture.species:
+        return None
+    found = solution.response.to(fluid_of(mixture))
+    return None if found is None else _OnAGrid(mixture, found)
+
+
 @guarded("oz", why_not)
 def _roughly(mixture: Mixture) -> Solution:
     return _Numerical(mixture, "reference", 1e-2, Tracks())
@@ -136,18 +145,44 @@ def _bonds_to_its_kind(mixture: Mixture) -> float:
     return float((attraction.diagonal() * mixture.mole_fractions).max() * mixture.number_density)
 
 
-class _Numerical(ReducedSolution):
-    def __init__(self, mixture: Mixture, closure: str, tolerance: float, tracks: Tracks) -> None:
+class _OnAGrid(ReducedSolution):
+    """What a state on a grid says of a mixture."""
+
+    def __init__(self, mixture: Mixture, found: GridSolution) -> None:
         super().__init__(mixture, np.array(mixture.potential.smallest_core))
-        validity.judge_density(self)
+        self.found, self.pairs = found, found.equation.fluid.pairs
+
+    def contact(self) -> Variables:
+        g, y = self.found.contact()
+        found = {"g_contact": g, "y_contact": y}
+        if not self.potential.hard_core:
+            distance, height = self.found.first_peak()
+            found |= {"g_peak": height, "peak_distance": distance * self.length.item()}
+        return {name: values[self.pairs] for name, values in found.items()}
+
+    def reduced_g(self, r: Array) -> Array:
+        return self.found.g(r)[self.pairs]
+
+    def reduced_h_tilde(self, q: Array) -> Array:
+        return self.found.h_tilde(q[0])[None]
+
+    def free_energy(self) -> Variables:
+        if (mu := routes.chemical_potentials(self.found)) is None:
+            raise NotSupplied("chemical potentials")
+        return {"reduced_excess_chemical_potential": mu}
+
+
+class _Numerical(_OnAGrid):
+    def __init__(self, mixture: Mixture, closure: str, tolerance: float, tracks: Tracks) -> None:
         fluid = fluid_of(mixture)
         if fluid.tail and (bonds := _bonds_to_its_kind(mixture)) > _MOST_BONDS:
             raise Unsolvable(f"even in a gas each particle would bind {bonds:.2g} of its own kind")
-        self.pairs = fluid.pairs
         self.settings = closure, tolerance, tracks
         with progress("oz", "iteration") as advance:
             tracks.count, tracks.tick = 0, advance
-            self.found, report = CLOSURES[closure](fluid, tolerance, tracks)
+            found, report = CLOSURES[closure](fluid, tolerance, tracks)
+        super().__init__(mixture, found)
+        validity.judge_density(self)
         S_zero = np.linalg.inv(self.found.stiffness_at_zero)[None]
         validity.judge_fluctuations(self, S_zero)
         if tail := mixture.potential.tail:
@@ -173,21 +208,6 @@ class _Numerical(ReducedSolution):
                 f"{report.S_error:.1%} in S."
             )
 
-    def contact(self) -> Variables:
-        g, y = self.found.contact()
-        found = {"g_contact": g, "y_contact": y}
-        if not self.potential.hard_core:
-            distance, height = self.found.first_peak()
-            found |= {"g_peak": height, "peak_distance": distance * self.length.item()}
-        return {name: values[self.pairs] for name, values in found.items()}
-
-    def reduced_g(self, r: Array) -> Array:
-        return self.found.g(r)[self.pairs]
-
-    def reduced_h_tilde(self, q: Array) -> Array:
-        return self.found.h_tilde(q[0])[None]
-
-    def free_energy(self) -> Variables:
-        if (mu := routes.chemical_potentials(self.found)) is None:
-            raise NotSupplied("chemical potentials")
-        return {"reduced_excess_chemical_potential": mu}
+    @cached_property
+    def response(self) -> Response:
+        return Response(self.found)

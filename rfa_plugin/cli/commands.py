@@ -85,7 +85,7 @@ def fit(arguments: Namespace) -> None:
     count = checks.whole("--workers", arguments.workers, 1, 1024)
     with ProcessPoolExecutor(count) if count > 1 else nullcontext() as executor:
         found = search(**given, **{"vary": {}} | state.document.get("fit", {}), executor=executor)
-    print("\n".join([str(found), *summaries.second_virials(found)]))
+    print("\n".join([str(found), *(summaries.second_virials(found) if search is fit else ())]))
     if outputs.form_factor:
         if found.form_factor is None:
             warn('There is no form factor to write without form_factor = "shared".', UserWarning)

@@ -67,7 +67,10 @@ def second_virials(found: Any) -> Iterator[str]:
             if name in ds and ds["reduced_second_virial_mixture_error"] > 1e-6:
                 value, error = ds[name].item(), ds[f"{name}_error"].item()
                 unit = " mol mL/g²" * (form == "osmotic")
-                lines.setdefault(f"{words} {value:.4g} ± {error:.2g}{unit}", []).append(curve)
+                theory = ds[f"{name}_error_estimate"].item()
+                more = "an unknown error" if theory == math.inf else f"± {theory:.2g}"
+                line = f"{words} {value:.4g} ± {error:.2g}{unit}, and {more} from the theory"
+                lines.setdefault(line, []).append(curve)
     for line, curves in lines.items():
         yield line if len(curves) == len(each) else f"{', '.join(curves)}: {line}"
 

@@ -28,6 +28,9 @@ from .series import naming_curve
 
 _IDLE = 1e-9  # a slope of the model below this share of the data's norm counts as no effect
 _ANCHOR = 1e-3  # the relative standard deviation of the prior that holds the mean of the scales
+_WORTH_A_RESPONSE = (
+    3  # parameters. With fewer, the steps that rough slopes add cost what they save.
+)
 _EXAMPLES = {
     "vary": 'bounds, as in {"packing_fraction": (0.1, 0.4)}',
     "ties": 'formulas, as in {"b:scale": "{a:scale}"}',
@@ -105,6 +108,9 @@ class Problem:
         scaled = [(x.measured[x.used] / x.sigma[x.used]) for x in self.curve_blocks.blocks]
         self.size_of_data = float(np.linalg.norm(np.concatenate(scaled))) or 1
         self._choose_theories()
+        self._responds = {
+            k: x.data.needs_theory and x.theory.responds for k, x in self.curves.items()
+        }
         self.noise, self.evaluations = Solution.noise, 0
         self.first_failure: Exception | None = None
         self.stuck: dict[str, Exception] = {}  # why the last Jacobian could not move a parameter
@@ -122,6 +128,12 @@ class Problem:
         """Whether the best point depends on how large the errors of the data are."""
         is_robust = self.objective.loss != "linear" and not self.has_errors
         return bool(self.priors or self.sums) or is_robust
+
+    @property
+    def has_rough_slopes(self) -> bool:
+        """Whether linear response gives a Jacobian, and for enough parameters to be worth it."""
+        count = sum(self.unknowns.names.moves_a_mixture(free.name) for free in self.free)
+        return count >= _WORTH_A_RESPONSE and any(self._responds.values())
 
     def set_variance(self, variance: float) -> None:
         """Set the variance of a data residual, and forget the points found under the old one."""
@@ -150,6 +162,13 @@ class Problem:
         points = objective.points
         return Quality(chi_squared, points, points - of_data, freedom, reduced, variance)
 
+    def loosened(self, jacobian: Array, factor: float) -> Array:
+        """The Jacobian as it would be if the priors on `sums` were wider by a factor."""
+        found, first = jacobian.copy(), len(self.curves) + 1
+        for span in self.objective.spans[first : first + len(self.sums)]:
+            found[span] /= factor
+        return found
+
     def check_freedom(self) -> None:
         """Refuse to fit more parameters than the data and the priors can fix."""
         if self.size <= (count := self.start.size + self.objective.sources.size):
@@ -164,8 +183,11 @@ class Problem:
         """How fast each free parameter changes with its coordinate of u."""
         return np.array([free.slope(x) for free, x in zip(self.free, u, strict=True)])
 
-    def evaluate(self, points: Sequence[Array]) -> list[Point]:
-        """Evaluate many points at once, which is quicker with batches or an executor."""
+    def evaluate(self, points: Sequence[Array], roughly: bool = False) -> list[Point]:
+        """Evaluate many points at once, which is quicker with batches or an executor.
+
+        `roughly` is for points very near the first, which may then follow from its linear response.
+        """
         found, values = list[Point](), dict[int, dict[str, Measure]]()
         for k, u in enumerate(points):
             found.append(self._failed(None))
@@ -173,10 +195,10 @@ class Problem:
                 values[k] = self.unknowns.values(u)
             except InputError as error:
                 found[k] = self._failed(error)
-        outcomes = self._outcomes([self.unknowns.changes(own) for own in values.values()])
+        outcomes = self._outcomes([self.unknowns.changes(own) for own in values.values()], roughly)
         for (k, own), each in zip(values.items(), outcomes, strict=True):
-            found[k] = self._point(own, each)
-            self.count(points[k], found[k].residuals)
+            found[k] = self.point(own, each)
+            self.count(points[k], found[k].residuals + (np.nan if roughly else 0))
         return found
 
     def count(self, u: Array, residuals: Array, evaluations: int = 1) -> None:
@@ -204,7 +226,7 @@ class Problem:
             found += compress(some, (point.is_solved for point in self.evaluate(some)))
         return found
 
-    def jacobian(self, u: Array) -> Array:
+    def jacobian(self, u: Array, roughly: bool = False) -> Array:
         """The Jacobian by forward differences, or backward ones at a bound or a failed solution.
 
         The column of a parameter without effect is exactly zero.
@@ -215,7 +237,7 @@ class Problem:
         for nudges in first, -first:
             if not (tried := np.flatnonzero(left & (u + nudges >= 0) & (u + nudges <= 1))).size:
                 break
-            here, *nearby = self.evaluate([u, *(u + np.diag(nudges)[tried])])
+            here, *nearby = self.evaluate([u, *(u + np.diag(nudges)[tried])], roughly)
             for k, there in zip(tried, nearby, strict=True):
                 failures[self.free[k].name] = there.failure
                 if here.is_solved and there.is_solved:
@@ -227,12 +249,15 @@ class Problem:
     def advice(self) -> str:
         return max(curve.theory.advice(curve.mixture) for curve in self.curves.values())
 
-    def _outcomes(self, many: list[dict[str, Changes]]) -> list[dict[str, Outcome]]:
+    def _outcomes(self, many: list[dict[str, Changes]], roughly: bool) -> list[dict[str, Outcome]]:
         """The outcome of every curve, for each of the `many` points."""
         each = {name: [changes[name] for changes in many] for name in self.curves}
-        if self.executor:
+        if self.executor and not roughly:
             self._send_out(self.executor, each)
-        found = {name: outcomes.at(each[name]) for name, outcomes in self.outcomes.items()}
+        found = {
+            name: (outcomes.beside if roughly and self._responds[name] else outcomes.at)(each[name])
+            for name, outcomes in self.outcomes.items()
+        }
         return [{name: own[k] for name, own in found.items()} for k in range(len(many))]
 
     def _send_out(self, executor: Executor, each: dict[str, list[Changes]]) -> None:
@@ -249,7 +274,7 @@ class Problem:
         for (curve, some), outcomes in zip(tasks, found, strict=True):
             curve.learn(some, outcomes)
 
-    def _point(self, values: dict[str, Measure], outcomes: dict[str, Outcome]) -> Point:
+    def point(self, values: dict[str, Measure], outcomes: Mapping[str, Outcome]) -> Point:
         """Join the outcomes of all curves and the priors into the residuals of one point."""
         predictions = {}
         for name, outcome in outcomes.items():

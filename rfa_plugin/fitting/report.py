@@ -11,27 +11,39 @@ from ..results.automatic import choose
 from ..theory import Array
 from .comparison import compared
 from .errors import doubts
+from .errors.theory import TheoryError, theory_error
 from .errors.uncertainty import Uncertainty
 from .models.curve import Curve, CurveState
 from .models.predict import CurveModel
 from .problem import Problem
-from .result import Fit, Setup, criteria, values_and_errors
+from .result import Fit, Setup, TheoryRecord, criteria, values_and_errors
 from .search.least_squares import INTERRUPTED, End
 from .series import about_curve, alone_or_all, fitted_arguments
 
+_ERRORS = {"_error": "standard error", "_error_estimate": "error, from the theory,"}
 
-def report(problem: Problem, end: End, judges_residuals: bool = True) -> Fit:
-    """The `Fit` at the end of a search. Its warnings are raised here."""
+
+def report(problem: Problem, end: End, looser: float | None = None) -> Fit:
+    """The `Fit` at the end of a search. Its warnings are raised here.
+
+    An inversion judges its own residuals and theory, and has its errors from priors on smoothness
+    that are `looser` by that factor.
+    """
     names, u, unknowns = [free.name for free in problem.free], end.u, problem.unknowns
     jacobian = np.zeros((problem.size, u.size)) if end.jacobian is None else end.jacobian
     quality = problem.quality(end.residuals, jacobian)
-    spread = Uncertainty(jacobian, quality.variance)
     changes = problem.changes(u)
     states = {name: problem.curves[name].state(own) for name, own in changes.items()}
     models = {name: problem.outcomes[name].afresh(own) for name, own in changes.items()}
     comparisons = compared(
         problem.curve_blocks, states, models, problem.objective.loss, problem.objective.scatter
     )
+    theory = TheoryError(None)
+    if end.trouble != INTERRUPTED:
+        theory = theory_error(problem, u, jacobian, models, quality.variance)
+    spread = Uncertainty(problem.loosened(jacobian, looser or 1), quality.variance, theory.steps)
+    found, estimates = _values(problem, u, spread)
+    verdict, is_urgent = doubts.about_the_theory(problem, found, estimates, theory)
     virials = {name: _second_virial(problem, name, u, spread) for name in problem.curves}
     mixtures = {name: state.mixture for name, state in states.items()}
 
@@ -44,7 +56,8 @@ def report(problem: Problem, end: End, judges_residuals: bool = True) -> Fit:
         impossible = max(x.impossible for model in models.values() for x in model.solutions)
         messages[:0] = doubts.about_parameters(problem, idle, degenerate, at_bound)
         messages += doubts.about_the_state(problem, u, spread, impossible)
-        if judges_residuals:
+        if not looser:
+            messages += [verdict] * is_urgent
             messages += doubts.about_the_residuals(problem, end.residuals, quality, comparisons)
         messages += doubts.about_second_virials(mixtures, virials)
     for message in messages:
@@ -54,10 +67,9 @@ def report(problem: Problem, end: End, judges_residuals: bool = True) -> Fit:
             about_curve(name, x) for x in comparison.attrs["accuracy_warning"].splitlines()
         ]
 
-    found = _values(problem, u, spread)
     settings = {k: _settings(problem.curves[k], states[k], model) for k, model in models.items()}
     return Fit(
-        **values_and_errors(found),
+        **values_and_errors(found, estimates),
         **criteria(quality.chi_squared, quality.points, quality.parameters, problem.has_errors),
         correlation=xr.DataArray(
             spread.correlation, {"parameter_i": names, "parameter_j": names}, name="correlation"
@@ -69,6 +81,11 @@ def report(problem: Problem, end: End, judges_residuals: bool = True) -> Fit:
         comparison=alone_or_all(comparisons),
         warnings=tuple(messages),
         _found=found,
+        _theory=TheoryRecord(
+            estimates,
+            None if theory.steps is None else (theory.steps * problem.slopes(u)).tolist(),
+            verdict * (not looser),
+        ),
         arguments=fitted_arguments({k: state.arguments for k, state in states.items()}, settings),
         second_virial=alone_or_all(virials),
         _setup=Setup(
@@ -85,8 +102,8 @@ def report(problem: Problem, end: End, judges_residuals: bool = True) -> Fit:
     )
 
 
-def _values(problem: Problem, u: Array, spread: Uncertainty) -> dict[str, Any]:
-    """Each parameter's value with its unit, and its standard error."""
+def _values(problem: Problem, u: Array, spread: Uncertainty) -> tuple[Any, dict[str, float]]:
+    """By name: each parameter's value with its standard error, and its estimate of error."""
     best = problem.unknowns.all_values(u)
     tied = list(best)[u.size :]
 
@@ -94,10 +111,11 @@ def _values(problem: Problem, u: Array, spread: Uncertainty) -> dict[str, Any]:
         values = problem.unknowns.all_values(x)
         return np.array([values[name].to(best[name].unit, name) for name in tied])
 
-    errors = np.r_[spread.spread * problem.slopes(u), spread.of(numbers, u) if tied else []]
-    return {
-        k: (value, float(error)) for (k, value), error in zip(best.items(), errors, strict=True)
-    }
+    both = spread.along(np.diag(problem.slopes(u)))
+    both[0] = spread.spread * problem.slopes(u)
+    errors, estimates = (np.c_[both, spread.of(numbers, u)] if tied else both).tolist()
+    found = {k: (value, error) for (k, value), error in zip(best.items(), errors, strict=True)}
+    return found, dict(zip(best, estimates, strict=True))
 
 
 def _settings(curve: Curve, state: CurveState, model: CurveModel) -> dict[str, Any]:
@@ -132,11 +150,11 @@ def _form_factor(
         return basis @ problem.objective.free_values(models(x))
 
     own = variance * np.vecdot(basis @ problem.objective.free_covariance(models(u)), basis)
-    return form.labelled(values(u), np.sqrt(own + spread.of(values, u, problem.noise**0.5) ** 2))
+    return form.labelled(values(u), np.sqrt(own + spread.of(values, u, problem.noise**0.5)[0] ** 2))
 
 
 def _second_virial(problem: Problem, name: str, u: Array, spread: Uncertainty) -> xr.Dataset:
-    """The forms of B₂ of the curve `name`, each with its standard error."""
+    """The forms of B₂ of the curve `name`, each with its standard error and its estimate."""
     curve, variables = problem.curves[name], {}
 
     def forms(x: Array) -> dict[str, Array]:
@@ -147,8 +165,9 @@ def _second_virial(problem: Problem, name: str, u: Array, spread: Uncertainty) -
     unit = layout.units_of(mixture)
     for key, value in forms(u).items():
         dims, attrs = layout.describe(key, unit)
-        error, errors = np.split(errors, [np.size(value)])
-        about_error = attrs | {"long_name": f"standard error of the {attrs['long_name']}"}
+        own, errors = np.split(errors, [np.size(value)], axis=1)
         variables[key] = dims, value, attrs
-        variables[f"{key}_error"] = dims, error.reshape(np.shape(value)), about_error
+        for (suffix, words), error in zip(_ERRORS.items(), own, strict=True):
+            about_error = attrs | {"long_name": f"{words} of the {attrs['long_name']}"}
+            variables[key + suffix] = dims, error.reshape(np.shape(value)), about_error
     return xr.Dataset(variables, layout.coordinates(mixture.species, unit, {}))

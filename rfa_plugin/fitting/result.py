@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,13 +14,11 @@ import numpy as np
 import xarray as xr
 
 from .. import references
-from ..console import printable
 from ..files import atomic, existing, naming, writable
-from ..notebook import html_table
 from ..state.mixture import Mixture
 from ..state.units import Measure, Quantity
 from ..theory import Array
-from . import storage, workers
+from . import storage, summary, workers
 from .comparison import Comparisons
 from .errors import neighbours, potential
 from .models.curve import CurveState
@@ -42,6 +40,15 @@ class Setup(NamedTuple):
     loss: str = "linear"
     sums: Sequence[Mapping[str, Any]] = []
     has_old_kT: bool = False
+    resolution: Mapping[str, float] = {}  # of an inversion's data, as `errors/band.py` takes it
+
+
+class TheoryRecord(NamedTuple):
+    """What a `Fit` keeps of the error of the theory, in the units of the bounds."""
+
+    estimates: Mapping[str, float]
+    steps: Sequence[Sequence[float]] | None = None  # of the free parameters, or None if unknown
+    verdict: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,9 @@ class Fit:
     values, errors
         The best values and their standard errors by name, in the units of the bounds. Those in kT
         or degrees are plain numbers. Tied parameters follow the free ones.
+    error_estimates
+        How far the error of the theory may have moved each value, or inf where that is unknown.
+        The truth should lie within two standard errors plus this.
     correlation
         The matrix of correlations between the free parameters.
     degenerate
@@ -75,7 +85,7 @@ class Fit:
     comparison
         The result of that comparison.
     second_virial
-        B₂ in the forms of `thermodynamics`, each with its standard error as `..._error`.
+        B₂ in the forms of `thermodynamics`, each with its `..._error` and `..._error_estimate`.
     form_factor
         The form factor of one particle with its uncertainty, if the fit had form_factor="shared".
         It can be the `form_factor` of another fit.
@@ -83,6 +93,7 @@ class Fit:
 
     values: dict[str, float | Quantity]
     errors: dict[str, float | Quantity]
+    error_estimates: dict[str, float | Quantity]
     correlation: xr.DataArray
     degenerate: tuple[str, ...]
     at_bound: tuple[str, ...]
@@ -96,6 +107,7 @@ class Fit:
     arguments: dict[str, object]
     second_virial: xr.Dataset | dict[str, xr.Dataset]
     _setup: Setup
+    _theory: TheoryRecord
     form_factor: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
@@ -160,7 +172,7 @@ class Fit:
         setup = {k: v for k, v in self._setup._asdict().items() if v != defaults.get(k)}
         curves = by_curve(self.mixture, self.comparison, self.arguments)
         virials = self.second_virial if ALONE not in curves else {ALONE: self.second_virial}
-        notes = {name: getattr(self, name) for name in storage.NOTES}
+        notes = {name: getattr(self, name) for name in storage.NOTES} | {"theory": self._theory}
         packed = storage.pack(
             self._found, self.correlation, curves, virials, setup, notes, self.form_factor
         )
@@ -180,7 +192,9 @@ class Fit:
 
     @cached_property
     def potential(self) -> xr.Dataset | dict[str, xr.Dataset]:
-        """u/kT by pair and r, as `reduced_potential`, and its `reduced_potential_error`.
+        """u/kT by pair and r, as `reduced_potential`, with `..._error` and `..._error_estimate`.
+
+        The error of an inversion is its whole band, which includes the estimate.
 
         For a series whose curves differ in u/kT, as at two temperatures, it is a dict by curve.
         """
@@ -189,16 +203,17 @@ class Fit:
         end = max(potential.last_distance(own["data"], own["mixture"]) for own in curves.values())
         differ = len(set(map(potential.fingerprint, states))) > 1
         for name in list(curves)[: None if differ else 1]:
-            moved, _ = self._neighbours(name, lambda state: potential.fingerprint(state.mixture))
-            sides = [[state.mixture for state in each] for each in moved]
-            found[name] = potential.with_band(curves[name]["mixture"], sides, states, end)
+            sides = self._neighbours(name, lambda state: potential.fingerprint(state.mixture))
+            found[name] = potential.with_band(
+                curves[name]["mixture"], sides, states, end, self._setup.resolution
+            )
             found[name].attrs["references"] = self.references
         return found if len(found) > 1 else found.popitem()[1]
 
     def _neighbours(
         self, curve: str, aspect: Callable[[CurveState], object]
-    ) -> tuple[list[list[CurveState]], list[str]]:
-        found = self._found, self.correlation.values
+    ) -> neighbours.Neighbours:
+        found = self._found, self.correlation.values, self._theory.steps
         return neighbours.one_error_away(self._problem(), *found, curve, aspect)
 
     def _states(self) -> dict[str, CurveState]:
@@ -216,52 +231,17 @@ class Fit:
         }
         storage.check_whole([setup.ties, setup.settings, curves])
         with warnings.catch_warnings(action="ignore"):  # the fit has given them already
-            problem = Problem(curves, vary, setup.ties, *setup[4:])
+            problem = Problem(curves, vary, setup.ties, *setup[4:9])
         problem.set_variance(setup.variance)
         return problem
 
     def __str__(self) -> str:
-        width = max(9, *map(len, self._found))
-        lines = [f"{'parameter':{width}}  {'value':>12}  {'std. error':>10}  unit"]
-        for name, value, error, unit, notes in self._rows():
-            lines.append(f"{name:{width}}  {value:>12}  {error:>10}  {unit:12}  {notes}".rstrip())
-        return printable("\n".join([*lines, self._summary()]))
+        return summary.as_text(self)
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return html_table(
-            self._summary(), ["parameter", "value", "std. error", "unit", ""], self._rows()
-        )
-
-    def _rows(self) -> Iterator[tuple[str, ...]]:
-        marks = {
-            "degenerate": self.degenerate,
-            "on a bound": self.at_bound,
-            "tied": self._setup.ties,
-            "by row": [
-                k for x in self._setup.settings.values() for k in x.get("rows", {}).get("ties", ())
-            ],
-            "prior": self._setup.priors,
-        }
-        for name, (value, error) in self._found.items():
-            notes = ", ".join(note for note, names in marks.items() if name in names)
-            yield name, f"{value.values:.6g}", f"{error:.2g}", value.unit or "", notes
-
-    def _summary(self) -> str:
-        residuals = ", ".join(
-            f"{name} {ds['rms_relative_residual'].item():.2%}".strip()
-            for name, ds in self._comparisons.items()
-        )
-        form = (
-            ""
-            if self.form_factor is None
-            else f" and {self.form_factor.sizes['q']} of the form factor"
-        )
-        return (
-            f"{len(self._setup.bounds)} free parameters{form}, "
-            f"reduced χ² {self.reduced_chi_squared:.4g}, rms relative residual {residuals}"
-        )
+        return summary.as_html(self)
 
 
 def read_fit(path: str | os.PathLike[str]) -> Fit:
@@ -286,7 +266,13 @@ def read_fit(path: str | os.PathLike[str]) -> Fit:
         )
         chi_squared, points = np.sum([(x.chi_squared, x.residual.count()) for x in curves], 0)
         parts |= criteria(chi_squared, points, count, all("uncertainty" in x for x in curves))
-    return Fit(**values_and_errors(parts["_found"]), **parts)
+    unknown = (
+        dict.fromkeys(parts["_found"], np.inf),
+        None,
+        "This fit was saved without an estimate of the theory's error.",
+    )
+    parts["_theory"] = TheoryRecord(*parts.pop("theory", unknown))
+    return Fit(**values_and_errors(parts["_found"], parts["_theory"].estimates), **parts)
 
 
 def criteria(chi_squared: float, points: float, count: float, has_errors: bool) -> dict[str, Any]:
@@ -295,9 +281,14 @@ def criteria(chi_squared: float, points: float, count: float, has_errors: bool) 
     return {"aic": float(misfit + 2 * count), "bic": float(misfit + np.log(points) * count)}
 
 
-def values_and_errors(found: Mapping[str, tuple[Measure, float]]) -> dict[str, Any]:
-    """The fields `values` and `errors` of a `Fit`, as quantities or plain numbers."""
+def values_and_errors(
+    found: Mapping[str, tuple[Measure, float]], estimates: Mapping[str, float]
+) -> dict[str, Any]:
+    """The values of a `Fit` and their two errors, as quantities or plain numbers."""
     return {
         "values": {name: public(float(x.values), x.unit) for name, (x, _) in found.items()},
         "errors": {name: public(error, x.unit) for name, (x, error) in found.items()},
+        "error_estimates": {
+            name: public(estimates[name], x.unit) for name, (x, _) in found.items()
+        },
     }

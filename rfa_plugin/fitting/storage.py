@@ -110,7 +110,7 @@ def unpack(file: Path) -> dict[str, Any]:
         "arguments": fitted_arguments(arguments, setup["settings"]),
     } | {
         k: tuple(header[k]) if isinstance(header[k], list) else header[k]
-        for k in NOTES
+        for k in (*NOTES, "theory")
         if k in header
     }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,11 +20,13 @@ from ..fitting.report import report
 from ..fitting.result import Fit
 from ..fitting.search.least_squares import INTERRUPTED, minimise
 from ..fitting.series import by_curve, naming_curve
+from ..fitting.ties.values import Tie
 from ..observations.curves.base import MeasuredCurve, Pairs
 from ..progress import progress as progress_bar
 from ..results.choice import check_mixture
 from ..state import checks, units
-from ..state.mixture import Mixture
+from ..state.arguments import SIZES
+from ..state.mixture import Mixture, arguments_of
 from ..state.terms.spline import Spline
 from ..state.units import Measure, Value, Values
 from ..theory.pairs import upper_pairs
@@ -34,6 +37,7 @@ from .splines import Unknown
 _MOST_SPECIES = 3
 _POOR = 3  # the reduced χ² above which a fit is poor
 _DENSE = 1.4  # the |B| of the bridge function above which a fluid counts as dense
+_LOOSER = 1  # the factor on the prior of the bends, for the errors
 _TABLES = "vary", "ties", "priors"
 
 
@@ -46,6 +50,9 @@ def invert(
     pressure: Values | Mapping[str, Values] | None = None,
     compressibility: Values | Mapping[str, Values] | None = None,
     pairs: Pairs | Mapping[str, Pairs] | None = None,
+    vary: Mapping[str, Values] | None = None,
+    ties: Mapping[str, Tie] | None = None,
+    priors: Mapping[str, tuple[Value | None, Value]] | None = None,
     **arguments: object,
 ) -> Fit:
     """Find the pair potential that gives a measured g(r), S(q) or I(q), with `oz`.
@@ -55,7 +62,8 @@ def invert(
     Parameters
     ----------
     mixture
-        The density, the composition and all that is known of one to three species. Its cores and
+        The density, the composition and all that is known of one to three species, or of a size
+        distribution, whose pairs then share one function of the gap between them. Its cores and
         terms are kept, and the rest of the potential is found. For particles without a hard core,
         give hard_core=False and a rough diameter.
     data
@@ -72,9 +80,12 @@ def invert(
     compressibility
         Given like `pressure`. With a unit it is the isothermal compressibility, and as a bare
         number it is ρkT times that, which is S(0).
+    vary, ties, priors
+        As for `fit`, for parameters that are fitted along with the potential. With S or I alone,
+        each hard core has a prior of 5%, unless one of these names the diameters. A tie to a plain
+        value holds them fixed.
     pairs, **arguments
-        As for `fit`, such as the scatterers. Parameters in `vary` are fitted too. It takes no
-        other provider than "oz", and no starts.
+        As for `fit`, such as the scatterers. It takes no other provider than "oz", and no starts.
 
     Returns
     -------
@@ -92,7 +103,7 @@ def invert(
         raise InputError(
             f'invert takes no other {name}. It finds its own start, and its band is that of "oz".'
         )
-    more: dict[str, Any] = {table: arguments.pop(table, None) or {} for table in _TABLES}
+    more: dict[str, Any] = {"vary": vary or {}, "ties": ties or {}, "priors": priors or {}}
     for table in (table for table in _TABLES if not isinstance(more[table], Mapping)):
         raise InputError(f"{table} must be a dict by parameter.")
     executor = arguments.pop("executor", None)
@@ -107,10 +118,20 @@ def invert(
                 points[name] = each
     if not points:
         raise InputError("invert needs a curve of g, S or I, and not only tables.")
-    unknowns = _unknowns(mixtures, points, reach)
-    more["priors"] = known.priors(mixtures, pressure, compressibility) | dict(more["priors"])
+    named = {
+        re.split(r"[\[.]", str(key).rpartition(":")[2])[0]
+        for table in more.values()
+        for key in table
+    }
+    sizes = {} if named & {*SIZES} else known.diameters(mixtures, points)
+    unknowns = _unknowns(mixtures, points, reach, bool(sizes or named & {*SIZES}))
+    more["priors"] = (
+        known.priors(mixtures, pressure, compressibility) | sizes | dict(more["priors"])
+    )
+    each_resolution = [measured.resolution(x, mixtures[k], length) for k, x in points.items()]
+    resolution = {key: min(x[key] for x in each_resolution) for key in ("step", "first")}
 
-    def posed(slack: float, trust: float) -> dict[str, Any]:
+    def arguments_of_problem(freedom: float, trust: float) -> dict[str, Any]:
         """Put the splines into the `curves`, and return the other arguments of a `Problem`."""
         tables: dict[str, Any] = {table: {} for table in _TABLES}
         for table, key, value in (x for each in unknowns for x in each.entries()):
@@ -125,37 +146,41 @@ def invert(
         return (
             {table: tables[table] | dict(more[table]) for table in _TABLES}
             | settings
-            | {"sums": [each.bends(slack, trust) for each in unknowns]}
+            | {"sums": [each.bends(freedom, trust) for each in unknowns]}
         )
 
     # A first search under a loose prior finds the features of u. The second has a tighter prior,
     # which is widened at those features.
     with progress_bar("invert", "evaluation", shown=progress) as advance:
-        first = Problem(curves, **posed(slack=3, trust=1))
+        first = Problem(curves, **arguments_of_problem(freedom=3, trust=1))
         first.check_freedom()
         first.advance, first.executor = advance, workers.checked(executor, first)
-        end = minimise(first, 1, 0, gain=0.03)
+        end = minimise(first, 1, 0, gain=0.03, is_final=False)
         if end.trouble == INTERRUPTED:
-            return _with_its_source(report(first, end, False))
+            return _completed(report(first, end, _LOOSER), resolution)
         values = first.unknowns.values(end.u)
         unknowns = [each.moved_to(values) for each in unknowns]
-        last = posed(slack=1, trust=0.3)
-        for key, bounds in ((x.name, x.bounds) for x in first.free if x.name in more["vary"]):
+        last = arguments_of_problem(freedom=1, trust=0.3)
+        for key, bounds in (
+            (x.name, x.bounds) for x in first.free if not x.name.startswith(Spline.kind)
+        ):
             last["vary"][key] = [bounds[0], values[key], bounds[1]]
         problem = Problem(curves, **last)
         problem.advance, problem.executor = advance, first.executor
-        found = _with_its_source(report(problem, minimise(problem, 1, 0, gain=0.003), False))
+        found = _completed(
+            report(problem, minimise(problem, 1, 0, gain=0.003), _LOOSER), resolution
+        )
     doubts = tuple(_doubts(found, is_settled=any(x.properties for x in problem.outcomes.values())))
     for doubt in doubts:
         warn(doubt)
     return replace(found, warnings=found.warnings + doubts)
 
 
-def _with_its_source(found: Fit) -> Fit:
-    """The fit, whose comparisons now also cite the theorem that an inversion rests on."""
+def _completed(found: Fit, resolution: dict[str, float]) -> Fit:
+    """The fit with the resolution of its data, and citing the theorem that it rests on."""
     for comparison in found._comparisons.values():
         references.add(comparison.attrs, "inversion")
-    return found
+    return replace(found, _setup=found._setup._replace(resolution=resolution))
 
 
 def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
@@ -174,9 +199,17 @@ def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
 
 
 def _unknowns(
-    mixtures: Mapping[str, Mixture], points: Mapping[str, MeasuredCurve], reach: Value
+    mixtures: Mapping[str, Mixture],
+    points: Mapping[str, MeasuredCurve],
+    reach: Value,
+    sizes_vary: bool,
 ) -> list[Unknown]:
-    """The spline of each pair, sketched from the hottest and densest curve that shows it."""
+    """The spline of each pair, sketched from the hottest and densest curve that shows it.
+
+    A size distribution has one spline, which is that of its mean diameter.
+    """
+    if is_spread := next(iter(mixtures.values())).mean_diameter is not None:
+        mixtures = {name: _of_mean_size(mixture) for name, mixture in mixtures.items()}
 
     def heat(name: str) -> tuple[float, float]:
         return mixtures[name].temperature or 0, mixtures[name].packing_fraction
@@ -185,26 +218,33 @@ def _unknowns(
     for name in sorted(points, key=heat):
         mixture = mixtures[name]
         length = checks.number("reach", reach, mixture.length_unit)
-        drawn |= {
-            k: (x, mixture) for k, x in measured.sketches(points[name], mixture, length).items()
-        }
+        own = {} if is_spread else measured.sketches(points[name], mixture, length)
+        drawn |= {pair: (x, mixture) for pair, x in own.items()}
     earlier = sum(term.kind == Spline.kind for term in mixture.interactions)
     pairs = zip(*upper_pairs(len(mixture.species)), strict=True)
     for number, pair in enumerate(pairs, earlier + 1):
-        sketch, own = drawn.get(pair) or (measured.blind(mixture, pair, length), mixture)
+        sketch, state = drawn.get(pair) or (measured.blind(mixture, pair, length), mixture)
         label = Spline.kind + f"_{number}" * (number > 1)
-        found.append(Unknown(label, pair, sketch, own, _thermal_energy(own, mixtures)))
+        follows = (is_spread or sizes_vary) and bool(
+            np.isclose(sketch.knots[0], state.potential.core[pair] or -1)
+        )
+        found.append(Unknown(label, pair, sketch, state, _thermal_energy(state, mixtures), follows))
     return found
+
+
+def _of_mean_size(mixture: Mixture) -> Mixture:
+    kept = {k: x for k, x in arguments_of(mixture).items() if k in ("temperature", "interactions")}
+    size = Measure(np.array(mixture.mean_diameter), mixture.length_unit)
+    return Mixture(diameters=size, packing_fraction=mixture.packing_fraction, **kept)
 
 
 def _checked(mixture: Mixture, first: Mixture, reach: Value) -> float:
     """Check that a mixture can be inverted beside the `first`, and return the reach in its unit."""
     check_mixture(mixture)
-    if mixture.mean_diameter is not None or len(mixture.species) > _MOST_SPECIES:
-        raise InputError(
-            f"invert takes up to {_MOST_SPECIES} species, and no size distribution. Fit a term to "
-            f"that."
-        )
+    if mixture.mean_diameter is None and len(mixture.species) > _MOST_SPECIES:
+        raise InputError(f"invert takes up to {_MOST_SPECIES} species, or a size distribution.")
+    if mixture.mean_diameter is not None and not mixture.hard_core:
+        raise InputError("invert needs hard cores in a size distribution, to measure gaps from.")
     if not mixture.number_density:
         raise InputError("invert needs the density of the sample, which is 0 here.")
     if mixture.potential.is_sticky:
@@ -216,7 +256,8 @@ def _checked(mixture: Mixture, first: Mixture, reach: Value) -> float:
         raise InputError(
             "All curves must have the same species, the same hard_core, and as many splines."
         )
-    length, core = checks.number("reach", reach, mixture.length_unit), mixture.potential.core.max()
+    length = checks.number("reach", reach, mixture.length_unit)
+    core = mixture.mean_diameter or mixture.potential.core.max()
     if length < 1.02 * core:
         raise InputError(
             f"reach = {length:.4g} is a distance between centres, and must lie beyond the cores, "

@@ -1,4 +1,4 @@
-"""A known pressure or compressibility becomes a prior, which also holds the closure's own error."""
+"""What is known beside the curves becomes priors: the diameters, a pressure, a compressibility."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,9 @@ from ..properties.thermodynamics import pressure_unit
 from ..state import checks, units
 from ..state.mixture import Mixture
 from ..state.units import Measure, measure
+from ..theory.pairs import upper_pairs
 
+_DIAMETER = "5%"  # about how much the diameters of one protein differ between methods
 _PRESSURE = 0.01, 3  # the closure's error in Z = βP/ρ is 0.01 Z and 3 η⁴, in quadrature
 _COMPRESSIBILITY = 0.05  # the closure's relative error in S(0)
 
@@ -29,6 +31,27 @@ def priors(mixtures: Mapping[str, Mixture], pressure: Any, compressibility: Any)
             key, prior = _prior(name, measure(name, value), mixtures[curve])
             found[key if curve == ALONE else f"{curve}:{key}"] = prior
     return found
+
+
+def diameters(mixtures: Mapping[str, Mixture], curves: Mapping[str, Any]) -> dict[str, Any]:
+    """The priors of the hard cores, unless a g shows them, or the curves differ in them."""
+    first, *others = mixtures.values()
+    is_shown = any(data.axis == "r" for data in curves.values())
+    cores = [Measure(x.diameters, x.length_unit).to(first.length_unit, "diameters") for x in others]
+    if (
+        is_shown
+        or not first.hard_core
+        or not np.allclose(cores or first.diameters, first.diameters)
+    ):
+        return {}
+    if first.kind == "nonadditive":
+        pairs = zip(*upper_pairs(len(first.species)), strict=True)
+        names = [f"contact_distances[{first.species[i]},{first.species[j]}]" for i, j in pairs]
+    elif first.mean_diameter is None and len(first.species) > 1:
+        names = [f"diameters[{name}]" for name in first.species]
+    else:
+        names = ["diameters" if first.mean_diameter is None else "mean_diameter"]
+    return dict.fromkeys(names, (None, _DIAMETER))
 
 
 def _prior(name: str, given: Measure, mixture: Mixture) -> tuple[str, tuple[float, float]]:

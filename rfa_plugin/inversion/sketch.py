@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from ..theory import Array
 
 _UNSEEN = 0.01  # the g below which the data say little of u
+_SEEN = 0.2  # the g from which its logarithm is clear of noise
 _KNOTS = 13
 _LEAST_JUMP = 0.12  # the smallest jump of βu that is looked for
 
@@ -29,7 +31,12 @@ def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach:
 
     The first guess is the repulsive part of -ln g, since a repulsion always has a solution.
     """
-    core, spacing = breaks[0], float(np.median(np.diff(r[r < reach])))
+    core, spacing = breaks[0], float(np.median(np.diff(r[: max(np.sum(r < reach), 3)])))
+    if np.count_nonzero((r > core) & (r < reach) & (g > _SEEN)) < 2:
+        raise InputError(
+            f"reach = {reach:.4g} is too short: the data have under two points within it at which "
+            "particles meet. It is the distance between centres at which the potential ends."
+        )
     outside = r > core + 0.49 * spacing
     r, g, noise, known = r[outside], g[outside], noise[outside], known[outside]
     peak = np.flatnonzero(g >= min(1, g.max()))[0]
@@ -42,8 +49,8 @@ def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach:
     knots = spread(start, reach, max(width, 0.04 * core, spacing))
     w = -np.log(np.maximum(g, _UNSEEN / 3)) - known
     guess = np.where(r < r[peak], w - max(w[peak], 0) * (r[peak] < reach), 0).clip(min=0)
-    is_clear = (g > 0.2) & (abs(r[:, None] - breaks) > spacing).all(1) & (r < reach + 2 * spacing)
-    jumps, drops = _jumps(r, np.where(is_clear, w, np.nan), noise / np.maximum(g, 0.2))
+    is_clear = (g > _SEEN) & (abs(r[:, None] - breaks) > spacing).all(1) & (r < reach + 2 * spacing)
+    jumps, drops = _jumps(r, np.where(is_clear, w, np.nan), noise / np.maximum(g, _SEEN))
     return Sketch(knots, np.interp(knots[:-1], r, guess), jumps, drops, spacing)
 
 

@@ -17,8 +17,11 @@ from ..state.units import Measure
 from .sketch import Sketch
 
 _ROOM = 15  # kT by which an energy may move from its start
-_BEND = np.convolve([1, -2, 1], [1, -0.4])  # the weights of four knots in a row
+# These were chosen to give back the twelve potentials of tests/references/inversions.py. They are
+# the share of the next bend that counts, and the power of its place by which a bend's size fades.
+_MEMORY, _FADING = 0.4, 0.4
 _FIRST, _LAST = 0.3, 0.015  # kT: the likely bend at the first knot, and at the last
+_BEND = np.convolve([1, -2, 1], [1, -_MEMORY])  # the weights of four knots in a row
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Unknown:
     sketch: Sketch
     mixture: Mixture  # the state that the sketch was made from
     kT: Measure  # kT of that mixture, in a unit that means one energy for all curves
+    follows_contact: bool  # whether it moves with the diameters, which may vary or be many
 
     def term(self) -> Spline:
         sketch, factor = self.sketch, np.zeros_like(self.mixture.contact_distances)
@@ -39,6 +43,7 @@ class Unknown:
             self._length(sketch.knots),
             self._energy(sketch.energies),
             factor=factor if factor.size > 1 else 1,
+            start="contact" if self.follows_contact else None,
             **jumps if sketch.jumps.size else {},
         )
 
@@ -52,16 +57,16 @@ class Unknown:
                 yield "vary", name, scaled(start + room * np.array([-1, 0, 1]))
                 yield "priors", name, (scaled(start), scaled(room / 2))
 
-    def bends(self, slack: float, trust: float) -> dict[str, Any]:
+    def bends(self, freedom: float, trust: float) -> dict[str, Any]:
         """The prior of its bends, as `PriorBlocks` takes it.
 
-        Each has the width of `slack` times the likely bend and `trust` times the sketch's own bend,
-        added in quadrature.
+        Each has the width of `freedom` times the likely bend and `trust` times the sketch's own
+        bend, added in quadrature.
         """
         names = self._names("energies")
         weights = sum(x * np.eye(len(names), k=k) for k, x in enumerate(_BEND))
-        likely = _FIRST * (_LAST / _FIRST) ** np.linspace(0, 1, len(names)) ** 0.4
-        widths = np.hypot(slack * likely, trust * weights @ self.sketch.energies) * self.kT.values
+        likely = _FIRST * (_LAST / _FIRST) ** np.linspace(0, 1, len(names)) ** _FADING
+        widths = np.hypot(freedom * likely, trust * weights @ self.sketch.energies) * self.kT.values
         found = {"weights": weights, "means": 0 * widths, "deviations": widths}
         return {"names": names} | {key: np.asarray(x).tolist() for key, x in found.items()}
 

@@ -16,7 +16,7 @@ from ..theory.phases.tie_lines import TRANSITIONS
 from . import labels, one_species
 from .family import Family
 from .labels import PHASES, SUFFIXES
-from .particles import Particles, unit_of_concentrations
+from .particles import Bands, Particles, unit_of_concentrations
 
 # Results are called rough if series of different orders disagree by more than this, relative to the
 # dense phase or to the critical strength of attraction.
@@ -31,7 +31,7 @@ _BINARY_STATUS = about(
 
 
 def of_one_species(
-    given: Mixture, family: Family, coord: dict[str, Any], neighbours: Sequence[Any] | None
+    given: Mixture, family: Family, coord: dict[str, Any], neighbours: Bands
 ) -> tuple[xr.Dataset, list[str]]:
     """The Dataset of one species, and its warnings. `coord` is the parameter's coordinate."""
     ((dim, (_, values, attrs)),) = coord.items()
@@ -39,9 +39,10 @@ def of_one_species(
     found = one_species.boundaries(family, values)
     if criticals:
         found |= one_species.critical_point(family, criticals[0])
-    if neighbours is not None:
-        found |= one_species.band(family, neighbours, values, found)
-    suffixes = {k: v for k, v in SUFFIXES.items() if k != "_error" or neighbours is not None}
+    for suffix, steps in neighbours.items():
+        for name, error in one_species.band(family, steps or [], values, found).items():
+            labels.widen(found, name + suffix, error, is_unknown=steps is None)
+    suffixes = {k: v for k, v in SUFFIXES.items() if k != "_error" or neighbours}
     unit, variables = unit_of_concentrations(given), dict[str, Any]()
     for suffix, words in suffixes.items():
         for line in (line for line in ("binodal", "spinodal") if line + suffix in found):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -26,7 +26,8 @@ from ..state.units import Measure, Values, about
 from ..theory import Array
 from . import datasets, particles, two_species
 from .family import Family, PhaseModel
-from .particles import Particles
+from .labels import widen
+from .particles import Bands, Particles
 from .solving import Solver
 
 _MOST_VALUES = 2000
@@ -96,16 +97,21 @@ def phase_diagram(
             f"The curves differ in their potential. Pass curve=, one of {list(curves)}."
         )
     doubts = [doubt for x in values for doubt in at(x).doubts()]
-    neighbours = None
     if others := ", ".join(f"{k} = {x}" for k, x in curves[name].conditions.items()):
         doubts.append(
             f"The fit's ties follow columns that no mixture has. Here they have {others}."
         )
+    neighbours: Bands = {}
     if fit:
-        sides, moved = fit._neighbours(name, particles_of)
-        neighbours = [[_along(each, axes) for each in pair] for pair in sides]
+        *sides, moved = fit._neighbours(name, particles_of)
         if loose := ", ".join(k for k in moved if k in (*fit.degenerate, *fit.at_bound)):
             doubts.append(f"The fit leaves {loose} loose or on a bound, so the band is only rough.")
+        for suffix, steps in zip(("_error", "_error_estimate"), sides, strict=True):
+            neighbours[suffix] = (
+                None if steps is None else [[_along(x, axes) for x in pair] for pair in steps]
+            )
+        if neighbours["_error_estimate"] is None:
+            doubts.append("The theory's error in the fit is unknown, and so is the diagram's.")
     with progress_bar("phase diagram", "state", shown=progress) as advance:
         solver = Solver(chunks, advance)
         if is_binary:
@@ -205,7 +211,7 @@ def _of_binary(
     at: Callable[[float], Particles],
     coord: dict[str, Any],
     fractions: Array,
-    neighbours: Sequence[Sequence[Callable[[float], Particles]]] | None,
+    neighbours: Bands,
     solver: Solver,
 ) -> tuple[xr.Dataset, list[str]]:
     """The Dataset of a binary and its warnings, solving each value of the parameter in turn."""
@@ -214,11 +220,10 @@ def _of_binary(
     for value in values:
         model = PhaseModel(at(value), solver.surface(at(value)))
         rows.append(two_species.tie_lines(model, fractions) | vars(model.energy()))
-        if neighbours is not None:
-            others = [[each(value) for each in sides] for sides in neighbours]
-            rows[-1]["densities_error"] = two_species.band(
-                others, fractions, rows[-1]["densities"], solver
-            )
+        for suffix, steps in neighbours.items():
+            others = [[each(value) for each in sides] for sides in steps or ()]
+            band = two_species.band(others, fractions, rows[-1]["densities"], solver)
+            widen(rows[-1], "densities" + suffix, band, is_unknown=steps is None)
     found = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     words = about(
         f"mole fraction of {given.species[0]} at one end of a tie line".replace("$", r"\$")

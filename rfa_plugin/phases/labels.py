@@ -61,3 +61,8 @@ def free_energy(dim: tuple[str, ...], parts: Sequence[Array], length: str | None
             about("coefficients of the free energy"),
         ),
     }
+
+
+def widen(found: dict[str, Array], name: str, error: Array, is_unknown: bool) -> None:
+    """Add an error that a fit brings, in quadrature, to any that the diagram has of its own."""
+    found[name] = np.hypot(found.get(name, 0), error) + (np.inf if is_unknown else 0)

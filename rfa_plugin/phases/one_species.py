@@ -100,15 +100,14 @@ def _slope(family: Family, value: float) -> float:
 def band(
     family: Family, neighbours: Sequence[Sequence[At]], values: Array, found: Variables
 ) -> Variables:
-    """The standard errors that the diagram inherits from a fit.
+    """The errors that the diagram inherits from a fit.
 
-    `neighbours` give the particles one standard error to either side of the fit, along each of its
-    independent directions.
+    `neighbours` give the particles to either side of the fit, for each step of its error.
     """
     critical, is_drawn = float(found.get("critical_value", np.nan)), found["status"] == TWO_PHASES
     rows, has_top = np.flatnonzero(is_drawn), bool(np.isfinite(critical))
     if not (rows.size or has_top):
-        return {"binodal_error": found["binodal"]}
+        return {"binodal": found["binodal"]}
 
     def results(model: Callable[[float], PhaseModel]) -> Array:
         """The binodal in the rows that have one, and any critical margin and density."""
@@ -120,11 +119,11 @@ def band(
     anchor = critical if has_top else values[rows[0]]
     moved = ([results(_neighbour(family, at, anchor)) for at in sides] for sides in neighbours)
     lines, top = np.split(spread(results(family.model), moved), [4 * rows.size])
-    errors = {"binodal_error": found["binodal"].copy()}
-    errors["binodal_error"][rows] = lines.reshape(-1, 2, 2)
+    errors = {"binodal": found["binodal"].copy()}
+    errors["binodal"][rows] = lines.reshape(-1, 2, 2)
     if has_top:
-        errors["critical_value_error"] = top[0] / _slope(family, critical)
-        errors["critical_density_error"] = top[1:]
+        errors["critical_value"] = top[0] / _slope(family, critical)
+        errors["critical_density"] = top[1:]
     return errors
 
 

@@ -1,6 +1,6 @@
 """A mixture as a phase diagram sees it: a potential that is the same at every density."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -149,3 +149,8 @@ class Particles:
                     "Only the salt screens the charges here. In a dense phase their counterions "
                     f"would shorten the Debye length by {change:.0%}, and favour separation."
                 )
+
+
+# By the suffix of an error: for each of its steps, the particles to either side of a fit, as
+# functions of the diagram's parameter. None stands for an error that is unknown.
+Bands = dict[str, Sequence[Sequence[Callable[[float], Particles]]] | None]

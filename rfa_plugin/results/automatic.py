@@ -87,6 +87,13 @@ class OneTheory:
     def solves_batches(self) -> bool:
         return self.provider == "auto" or named(self.provider, {}).solves_batches
 
+    @property
+    def responds(self) -> bool:
+        """Whether the provider gives the linear response of a solution."""
+        return self.provider != "auto" and hasattr(
+            named(self.provider, {}).provider, "solve_beside"
+        )
+
     def batch_method(self, batch: Batch, options: Options) -> Method:
         """The method for a batch of states that are all alike, as `groups` makes them."""
         if self.provider != "auto":

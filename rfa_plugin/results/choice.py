@@ -117,6 +117,11 @@ class Method:
         found = self.provider.solve_near(mixture, solution)
         return None if found is None else self._checked(found)
 
+    def solve_beside(self, mixture: Mixture, solution: Solution) -> Solution | None:
+        """A rough solution for a slope, from one that is very near. None if there is none."""
+        respond = getattr(self.provider, "solve_beside", None)
+        return respond(mixture, solution) if respond else None
+
     @property
     def solves_batches(self) -> bool:
         return self._door.solve_batch is not None

@@ -1,10 +1,11 @@
 """What is doubtful about a fit, in sentences."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, ndtr, stdtrit
 
 from ...errors import InputError
 from ...properties.second_virial import second_virials
@@ -12,10 +13,12 @@ from ...state.mixture import Mixture
 from ...theory import Array
 from ..problem import Problem, Quality
 from ..series import about_curve
+from .theory import TheoryError
 from .uncertainty import Uncertainty
 
 _NEAR = 2.2  # standard errors within which a state without a solution is warned of
 _CHANCE = 1e-3  # a sign of a poor fit is warned of if chance gives it less often than this
+_FEW = 5.5  # degrees of freedom, below which two standard errors cover under 90% (Student)
 _POOR = 1.5  # the least reduced χ² that is warned of, however many points there are
 
 
@@ -66,6 +69,12 @@ def about_the_residuals(
             "prior, or the uncertainties are too small. The errors have been widened for the last, "
             "but hold only if the model is right."
         )
+    if not problem.has_errors and freedom < _FEW:
+        yield (
+            f"The data have no uncertainties, and only {freedom:.2g} degrees of freedom to tell "
+            f"their scatter. So a 95% interval is {stdtrit(freedom, 0.975):.2g} standard errors to "
+            "each side, and not 2."
+        )
     for (name, curve), span in zip(problem.curves.items(), problem.objective.spans, strict=False):
         own, ds = residuals[span], comparisons[name]
         # Residuals far below the errors, or at the level of rounding, may run as they like.
@@ -84,6 +93,29 @@ def about_the_residuals(
                 "model misses a feature, or the points are not independent, so the errors are too "
                 "small.",
             )
+
+
+def about_the_theory(
+    problem: Problem, found: Mapping[str, Any], estimates: Mapping[str, float], theory: TheoryError
+) -> tuple[str, bool]:
+    """A sentence if the theory's error dominates or is unknown, and whether it is a warning.
+
+    It is one from twice the standard error on, which people would quote as all of their error.
+    """
+    if theory.steps is None:
+        return (
+            "The error of the theory is unknown here, so the parameters may be off by far more "
+            "than their standard errors.",
+            True,
+        )
+    ratios = {x.name: estimates[x.name] / (found[x.name][1] or np.inf) for x in problem.free}
+    if (largest := max(ratios.values())) <= 1:
+        return "", False
+    names = sorted((name for name in ratios if ratios[name] > 1), key=ratios.__getitem__)[::-1]
+    listed = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    cure = ' Fit with provider="oz" and its default closure to lower it.' * theory.is_curable
+    message = f"The error of the theory dominates that of {listed}: see error_estimates.{cure}"
+    return message, largest > 2
 
 
 def about_second_virials(

@@ -1,6 +1,7 @@
-"""The states that lie one standard error from a fitted one."""
+"""The states that lie one error from a fitted one."""
 
 from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,26 @@ from ..problem import Problem
 from .propagation import sides
 
 
+class Neighbours(NamedTuple):
+    """For each step of an error, the states to either side of the fit."""
+
+    of_noise: list[list[CurveState]]
+    of_theory: list[list[CurveState]] | None  # None where that error is unknown
+    moved: list[str]  # the parameters that take part
+
+
 def one_error_away(
     problem: Problem,
     found: Mapping[str, tuple[Measure, float]],
     correlation: Array,
+    theory: Any,
     curve: str,
     aspect: Callable[[CurveState], object],
-) -> tuple[list[list[CurveState]], list[str]]:
-    """The states of a `curve` one standard error to either side of the fit, within the bounds.
+) -> Neighbours:
+    """The states of a `curve` one error to either side of the fit, within the bounds.
 
-    There is one list of them for each eigenvector of the correlation matrix. Only the parameters
-    that change `aspect(state)` move, and their names are returned too.
+    The steps of the noise are the eigenvectors of the correlation matrix, and `theory` has the
+    others. Only the parameters that change `aspect(state)` move.
     """
     best, errors = np.array([(found[x.name][0].values, found[x.name][1]) for x in problem.free]).T
     low, high = np.array([free.bounds.values for free in problem.free]).T
@@ -40,4 +50,9 @@ def one_error_away(
     steps = np.zeros((matters.sum(), best.size))
     steps[:, matters] = (directions * np.sqrt(variances.clip(0))).T * errors[matters]
     names = [free.name for free, x in zip(problem.free, matters, strict=True) if x]
-    return [each for step in steps if (each := sides(state, best, step))], names
+
+    def around(steps: Array) -> list[list[CurveState]]:
+        return [each for step in steps if step.any() and (each := sides(state, best, step))]
+
+    shifts = None if theory is None else around(np.reshape(theory, (-1, best.size)) * matters)
+    return Neighbours(around(steps), shifts if matters.any() else [], names)

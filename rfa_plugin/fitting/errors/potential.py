@@ -1,6 +1,6 @@
 """The pair potential of a fit, with its band."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -13,55 +13,56 @@ from ...state import survey
 from ...state.mixture import Mixture
 from ...state.terms.spline import Spline
 from ...state.units import about
+from ...theory import Array
+from . import band
+from .neighbours import Neighbours
 from .propagation import spread
 
 _POINTS = 801
 _NEAR_CONTACT = np.geomspace(1e-4, 0.05, 40)  # more points, in diameters, for very short tails
-_CLOSURE = 0.025, 0.05  # the error of the bridge function B is the first + the second × |B|
-_MARGIN = 1.4  # the factor on the standard errors in a dilute fluid, where B is 0
+_MARGIN = 1.4  # on the standard errors of a spline, whose prior is known only roughly
 
 
 def with_band(
-    mixture: Mixture, neighbours: Sequence[Sequence[Mixture]], states: Sequence[Mixture], end: float
+    mixture: Mixture,
+    neighbours: Neighbours,
+    states: Sequence[Mixture],
+    end: float,
+    resolution: Mapping[str, float],
 ) -> xr.Dataset:
-    """The Dataset of a fitted potential and its error.
-
-    `neighbours` are the mixtures one standard error to either side. The data end at the distance
-    `end`.
-
-    A spline absorbs whatever the closure has missed in the `states`. In g = e^{-βu + γ + B}, where
-    γ = h - c and B is the bridge function, an error of B is an equal error of βu. Where B is large
-    the prior decides more than the data do, so the standard errors are widened too.
-    """
+    """A potential that was fitted to `states`, with data up to the distance `end`."""
     u, splines = mixture.potential, [x for x in mixture.interactions if isinstance(x, Spline)]
     if u.is_sticky:
         raise InputError("A sticky contact has no width, so it has no curve u(r). See the values.")
     size = max([u.size.max(), *(x.knots(mixture.length_unit)[-1] for x in splines)])
     r = np.linspace(u.core.min(), np.clip(max(end, u.reach.max()), 2 * size, 8 * size), _POINTS)
     near = np.outer(np.unique(u.core), 1 + _NEAR_CONTACT * (u.tail is not None and not splines))
-    r = np.union1d(
-        r, np.r_[u.jumps.ravel(), (u.jumps * (1 - 1e-9)).ravel(), near.ravel()].clip(r[0], r[-1])
-    )
+    more = np.r_[u.jumps.ravel(), (u.jumps * (1 - 1e-9)).ravel(), near.ravel()]
+    r = np.union1d(r, more.clip(r[0], r[-1]))
     best = u.energy(r)
-    variance = spread(best, ([x.potential.energy(r) for x in sides] for sides in neighbours)) ** 2
+
+    def energy(other: Mixture) -> Array:
+        """Where its core has grown, the potential is taken at contact."""
+        found = other.potential.energy(np.maximum(r, other.potential.core[..., None]))
+        return np.where(np.isinf(best), best, found)
+
+    error, estimate = (
+        spread(best, ([energy(x.mixture) for x in sides] for sides in steps or ()))
+        for steps in neighbours[:2]
+    )
     if splines:
-        B = np.max([oz.bridge_size(state, r) for state in states], 0)
-        variance = (_MARGIN + B.max()) ** 2 * variance + (_CLOSURE[0] + _CLOSURE[1] * B) ** 2
-    for spline in splines:  # where g is 0 the wall is a guess, so its error is its height
-        is_hidden = (r < spline.knots(mixture.length_unit)[0] * (1 - 1e-9)) & ~u.inside_core(r)
-        variance += np.where(
-            is_hidden & (spline.given["factor"].values != 0)[..., None], best**2, 0
-        )
-    dims = (*layout.PAIR, "r")
+        estimate = band.of_splines(mixture, states, r, resolution)
+        B = max(oz.bridge_size(state, r[:1]).max() for state in states)
+        error = np.hypot((_MARGIN + B) * error, estimate)
+    elif neighbours.of_theory is None:
+        estimate += np.inf
+    variables = {
+        "reduced_potential": (best, "pair potential over kT"),
+        "reduced_potential_error": (error, "error of the pair potential over kT"),
+        "reduced_potential_error_estimate": (estimate, "its error from the theory"),
+    }
     return xr.Dataset(
-        {
-            "reduced_potential": (dims, best, about("pair potential over kT")),
-            "reduced_potential_error": (
-                dims,
-                np.sqrt(variance),
-                about("error of the pair potential over kT"),
-            ),
-        },
+        {k: ((*layout.PAIR, "r"), x, about(words)) for k, (x, words) in variables.items()},
         layout.coordinates(mixture.species, layout.units_of(mixture), {"r": r}),
     )
 

@@ -1,4 +1,4 @@
-"""Standard errors from the Jacobian at the best point, on the unit cube."""
+"""The errors of a fit from the Jacobian at its best point, on the unit cube."""
 
 from collections.abc import Callable
 
@@ -17,8 +17,9 @@ class Uncertainty:
     `spread` holds the standard errors, and `idle` marks the parameters without any effect.
     """
 
-    def __init__(self, jacobian: Array, variance: float) -> None:
-        """`variance` is that of one residual."""
+    def __init__(self, jacobian: Array, variance: float, theory: Array | None) -> None:
+        """`variance` is that of one residual. `theory` has the steps of its error, if known."""
+        self.theory = theory
         norms = np.linalg.norm(jacobian, axis=0)
         self.idle = norms == 0
         norms[self.idle] = 1
@@ -38,7 +39,14 @@ class Uncertainty:
         return covariance / np.sqrt(covariance.diagonal() + 1e-300)[:, None]
 
     def of(self, function: Callable[[Array], Array], u: Array, step: float = 1e-6) -> Array:
-        """The standard errors of the elements of a function of the parameters."""
-        slopes = gradient(function, u, step)
+        """For the elements of a function of the parameters: standard errors, and estimates."""
+        return self.along(gradient(function, u, step))
+
+    def along(self, slopes: Array) -> Array:
+        """The two errors of results that have these slopes [result, parameter]."""
         errors = np.linalg.norm(slopes @ self._root, axis=1)
-        return np.where(slopes[:, self.idle].any(1), np.inf, errors)
+        if self.theory is None:
+            estimates = np.where(slopes.any(1), np.inf, 0)
+        else:
+            estimates = np.linalg.norm(slopes @ self.theory.T, axis=1)
+        return np.array([np.where(slopes[:, self.idle].any(1), np.inf, errors), estimates])

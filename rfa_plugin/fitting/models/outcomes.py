@@ -17,7 +17,7 @@ from ...state.mixture import Mixture
 from ...state.units import Measure, parse_unit
 from ...theory import Array
 from .curve import Changes, Curve, CurveState, key_of
-from .predict import CurveModel, predict, predict_together
+from .predict import CurveModel, predict, predict_beside, predict_together
 
 _KEPT = 64  # the number of outcomes that are cached, beyond those last asked for
 
@@ -95,6 +95,19 @@ class Outcomes:
         while len(self._cached) > len(many) + _KEPT:
             self._cached.popitem(last=False)
         return [self._cached[key] for key in keys]
+
+    def beside(self, many: Sequence[Changes]) -> list[Outcome]:
+        """`at` for values very near the first, from its linear response where there is one."""
+        curve, found = self.curve, {key_of(many[0]): self.at(many[:1])[0]}
+        for changes in many:
+            if (key := key_of(changes)) in found:
+                continue
+            with suppress(InputError, NoSolutionError):
+                state, base = curve.state(changes), self.model(many[0])
+                if model := predict_beside(curve.data, curve.states(state), state.arguments, base):
+                    found[key] = self.prediction(state, model)
+            found[key] = found.get(key) or self.at([changes])[0]
+        return [found[key_of(changes)] for changes in many]
 
     def missing(self, many: Sequence[Changes]) -> list[Changes]:
         """The sets of values whose outcome is not cached, without repeats."""

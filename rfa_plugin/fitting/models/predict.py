@@ -61,6 +61,22 @@ def predict(
     return CurveModel(method, solutions, signal, had_help)
 
 
+def predict_beside(
+    data: Observation, states: Sequence[Mixture], arguments: Mapping[str, Any], base: CurveModel
+) -> CurveModel | None:
+    """A rough model for a slope, from the linear response of the `base`. None if it has none."""
+    solutions = []
+    for state, known in zip(states, base.solutions, strict=True):
+        if not (
+            found := known if known.mixture == state else base.method.solve_beside(state, known)
+        ):
+            return None
+        solutions.append(found)
+    own = data.split(arguments)[0]
+    signal = data.spread_out(np.array([data.model(solution, own) for solution in solutions]))
+    return CurveModel(base.method, solutions, signal)
+
+
 def predict_once(
     data: Observation, states: Sequence[Mixture], provider: Any, arguments: Mapping[str, Any]
 ) -> CurveModel:

@@ -1,7 +1,7 @@
 """Find the least χ² from several starts, and then weigh the priors against the scatter."""
 
 import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,6 +12,8 @@ from .. import workers
 from ..problem import Problem
 
 INTERRUPTED = "The fit was interrupted: this is its best point so far, and its errors are rough."
+_UNFINISHED = "The fit ran out of steps before it converged."
+_POLISHING_STEPS = 4
 _MOST_ROUNDS = 8  # the most rounds of weighing the priors against the scatter of the data
 _BALANCED = 0.05  # the relative change of the variance below which those rounds end
 
@@ -25,10 +27,13 @@ class End(NamedTuple):
     trouble: str = ""
 
 
-def minimise(problem: Problem, starts: int, seed: int, gain: float = 0) -> End:
+def minimise(
+    problem: Problem, starts: int, seed: int, gain: float = 0, is_final: bool = True
+) -> End:
     """The best end of all the searches.
 
-    A search also ends once a step lowers χ² by less than the fraction `gain`.
+    A search also ends once a step lowers χ² by less than the fraction `gain`. Where the problem has
+    rough slopes, the searches take those, and one that `is_final` is then polished with exact ones.
     """
     search = _Search(problem, gain)
     try:
@@ -40,7 +45,7 @@ def minimise(problem: Problem, starts: int, seed: int, gain: float = 0) -> End:
                 break
             problem.set_variance(variance)
             end = search.run(end.u)
-        return end
+        return search.polished(end) if problem.has_rough_slopes and is_final else end
     except KeyboardInterrupt:
         if problem.best is None:
             raise
@@ -93,23 +98,34 @@ class _Search:
         self.best_jacobian: Array | None = None
         self._least = np.inf
 
-    def run(self, start: Array) -> End:
+    def polished(self, end: End) -> End:
+        """Go on with exact slopes, each set of which serves until the point has come to rest."""
+        for _ in range(_MOST_ROUNDS):
+            exact, before = self.problem.jacobian(end.u), end.residuals @ end.residuals
+            variance = self.problem.quality(end.residuals, exact).variance
+            end = self.run(end.u, lambda _, exact=exact: exact / self.size, _POLISHING_STEPS)
+            if before - end.residuals @ end.residuals <= max(variance, self.gain * before):
+                return end._replace(trouble="")  # it has moved by under a standard error
+        return end._replace(trouble=_UNFINISHED)
+
+    def run(self, start: Array, slopes: Any = None, most: int | None = None) -> End:
         close = max(1e-9, 1e3 * self.problem.noise)
         stops = {
-            "max_nfev": 60 * start.size,
+            "max_nfev": most or 60 * start.size,
             "xtol": close,
             "ftol": max(close, self.gain),
             "gtol": 1e-15,
         }
-        found = least_squares(self._residuals, start, self._jacobian, (0, 1), **stops)
-        trouble = "" if found.success else "The fit ran out of steps before it converged."
+        found = least_squares(self._residuals, start, slopes or self._jacobian, (0, 1), **stops)
+        trouble = "" if found.success else _UNFINISHED
         return End(found.x, found.fun * self.size, found.jac * self.size, trouble)
 
     def _residuals(self, u: Array) -> Array:
         return self.problem.residuals(u) / self.size
 
     def _jacobian(self, u: Array) -> Array:
-        distance, jacobian = np.linalg.norm(self._residuals(u)), self.problem.jacobian(u)
+        distance = np.linalg.norm(self._residuals(u))
+        jacobian = self.problem.jacobian(u, self.problem.has_rough_slopes)
         if distance < self._least:
             self._least, self.best_jacobian = float(distance), jacobian
         return jacobian / self.size

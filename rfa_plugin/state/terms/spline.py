@@ -1,5 +1,7 @@
 """A smooth potential of any shape, whose values can be fitted."""
 
+from typing import Any
+
 import numpy as np
 
 from ...errors import InputError
@@ -31,6 +33,9 @@ class Spline(Interaction):
         It multiplies the term. A matrix with 1 for one pair and 0 for the others picks that pair.
     jumps, drops
         The distances at which u also jumps, and the energy by which it falls at each.
+    start
+        With "contact", the curve is shifted for each pair so that it starts where they touch. It
+        then follows the diameters, and serves a size distribution.
     """
 
     kind = "spline"
@@ -40,6 +45,7 @@ class Spline(Interaction):
     energy = "energies"
     alternatives = "energies", "reduced_energies"
     needed = "r", "factor"
+    choices = {"start": ("contact",)}
 
     def __init__(
         self,
@@ -50,12 +56,11 @@ class Spline(Interaction):
         factor: Values = 1,
         jumps: Values | None = None,
         drops: Values | None = None,
+        start: str | None = None,
     ) -> None:
         super().__init__(locals())
 
     def tail(self, spheres: Surroundings) -> Tail:
-        from scipy.interpolate import CubicSpline
-
         r, u = self.knots(spheres.unit), self.reduced_energies(spheres)
         if r.ndim != 1 or not 4 <= r.size <= _MOST_KNOTS or (np.diff(r) <= 0).any():
             raise InputError(f"It needs 4 to {_MOST_KNOTS} rising distances r.")
@@ -64,17 +69,28 @@ class Spline(Interaction):
         factor = checks.per_pair(
             "factor", self.given["factor"].to(None, "factor"), spheres.rho.size
         )
-        spline = CubicSpline(r, np.r_[u, 0], bc_type=("not-a-knot", "clamped"))
-        has_wall = r[0] > spheres.sigma * spheres.hard_core * (1 + 1e-9)
+        spline, shifts = _cubic(r, u), self.shifts(spheres.sigma, spheres.unit)
+        has_wall = r[0] + shifts > spheres.sigma * spheres.hard_core * (1 + 1e-9)
         wall = _WALL * has_wall[..., None] / (r[0] or 1) ** 3
         slope = np.minimum(spline(r[0], 1), np.where(wall, 0, np.inf))  # a wall never attracts
 
         def curve(at: Array) -> Array:
+            at = at - shifts[..., None] if shifts.any() else at
             within = np.maximum(r[0] - at, 0)
             found = spline(np.clip(at, r[0], r[-1])) - slope * within + wall * within**3
             return factor[..., None] * found
 
-        return Tail([curve], float(r[-1]), steps=self._steps(spheres, factor))
+        steps = [(end + shifts, height) for end, height in self._steps(spheres, factor)]
+        return Tail([curve], float(r[-1] + shifts.max()), steps=steps)
+
+    def shifts(self, sigma: Array, unit: str | None) -> Array:
+        """How far the curve is moved outwards, for pairs that touch at `sigma`."""
+        return sigma - self.knots(unit)[0] if "start" in self.chosen else 0 * sigma
+
+    def smooth_part(self, mixture: Any, r: Array) -> Array:
+        """βu of the cubic alone in a mixture, at distances from its first knot on."""
+        knots = self.knots(mixture.length_unit)
+        return _cubic(knots, self.reduced_energies(mixture))(np.minimum(r, knots[-1]))
 
     def knots(self, unit: str | None) -> Array:
         """The distances `r` in a unit."""
@@ -91,3 +107,9 @@ class Spline(Interaction):
         return [
             (end + 0 * factor, x * factor) for end, x in zip(at.flat, heights.flat, strict=True)
         ]
+
+
+def _cubic(r: Array, u: Array) -> Any:
+    from scipy.interpolate import CubicSpline
+
+    return CubicSpline(r, np.r_[u, 0], bc_type=("not-a-knot", "clamped"))
