@@ -277,3 +277,39 @@ def test_a_new_kind_of_table_is_the_one_file_of_the_recipe(tmp_path):
     flags = "-q -o pythonpath=tests tests/test_observations.py -k compressibility_factor"
     printed = run_python(f"import pytest; pytest.main({flags.split()})", cwd=tmp_path)
     assert re.search(r"\n12 passed, \d+ deselected", printed), printed
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        ("10,2,\n100,1,.1\n200,.5,.1", [10, 100, 200]),
+        ("10,2\n20,2,\n100,1,.1\n200,.5,.1\n300,.4,.1", [10, 20, 100, 200, 300]),
+        ("10,2,.1\n20,1.8,.1\n30,1.7,.1\n50,n.d.,\n100,1,.1", [10, 20, 30, 100]),
+        ("10,2,.1\n50,n.d.,\n100,1,\n200,.5,.1", [10, 100, 200]),
+        ("10,precipitated,\n50,1,1\n100,1,1", [50, 100]),
+        ("0,2,.1\n0.05 M,.5,.1\n100 mM,.2,.1", [0, 50, 100]),
+    ],
+)
+def test_no_row_is_lost_beside_a_blank_or_a_word(rows, kept, mark, tmp_path):
+    (file := tmp_path / "screen.csv").write_text((HEAD + rows).replace(",", mark))
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        found = rfa.read_data(file)
+    assert found.salt_concentration.values == pytest.approx(kept)
+    assert found.dropped_rows == len(rows.splitlines()) - len(kept) == len(raised)
+
+
+def test_errors_before_the_values_are_doubted_and_errors_within_a_cell_are_explained(tmp_path):
+    with pytest.warns(UserWarning, match="If it is that of 'c"):
+        rfa.read_data({"c (mg/mL)": [1, 2], "error": [0.1, 0.2], "S(0)": [0.9, 0.8]})
+    (file := tmp_path / "screen.csv").write_text("salt (mM),B2*\n10,2 ± 0.1\n20,1.0(1)\n")
+    with pytest.raises(rfa.InputError, match="errors a column of their own"):
+        rfa.read_data(file)
+
+
+def test_a_column_selects_all_its_rows():
+    table = rfa.read_data({"pH": [4, 7, 4, 7], "salt (mM)": [10, 10, 50, 50], "B2*": [1, 2, 3, 4]})
+    assert table.rfa.sel(pH=4).reduced_second_virial.values.tolist() == [1, 3]
+    late = table.rfa.sel(salt_concentration=slice("0.02 M", None))
+    assert late.reduced_second_virial.values.tolist() == [3, 4]

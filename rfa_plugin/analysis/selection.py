@@ -17,6 +17,9 @@ from .variables import get, jumps_of_g
 def select(ds: xr.Dataset, name: str, value: Any) -> xr.Dataset:
     """Select along one dimension, as `Accessor.sel` describes."""
     grid = get(ds, name).values
+    if name not in ds.dims and grid.ndim == 1:  # a column of a table, whose values may repeat
+        column = xr.Dataset(coords={name: (name, grid, ds[name].attrs)})
+        return ds.isel({ds[name].dims[0]: np.isin(grid, select(column, name, value)[name])})
     if grid.dtype.kind != "f":
         return ds.sel({name: value})
     if not isinstance(value, slice):

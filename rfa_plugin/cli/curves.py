@@ -7,6 +7,8 @@ from typing import Any
 
 import xarray as xr
 
+import numpy as np
+
 from ..analysis import arithmetic, selection
 from ..errors import InputError
 from ..fitting.problem import Problem
@@ -118,7 +120,7 @@ def ties_of_rows(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
     if not fit or all(kind_of(own["data"]).runs_along for own in curves.values()):
         return {}
     problem = Problem(curves, fit.get("vary", {}), fit.get("ties"), fit.get("priors"))
-    changes = problem.changes(problem.start)
+    changes = problem.changes(np.array([free.given for free in problem.free]))
     rows = {k: {"rows": x.state(changes[k]).row_ties._asdict()} for k, x in problem.curves.items()}
     return {FITTED_WITH: alone_or_all(rows)}
 

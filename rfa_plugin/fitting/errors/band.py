@@ -10,7 +10,7 @@ from ...state.mixture import Mixture
 from ...state.terms.spline import Spline
 from ...theory import Array
 
-# These were chosen with tests/benchmarks/coverage.py, on other potentials than it reports.
+# These were chosen with tests/benchmarks/error_bars.py, on other potentials than it reports.
 _CLOSURE = 0.025, 0.05  # the error of the bridge function B is the first + the second × |B|
 _OF_SLOPE, _OF_ROUGHNESS = 0.35, 0.2  # the shares of the first and of the fourth difference
 

@@ -26,7 +26,7 @@ from ..problem import Problem
 from .shifted import Shifted, estimates
 
 # The share of the closure's estimates that a fit feels. Those hold for the worst pair of the worst
-# family of fluids, and a fit averages over pairs and points. tests/benchmarks/coverage.py sets it.
+# family of fluids, and a fit averages over pairs and points. tests/benchmarks/error_bars.py sets it.
 _SHARE = 0.4
 _MARGIN = 1.1  # on the step to the closure's fit, which is found with the first theory's slopes
 _NUDGE = 1e-2  # the part of an estimate by which a solution is shifted, to stay linear

@@ -46,7 +46,8 @@ class Free:
         elif start and high - low > _WIDE * abs(start) and not np.isclose(start, (low + high) / 2):
             self._linear_below = max(abs(start), 1e-9 * (high - low))
         self._low, self._high = self._stretched(self.bounds.values)
-        self.start = float(np.clip(self.position(start), 1e-3, 1 - 1e-3))
+        self.given = self.position(start)
+        self.start = float(np.clip(self.given, 1e-3, 1 - 1e-3))  # a search cannot leave a bound
 
     def position(self, value: Any) -> float:
         return float((self._stretched(value) - self._low) / (self._high - self._low))

@@ -16,8 +16,9 @@ from ..curve import DataSet
 from ..spelling import plain
 from ..text.headings import TABLES, Heading, candidates, parse
 from ..text.quantities import Stated, factor_and_unit, stated
+from ..text.rows import COMMENT
 from ..text.source import Source
-from ..text.table import TextTable, find_tables
+from ..text.table import LONGEST_LINE, TextTable, find_tables
 
 NAME = "table of states"
 
@@ -37,6 +38,8 @@ _HINT = re.compile(rf"(?<![a-z])(?:{'|'.join(kind.headings for kind in TABLES)})
 _WITH_A_UNIT = re.compile(  # a cell such as "10 mM", between delimiters
     r'(?<![^,;\t|"])\s?([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([^\W\d_e]|[%°]|e[^\W\d])([^,;\t|"]*)'
 )
+_NUMBER, _WORDS = re.compile(r'[\s"]*[-+−]?[.,]?\d'), re.compile(r"\D*$")
+_MOST_HEADER = 200  # lines above the headings
 
 
 def recognise(source: Source) -> bool:
@@ -113,10 +116,45 @@ def _table(source: Source) -> TextTable:
     """The numbers of the file, with those of cells that have a unit of their own."""
     if source.given_table:
         return source.given_table
-    first, *more = find_tables([_without_units(line) for line in source.lines], bulk=source.bulk)
+    lines = [_without_units(line) for line in source.lines]
+    first, *more = find_tables(lines if source.bulk else _filled(lines), bulk=source.bulk)
     if more:
         raise InputError(f"{more[0].title}. Keep one table to a file.")
     return first
+
+
+def _filled(lines: list[str]) -> list[str]:
+    """The lines with "nan" for each blank or word, such as "n.d.", in a column of numbers.
+
+    Under its headings every line of a table is a sample. The reader of curves would take a short
+    row for a setting of the instrument, and a row with a word for the end of the data.
+    """
+    headings = (
+        (k, mark)
+        for k, line in enumerate(lines[:_MOST_HEADER])
+        for mark in "\t;|,"
+        if len(cells := _cells(line, mark)) > 1 and any(parse(x.strip('" ')).table for x in cells)
+    )
+    top, mark = next(headings, (len(lines), ","))
+    width = len(_cells("".join(lines[top : top + 1]), mark))
+    rows = {
+        k: cells + [""] * (width - len(cells))
+        for k, line in enumerate(lines)
+        if k > top and not COMMENT.match(line) and len(cells := _cells(line, mark)) > 1
+        if len(cells) <= width and any(map(_NUMBER.match, cells))
+    }
+    for column in range(width):
+        own = [cells for cells in rows.values() if not _NUMBER.match(cells[column])]
+        for cells in own if len(own) < len(rows) else ():
+            is_blank = not cells[column].strip('" ')
+            if is_blank or (column and 2 * len(own) <= len(rows) and _WORDS.match(cells[column])):
+                cells[column] = "nan"
+    return [mark.join(rows[k]) if k in rows else line for k, line in enumerate(lines)]
+
+
+def _cells(line: str, mark: str) -> list[str]:
+    """The cells with their quotes, within which the `mark` does not split."""
+    return re.split(rf'{re.escape(mark)}(?=(?:[^"]*"[^"]*")*[^"]*$)', line[:LONGEST_LINE])
 
 
 def _without_units(line: str) -> str:
@@ -126,7 +164,7 @@ def _without_units(line: str) -> str:
             return cell[1]
         return cell[0]
 
-    is_a_row = len(re.findall(r'(?:^|[,;\t|])[\s"]*[-+−]?\d', line)) > 1  # and not "2 sigma"
+    is_a_row = len(re.findall(r'(?:^|[,;\t|])[\s"]*[-+−]?\.?\d', line)) > 1  # and not "2 sigma"
     return _WITH_A_UNIT.sub(number, line) if is_a_row else line
 
 
@@ -187,6 +225,13 @@ def _roles(headings: list[Heading], table: TextTable) -> tuple[int, list[int], l
         raise InputError(
             "A table needs one column of values, one or more of parameters, and at most one of "
             'errors. Pass columns=, as in ["temperature (K)", "B22 (mol mL/g^2)", "error", "skip"].'
+        )
+    if errors and errors[0] < values[0] and errors[0] - 1 in states:
+        warn(
+            f"The column {headings[errors[0]].text!r} is taken as the error of "
+            f"{headings[values[0]].text!r}. If it is that of {headings[errors[0] - 1].text!r}, "
+            'pass columns=, with "skip" for it.',
+            UserWarning,
         )
     return values[0], errors, states
 

@@ -102,7 +102,9 @@ def find_tables(
 def _tables(lines: list[str], start: int, dialect: Dialect, bulk: Bulk | None) -> list[TextTable]:
     runs = [run for run in map(_without_counts, _runs(lines, start, dialect, bulk)) if run.pieces]
     if not runs:
-        raise InputError("It holds no table of numbers with two columns or more.")
+        has_pairs = any(re.search(r"\d ?(±|\+/?-|\(\d+\))", line) for line in lines[:_CHUNK])
+        hint = " Give the errors a column of their own." * has_pairs
+        raise InputError(f"It holds no table of numbers with two columns or more.{hint}")
     main = max(runs, key=lambda run: run.count / (100 if _is_counted(run) else 1))
     data = [run for run in runs if run is main or _is_data(run, main)]
     tables, top = [], header_of(lines[: data[0].first])

@@ -86,7 +86,9 @@ class Interaction(ABC):
                 self._given[name] = Measure(np.array(value.values), value.unit)
                 self._given[name].values.flags.writeable = False
         if self.alternatives and len(self._given.keys() & set(self.alternatives)) != 1:
-            raise InputError(f"{self.kind} needs either {' or '.join(self.alternatives)}.")
+            raise InputError(
+                f"{self.kind} needs either {' or '.join(self.alternatives)}, and only one."
+            )
         for name in self.needed:
             if name not in self._given:
                 raise InputError(f"{self.kind} needs {name}.")
