@@ -287,6 +287,8 @@ def test_a_fit_can_be_compared_again_and_reopened(tmp_path_factory, data):
     found.save(file)
     reopened = rfa.read_fit(file)
     assert (reopened.mixture == found.mixture) == ("custom" not in case.terms)
+    assert reopened.error_estimates == found.error_estimates
+    assert found.error_estimates["scale"] >= 0
     result = case.pick(found, reopened)
     again = rfa.compare(
         result.mixture, {"x": measured} if is_series else measured, **result.arguments

@@ -116,11 +116,7 @@ def test_bad_data_are_refused_with_the_cause():
         "within the hard core": (bare.replace(diameters=1.2), data, reach),
         "beyond the cores": (bare, data, 0.5),
         "density of the sample": (bare.replace(number_density=0), data, reach),
-        "no size distribution": (
-            rfa.Mixture.polydisperse(mean_diameter=1, polydispersity=0.1, packing_fraction=0.1),
-            data,
-            reach,
-        ),
+        "must lie beyond the cores": (bare, data, 1.001),
     }
     for words, arguments in cases.items():
         with pytest.raises(rfa.InputError, match=words):

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 import numpy as np
+import xarray as xr
 
 from ..analysis import arithmetic, selection
 from ..errors import InputError

@@ -162,13 +162,6 @@ class Problem:
         points = objective.points
         return Quality(chi_squared, points, points - of_data, freedom, reduced, variance)
 
-    def loosened(self, jacobian: Array, factor: float) -> Array:
-        """The Jacobian as it would be if the priors on `sums` were wider by a factor."""
-        found, first = jacobian.copy(), len(self.curves) + 1
-        for span in self.objective.spans[first : first + len(self.sums)]:
-            found[span] /= factor
-        return found
-
     def check_freedom(self) -> None:
         """Refuse to fit more parameters than the data and the priors can fix."""
         if self.size <= (count := self.start.size + self.objective.sources.size):

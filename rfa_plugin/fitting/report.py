@@ -23,11 +23,10 @@ from .series import about_curve, alone_or_all, fitted_arguments
 _ERRORS = {"_error": "standard error", "_error_estimate": "error, from the theory,"}
 
 
-def report(problem: Problem, end: End, looser: float | None = None) -> Fit:
+def report(problem: Problem, end: End, is_inversion: bool = False) -> Fit:
     """The `Fit` at the end of a search. Its warnings are raised here.
 
-    An inversion judges its own residuals and theory, and has its errors from priors on smoothness
-    that are `looser` by that factor.
+    An inversion judges its own residuals, and has the error of the theory in its band.
     """
     names, u, unknowns = [free.name for free in problem.free], end.u, problem.unknowns
     jacobian = np.zeros((problem.size, u.size)) if end.jacobian is None else end.jacobian
@@ -41,7 +40,7 @@ def report(problem: Problem, end: End, looser: float | None = None) -> Fit:
     theory = TheoryError(None)
     if end.trouble != INTERRUPTED:
         theory = theory_error(problem, u, jacobian, models, quality.variance)
-    spread = Uncertainty(problem.loosened(jacobian, looser or 1), quality.variance, theory.steps)
+    spread = Uncertainty(jacobian, quality.variance, theory.steps)
     found, estimates = _values(problem, u, spread)
     verdict, is_urgent = doubts.about_the_theory(problem, found, estimates, theory)
     virials = {name: _second_virial(problem, name, u, spread) for name in problem.curves}
@@ -56,7 +55,7 @@ def report(problem: Problem, end: End, looser: float | None = None) -> Fit:
         impossible = max(x.impossible for model in models.values() for x in model.solutions)
         messages[:0] = doubts.about_parameters(problem, idle, degenerate, at_bound)
         messages += doubts.about_the_state(problem, u, spread, impossible)
-        if not looser:
+        if not is_inversion:
             messages += [verdict] * is_urgent
             messages += doubts.about_the_residuals(problem, end.residuals, quality, comparisons)
         messages += doubts.about_second_virials(mixtures, virials)
@@ -84,7 +83,7 @@ def report(problem: Problem, end: End, looser: float | None = None) -> Fit:
         _theory=TheoryRecord(
             estimates,
             None if theory.steps is None else (theory.steps * problem.slopes(u)).tolist(),
-            verdict * (not looser),
+            verdict * (not is_inversion),
         ),
         arguments=fitted_arguments({k: state.arguments for k, state in states.items()}, settings),
         second_virial=alone_or_all(virials),

@@ -23,7 +23,7 @@ from ..fitting.series import by_curve, naming_curve
 from ..fitting.ties.values import Tie
 from ..observations.curves.base import MeasuredCurve, Pairs
 from ..progress import progress as progress_bar
-from ..results.choice import check_mixture
+from ..results.choice import check_mixture, named
 from ..state import checks, units
 from ..state.arguments import SIZES
 from ..state.mixture import Mixture, arguments_of
@@ -37,7 +37,7 @@ from .splines import Unknown
 _MOST_SPECIES = 3
 _POOR = 3  # the reduced χ² above which a fit is poor
 _DENSE = 1.4  # the |B| of the bridge function above which a fluid counts as dense
-_LOOSER = 1  # the factor on the prior of the bends, for the errors
+_STIFF, _WIDE = 0.15, 0.1  # an S(0) and a band in kT, between those of water and of colloids
 _TABLES = "vary", "ties", "priors"
 
 
@@ -118,13 +118,13 @@ def invert(
                 points[name] = each
     if not points:
         raise InputError("invert needs a curve of g, S or I, and not only tables.")
-    named = {
+    listed = {
         re.split(r"[\[.]", str(key).rpartition(":")[2])[0]
         for table in more.values()
         for key in table
     }
-    sizes = {} if named & {*SIZES} else known.diameters(mixtures, points)
-    unknowns = _unknowns(mixtures, points, reach, bool(sizes or named & {*SIZES}))
+    sizes = {} if listed & {*SIZES} else known.diameters(mixtures, points)
+    unknowns = _unknowns(mixtures, points, reach, bool(sizes or listed & {*SIZES}))
     more["priors"] = (
         known.priors(mixtures, pressure, compressibility) | sizes | dict(more["priors"])
     )
@@ -157,7 +157,7 @@ def invert(
         first.advance, first.executor = advance, workers.checked(executor, first)
         end = minimise(first, 1, 0, gain=0.03, is_final=False)
         if end.trouble == INTERRUPTED:
-            return _completed(report(first, end, _LOOSER), resolution)
+            return _completed(report(first, end, is_inversion=True), resolution)
         values = first.unknowns.values(end.u)
         unknowns = [each.moved_to(values) for each in unknowns]
         last = arguments_of_problem(freedom=1, trust=0.3)
@@ -168,7 +168,7 @@ def invert(
         problem = Problem(curves, **last)
         problem.advance, problem.executor = advance, first.executor
         found = _completed(
-            report(problem, minimise(problem, 1, 0, gain=0.003), _LOOSER), resolution
+            report(problem, minimise(problem, 1, 0, gain=0.003), is_inversion=True), resolution
         )
     doubts = tuple(_doubts(found, is_settled=any(x.properties for x in problem.outcomes.values())))
     for doubt in doubts:
@@ -190,12 +190,33 @@ def _doubts(found: Fit, is_settled: bool) -> Iterator[str]:
             f"{found.reduced_chi_squared:.3g}. Check the density, the cores, the reach, "
             "and any pressure or compressibility."
         )
-    states = found.mixture.values() if isinstance(found.mixture, dict) else [found.mixture]
-    if not is_settled and min(oz.bridge_size(x, np.zeros(1)).max() for x in states) > _DENSE:
+    if first := found._setup.resolution["first"]:
+        yield (
+            f"g starts only at r = {first:.4g}, beyond the core. What lies nearer is a guess, and "
+            "acts on g everywhere, so u may lie outside its band. Measure g from contact on."
+        )
+    states = list(found.mixture.values()) if isinstance(found.mixture, dict) else [found.mixture]
+    if not is_settled and all(_is_dense(x) or _is_stiff_and_loose(x, found) for x in states):
         yield (
             "In so dense a fluid the structure hardly fixes the attraction, and the band is wide. "
             "Give its pressure or its compressibility, or add a curve at a lower density."
         )
+
+
+def _is_dense(state: Mixture) -> bool:
+    return oz.bridge_size(state, np.zeros(1)).max() > _DENSE
+
+
+def _is_stiff_and_loose(state: Mixture, found: Fit) -> bool:
+    """A smooth change of u barely moves a fluid that is hard to compress, such as water."""
+    curves = found.potential
+    curves = next(iter(curves.values())) if isinstance(curves, dict) else curves
+    size = state.contact_distances.max()
+    band = curves["reduced_potential_error"].sel(r=slice(1.2 * size, 1.8 * size)).median()
+    if band < _WIDE:
+        return False
+    x, integrals = state.mole_fractions, named("oz", {}).solve(state).kirkwood_buff()
+    return bool(1 + state.number_density * x @ integrals @ x < _STIFF)
 
 
 def _unknowns(

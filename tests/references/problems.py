@@ -87,8 +87,8 @@ def analytic(seed):
         S = rfa.structure(mixture, "oz", q=q).S.values.ravel()
         data, given = {"q (1/nm)": q.values, "S": rng.normal(S, share), "dS": share + 0 * S}, {}
     else:
-        I = rfa.intensity(mixture, q, provider="oz", **CONTRAST).intensity.values
-        data, given = curve(I, share * (I + 0.01 * I.max()), rng, q.values), CONTRAST
+        y = rfa.intensity(mixture, q, provider="oz", **CONTRAST).intensity.values
+        data, given = curve(y, share * (y + 0.01 * y.max()), rng, q.values), CONTRAST
         vary["scale"] = (0.5, 2)
     found = rfa.fit(mixture, data, vary, provider=str(theory), progress=False, **given)
     return {str(theory)}, _numbers(found, true)

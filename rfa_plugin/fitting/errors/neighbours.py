@@ -54,5 +54,8 @@ def one_error_away(
     def around(steps: Array) -> list[list[CurveState]]:
         return [each for step in steps if step.any() and (each := sides(state, best, step))]
 
-    shifts = None if theory is None else around(np.reshape(theory, (-1, best.size)) * matters)
-    return Neighbours(around(steps), shifts if matters.any() else [], names)
+    if theory is None and matters.any():
+        return Neighbours(around(steps), None, names)
+    # These are as few steps as there are parameters, with the same sum of squares.
+    fewer = np.linalg.qr(np.reshape(theory or [], (-1, best.size))[:, matters], "r")
+    return Neighbours(around(steps), around(fewer @ np.eye(best.size)[matters]), names)

@@ -7,6 +7,7 @@ parameters that would make up for those is one step of the error.
   leads to the fit that this closure would give.
 - Two more steps come from the estimates of error of that closure, as `shifted.py` shapes them.
   Where it cannot be solved, they come from the estimates of the theory itself.
+- Those two shapes may happen to spare a parameter. So the last steps stand for any other shape.
 """
 
 from typing import NamedTuple
@@ -26,8 +27,9 @@ from ..problem import Problem
 from .shifted import Shifted, estimates
 
 # The share of the closure's estimates that a fit feels. Those hold for the worst pair of the worst
-# family of fluids, and a fit averages over pairs and points. tests/benchmarks/error_bars.py sets it.
-_SHARE = 0.4
+# family of fluids, and a fit averages over pairs and points. The benchmark error_bars.py sets it.
+_SHARE = 0.5
+_OTHER_SHAPES = 0.4  # the size of an error of unknown shape, over that of the known two
 _MARGIN = 1.1  # on the step to the closure's fit, which is found with the first theory's slopes
 _NUDGE = 1e-2  # the part of an estimate by which a solution is shifted, to stay linear
 _MOST_SPECIES, _MOST_STATES = 6, 60  # beyond these, `oz` would take longer than the fit did
@@ -51,35 +53,39 @@ def theory_error(
         return TheoryError(np.zeros((0, u.size)))
     norms = np.linalg.norm(jacobian, axis=0) + 1e-300
     inverse = np.linalg.pinv(jacobian / norms, 1e-6) / norms[:, None]
-    here, steps, is_better = problem.residuals(u), [], False
+    here, steps, is_curable = problem.residuals(u), [], False
     is_closure = all(_is_the_closure(models[name].method) for name in own)
     best = own
     if not is_closure and (closer := _with_the_closure(problem, u, models)):
         best, change = closer
         step = -inverse @ change
         rest = here + change + jacobian @ step
-        if np.sum((jacobian @ step) ** 2) > variance:  # a long step is refined where it ends
+        is_long = np.sum((jacobian @ step) ** 2) > variance
+        if is_long:  # so it is refined where it ends
             there = (u + step).clip(1e-6, 1 - 1e-6)
             if again := _there(problem, there):
                 rest = problem.residuals(there) + again[1]
                 step = there - u - inverse @ (rest - here)
                 rest = rest - jacobian @ (inverse @ rest)
         steps, is_closure = [_MARGIN * step], True
-        is_better = rest @ rest < here @ here + _WORSE * variance
+        is_curable = bool(is_long and rest @ rest < here @ here + _WORSE * variance)
     sizes = {k: [estimates(x, is_closure) for x in each] for k, each in best.items()}
     if not all(np.isfinite(each).all() for each in sizes.values()):
         return TheoryError(None)
+    changes = []
     for part in np.eye(2) * _NUDGE * (_SHARE if is_closure else 1):
         shifted: Solved = {
             k: [Shifted(x, *(part * size)) for x, size in zip(each, sizes[k], strict=True)]
             for k, each in best.items()
         }
         try:
-            steps.append(-inverse @ _change(problem, u, models, best, shifted) / _NUDGE)
+            changes.append(_change(problem, u, models, best, shifted) / _NUDGE)
         except InputError:  # the provider lacks what the shift needs
             return TheoryError(None)
-    felt = np.sum((jacobian @ np.transpose(steps)) ** 2, 0)
-    return TheoryError(np.array(steps), bool(is_better and felt[0] > felt[1:].sum()))
+    steps += [-inverse @ change for change in changes]
+    # A change of the residuals by x moves no parameter by more than |x| standard errors.
+    steps += list(_OTHER_SHAPES * np.linalg.norm(changes) * np.linalg.qr(inverse.T, "r"))
+    return TheoryError(np.array(steps), is_curable)
 
 
 def _is_the_closure(method: Method) -> bool:

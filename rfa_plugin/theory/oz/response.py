@@ -1,7 +1,7 @@
 """The linear response of a solution to a small change of the fluid, for the slopes of a fit.
 
 The closure keeps the parameters that were tuned to the first fluid, and the change of the state is
-found on a coarse grid. So a slope is off by some percent, and costs a fraction of a solution.
+found on a coarse grid. So a slope is off by up to a fifth, and costs a fraction of a solution.
 """
 
 from dataclasses import replace
