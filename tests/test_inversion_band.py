@@ -37,7 +37,7 @@ def test_a_well_within_one_bin_and_the_printed_summary():
     lines = str(found).splitlines()
     assert [x.split()[0] for x in lines[1:4]] == ["well", "B₂", "reduced"] and len(lines) == 5
     assert float(lines[1].split()[1]) == pytest.approx(
-        found.potential.reduced_potential.min(), 0.01
+        found.potential.reduced_potential.min().item(), 0.01
     )
 
 

@@ -28,9 +28,7 @@ from .series import naming_curve
 
 _IDLE = 1e-9  # a slope of the model below this share of the data's norm counts as no effect
 _ANCHOR = 1e-3  # the relative standard deviation of the prior that holds the mean of the scales
-_WORTH_A_RESPONSE = (
-    3  # parameters. With fewer, the steps that rough slopes add cost what they save.
-)
+_WORTH_A_RESPONSE = 3  # parameters; with fewer, rough slopes add as many steps as they save
 _EXAMPLES = {
     "vary": 'bounds, as in {"packing_fraction": (0.1, 0.4)}',
     "ties": 'formulas, as in {"b:scale": "{a:scale}"}',

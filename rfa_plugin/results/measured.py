@@ -120,7 +120,7 @@ class Points(NamedTuple):
         It holds each entry's place on the axis and its share of the error. So it stays right when
         points are selected, or when all errors are multiplied by a factor.
         """
-        if self.sigma is None:
+        if self.sigma is None or not self.shared.points.size:
             return {}
         points, sources, sizes = self.shared.where(self.sigma[self.shared.points] > 0)
         rows = _in_standard_unit(self.x)[points], sources, sizes / self.sigma[points]

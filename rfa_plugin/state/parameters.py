@@ -136,11 +136,12 @@ def changed(
     arguments, stages = _for_each(state._arguments, states), {"": dict[Parameter, Any]()}
     for parameter, value in values.items():
         is_late = parameter.index and _is_converted(parameter.argument, values, arguments)
-        stages.setdefault(parameter.argument if is_late else "", {})[parameter] = value
-    for number, stage in enumerate(filter(None, stages.values())):
+        stage = "terms" if "." in parameter.argument else parameter.argument  # none needs another
+        stages.setdefault(stage if is_late else "", {})[parameter] = value
+    for number, own in enumerate(filter(None, stages.values())):
         if number:
             state = SimpleNamespace(**resolve(arguments, states))
-        arguments = _merged(state, arguments, _whole(state, stage, states), states)
+        arguments = _merged(state, arguments, _whole(state, own, states), states)
     return arguments
 
 

@@ -17,6 +17,7 @@ from .theory import TheoryError
 from .uncertainty import Uncertainty
 
 _NEAR = 2.2  # standard errors within which a state without a solution is warned of
+_LOOSEST = 2  # the parameters that are tried for that, where solutions are slow
 _CHANCE = 1e-3  # a sign of a poor fit is warned of if chance gives it less often than this
 _FEW = 5.5  # degrees of freedom, below which two standard errors cover under 90% (Student)
 _POOR = 1.5  # the least reduced χ² that is warned of, however many points there are
@@ -44,9 +45,11 @@ def about_the_state(
 ) -> Iterator[str]:
     """Warnings of a fit that is unphysical or near failure, or whose curves lack errors in part."""
     steps, advice = 1e-4 * np.r_[np.eye(u.size), -np.eye(u.size)], problem.advice()
-    if not all(p.is_solved for p in problem.evaluate(list((u + steps).clip(1e-9, 1 - 1e-9)))):
+    near = _near_the_edge(problem, u, spread)
+    beside = list((u + steps).clip(1e-9, 1 - 1e-9)) if near or not problem.has_rough_slopes else []
+    if not all(point.is_solved for point in problem.evaluate(beside)):
         yield f"The fit ended at the edge of the states that have a solution. {advice}".strip()
-    elif near := _near_the_edge(problem, u, spread):
+    elif near:
         yield (
             f"The edge of the states that have a solution is within two standard errors of "
             f"{', '.join(near)}. The theory changes steeply there, so the errors may be far too "
@@ -138,11 +141,16 @@ def about_second_virials(
 def _near_the_edge(problem: Problem, u: Array, spread: Uncertainty) -> list[str]:
     """The parameters that lead to a state without a solution within `_NEAR` standard errors.
 
-    Each is moved in turn, and the others follow it as the covariance says.
+    Each is moved in turn, and the others follow it as the covariance says. Where solutions are
+    slow, only the loosest are moved.
     """
     tried, names = {}, problem.unknowns.names
-    for free, step in zip(problem.free, spread.one_error_each(), strict=True):
-        for sign in (1, -1) if names.moves_a_mixture(free.name) and step.any() else ():
+    pairs = zip(problem.free, spread.one_error_each(), strict=True)
+    moves = [(free, step) for free, step in pairs if names.moves_a_mixture(free.name)]
+    if problem.has_rough_slopes:
+        moves = sorted(moves, key=lambda move: -abs(move[1]).max())[:_LOOSEST]
+    for free, step in moves:
+        for sign in (1, -1) if step.any() else ():
             room = np.where(sign * step > 0, 1 - u, u) / np.maximum(abs(step), 1e-300)
             tried[free.name, sign] = u + sign * min(_NEAR, 0.999 * room.min()) * step
     points = problem.evaluate(list(tried.values()))
