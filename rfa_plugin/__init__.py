@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from .state.batch import Batch
     from .state.mixture import Mixture
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "AccuracyWarning",
     "Batch",

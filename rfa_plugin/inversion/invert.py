@@ -37,7 +37,7 @@ from .splines import Unknown
 _MOST_SPECIES = 3
 _POOR = 3  # the reduced χ² above which a fit is poor
 _DENSE = 1.4  # the |B| of the bridge function above which a fluid counts as dense
-_STIFF, _WIDE = 0.15, 0.1  # an S(0) and a band in kT, between those of water and of colloids
+_STIFF, _WIDE = 0.15, 0.1  # about twice the S(0) of coarse-grained water, and half its band in kT
 _TABLES = "vary", "ties", "priors"
 
 
@@ -213,7 +213,7 @@ def _is_stiff_and_loose(state: Mixture, found: Fit) -> bool:
     curves = next(iter(curves.values())) if isinstance(curves, dict) else curves
     size = state.contact_distances.max()
     band = curves["reduced_potential_error"].sel(r=slice(1.2 * size, 1.8 * size)).median()
-    if band < _WIDE:
+    if band < _WIDE or state.hard_core:  # charged colloids are stiff too, but invert well
         return False
     x, integrals = state.mole_fractions, named("oz", {}).solve(state).kirkwood_buff()
     return bool(1 + state.number_density * x @ integrals @ x < _STIFF)

@@ -13,7 +13,7 @@ import rfa_plugin as rfa
 from rfa_plugin.interactions import ScreenedCoulomb, Yukawa
 
 
-def lipase(folder):
+def lipase(folder, provider="dilute"):
     files = {path.stem: path for path in sorted((folder / "lipase").glob("*.dat"))}
     units = {"unit": "1/A", "intensity_unit": "1/cm"}
     data = {
@@ -25,7 +25,7 @@ def lipase(folder):
     }
     vary = {"diameters": ("30 A", "80 A"), "energies": ("-5 kT", "0 kT"), "*:scale": (0.5, 2)}
     vary["background"] = ("-0.01 1/cm", "0.01 1/cm")
-    result = rfa.fit(mixtures, data, vary, form_factor="shared", provider="dilute")
+    result = rfa.fit(mixtures, data, vary, form_factor="shared", provider=provider)
     return result, result.second_virial["6.06"], "osmotic_second_virial"
 
 
@@ -49,6 +49,7 @@ if __name__ == "__main__":
         start = time.perf_counter()
         result, virial, name = study(Path(sys.argv[1]))
         seconds, value, error = time.perf_counter() - start, virial[name], virial[f"{name}_error"]
-        print(f"{result}\n{name} {value.item():.4g} ± {error.item():.2g}, in {seconds:.1f} s\n")
+        errors = f"{error.item():.2g} ± {virial[f'{name}_error_estimate'].item():.2g} (theory)"
+        print(f"{result}\n{name} {value.item():.4g} ± {errors}, in {seconds:.1f} s\n")
         axes = result.comparison.plot()[0] if study is lipase else result.comparison.rfa.plot()
         axes[0].figure.savefig(f"{study.__name__}.png")
