@@ -130,3 +130,9 @@ def test_errors_cover_the_truth_in_random_fits():
     miss, error, estimate = np.vstack([problems.analytic(k)[1] for k in range(500, 525)]).T
     assert np.mean(miss < 2 * error) < 0.8 < 0.9 < np.mean(miss < 2 * error + estimate)
     assert np.median(2 * error + estimate) < 8 * np.median(miss)
+
+
+def test_the_theory_cannot_move_what_only_a_prior_fixes():
+    data, prior = measured(WELL, Q, 0), {"temperature": ("300 K", "1 K")}
+    found = rfa.fit(WELL, data, VARY, priors=prior, **CONTRAST)
+    assert found.error_estimates["temperature"] < 1e-3 * found.errors["temperature"]

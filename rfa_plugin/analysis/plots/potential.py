@@ -24,6 +24,13 @@ def draw_potential(ds: xr.Dataset, ax: Any) -> Any:
         ax.fill_between(
             r, own - spread, own + spread, color=lines[-1].get_color(), alpha=0.25, lw=0
         )
+    theory = np.atleast_2d(ds.get("reduced_potential_error_estimate", 0 * error))
+    if np.isinf(theory).any():
+        ax.set_title("The error of the theory is unknown", fontsize="small")
+    elif (theory > error).any():  # an inversion's band holds it already
+        for line, own in zip(lines, theory, strict=True):
+            y = line.get_ydata()
+            ax.fill_between(r, y - own, y + own, color=line.get_color(), alpha=0.1, lw=0)
     if len(lines) > 1 and "pair" in ds.dims:
         legend(ax, lines, [text(pair) for pair in ds["pair"].values])
     low, high = ax.get_ylim()

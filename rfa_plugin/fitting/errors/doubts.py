@@ -117,7 +117,7 @@ def about_the_theory(
     names = sorted((name for name in ratios if ratios[name] > 1), key=ratios.__getitem__)[::-1]
     listed = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
     cure = ' Fit with provider="oz" and its default closure to lower it.' * theory.is_curable
-    message = f"The error of the theory dominates that of {listed}: see error_estimates.{cure}"
+    message = f"The error of the theory dominates that of {listed}, so quote both.{cure}"
     return message, largest > 2
 
 

@@ -84,7 +84,8 @@ def theory_error(
             return TheoryError(None)
     steps += [-inverse @ change for change in changes]
     # A change of the residuals by x moves no parameter by more than |x| standard errors.
-    steps += list(_OTHER_SHAPES * np.linalg.norm(changes) * np.linalg.qr(inverse.T, "r"))
+    felt = inverse.T * np.any(changes, 0)[:, None]  # a prior, or a table of B₂, feels no theory
+    steps += list(_OTHER_SHAPES * np.linalg.norm(changes) * np.linalg.qr(felt, "r"))
     return TheoryError(np.array(steps), is_curable)
 
 
