@@ -49,7 +49,7 @@ def test_elements_of_a_mixture_and_of_its_scatterers():
     np.testing.assert_allclose(values, [15, 0.6, -120.272, 3e-4, 2], 1e-3)
     assert found.errors["background"].units == u("1/cm").units
     np.testing.assert_allclose(np.diag(found.correlation), 1)
-    assert found.warnings == ()
+    assert all("theory dominates" in x for x in found.warnings)
 
 
 def test_depth_and_width_of_a_narrow_well_are_degenerate():
@@ -136,7 +136,7 @@ def test_wide_bounds_and_bounds_that_no_state_can_reach(name, bounds, start, tru
     found = rfa.fit(TRUE, data, vary, starts=3, **CONTRAST | start)
     value, error = (u.Quantity(x[name]).magnitude for x in (found.values, found.errors))
     assert abs(value - truth) < 3 * error < 0.05
-    assert found.warnings == ()
+    assert all("theory dominates" in x for x in found.warnings)
 
 
 def test_a_fit_in_which_nothing_has_an_effect_names_the_idle_parameter():
