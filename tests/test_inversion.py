@@ -244,3 +244,9 @@ def test_bad_arguments_are_refused_with_the_cause(mixture, options, words):
 def test_data_that_cannot_give_a_potential_are_refused(data, words):
     with pytest.raises(rfa.InputError, match=words):
         rfa.invert(GAS, data, "8 nm")
+
+
+@pytest.mark.parametrize("reach", [0.001, 0.03, 0.6])
+def test_a_reach_within_the_wall_is_refused(reach):
+    with pytest.raises(rfa.InputError, match="is too short: the particles"):
+        rfa.invert(*inversions.load("Lennard-Jones")[:2], reach)

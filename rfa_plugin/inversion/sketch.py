@@ -32,11 +32,6 @@ def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach:
     The first guess is the repulsive part of -ln g, since a repulsion always has a solution.
     """
     core, spacing = breaks[0], float(np.median(np.diff(r[: max(np.sum(r < reach), 3)])))
-    if np.count_nonzero((r > core) & (r < reach) & (g > _SEEN)) < 2:
-        raise InputError(
-            f"reach = {reach:.4g} is too short: the data have under two points within it at which "
-            "particles meet. It is the distance between centres at which the potential ends."
-        )
     outside = r > core + 0.49 * spacing
     r, g, noise, known = r[outside], g[outside], noise[outside], known[outside]
     peak = np.flatnonzero(g >= min(1, g.max()))[0]
@@ -45,6 +40,11 @@ def from_g(r: Array, g: Array, noise: Array, known: Array, breaks: Array, reach:
         hidden = np.zeros(1, int)
     hidden = hidden[r[hidden] > 3 * spacing]  # the first bins of a soft fluid hold few pairs
     start = r[hidden[-1]] if hidden.size else core
+    if reach <= start or np.count_nonzero(r < reach) < 2:
+        raise InputError(
+            f"reach = {reach:.4g} is too short: the particles hardly come so near in these data. "
+            "It is the distance between centres at which the potential ends."
+        )
     width = (r[peak] - start) / 4 if hidden.size or not core else 0
     knots = spread(start, reach, max(width, 0.04 * core, spacing))
     w = -np.log(np.maximum(g, _UNSEEN / 3)) - known
