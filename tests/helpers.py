@@ -79,7 +79,14 @@ def assert_numbers_of_release(release, folder, tolerances):
             allowed = tolerances(name, expected)
             np.testing.assert_allclose(now[name], expected, *allowed, err_msg=name)
         else:
-            assert now[name] == expected, name
+            assert _without_the_theory(now[name]) == expected, name
+
+
+def _without_the_theory(record):
+    """A fit now warns where the error of its theory dominates, which no release could tell."""
+    if not isinstance(record, list):
+        return record
+    return [x for x in record if not str(x).startswith("The error of the theory dominates")]
 
 
 def need_compiler():
