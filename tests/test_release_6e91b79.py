@@ -17,8 +17,11 @@ FITS = ["shared", "measured", "pressure", "salt", "warm", "light", "joint", "wel
 
 
 def tolerances(name, expected):
-    """The fit "shared" weighs curves, a buffer and priors, and may move within its errors."""
-    if name.startswith("fitted shared"):
+    """The fit "shared" now counts its buffer once, and may move within its errors.
+
+    The fit "measured" takes its form factor from that one.
+    """
+    if name.startswith(("fitted shared", "fitted measured")):
         return 1e-2, 0
     relative = {"oz": 1e-5, "quadrature": 1e-3, "fitted": 1e-3}.get(name.split()[0], 1e-7)
     sizes = np.abs(np.ravel(expected))

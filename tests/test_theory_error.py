@@ -87,10 +87,10 @@ def test_the_estimate_of_oz_covers_a_simulation(name):
 
 @pytest.mark.slow
 def test_the_estimate_reaches_a_phase_diagram():
-    """The critical depth of the well does not depend on the fit, but its temperature does."""
+    """The critical temperature is proportional to the depth of the well."""
     data, depth = measured(WELL, Q, 0, 0.002, provider="oz"), {"energies": VARY["energies"]}
     found = rfa.fit(WELL, data, depth, provider="py-shs", **CONTRAST)
-    over = {"temperature": ["190 K", "210 K", "260 K"]}
+    over = {"temperature": ["150 K", "170 K", "260 K"]}
     ours, plain = (rfa.phase_diagram(x, over, progress=False) for x in (found, found.mixture))
     share = found.error_estimates["energies"] / found.values["energies"]
     expected = np.hypot(plain.critical_value_error_estimate, share * plain.critical_value)

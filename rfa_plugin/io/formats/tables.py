@@ -36,7 +36,8 @@ _LABELS = (
 )
 _HINT = re.compile(rf"(?<![a-z])(?:{'|'.join(kind.headings for kind in TABLES)})(?![a-z])")
 _WITH_A_UNIT = re.compile(  # a cell such as "10 mM", between delimiters
-    r'(?<![^,;\t|"])\s?([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([^\W\d_e]|[%°]|e[^\W\d])([^,;\t|"]*)'
+    r'(?<![^,;\t|"])\s?([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?'
+    r'([^\W\d_eE]|[%°]|[eE][^\W\d])([^,;\t|"]*)'
 )
 _NUMBER, _WORDS = re.compile(r'[\s"]*[-+−]?[.,]?\d'), re.compile(r"\D*$")
 _MOST_HEADER = 200  # lines above the headings
