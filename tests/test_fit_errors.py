@@ -217,3 +217,14 @@ def test_a_very_narrow_well_has_its_band_and_its_own_potential_in_each_curve(ter
         assert ds.reduced_potential_error.max() == pytest.approx(
             found.errors[f"{k}:{name}"], rel=1e-3
         )
+
+
+def test_noise_that_cannot_be_weighed_is_warned_of():
+    data = series(np.random.default_rng(0))
+    form = data["c2"]
+    given = {"form_factor": form, "provider": "dilute"}
+    with pytest.warns(rfa.AccuracyWarning, match="form factor or background cannot be weighed"):
+        bare = data["c10"].drop_vars("uncertainty")
+        rfa.fit(MIXTURES["c10"], bare, VARY | {"scale": (1, 10)}, **given)
+    found = rfa.fit(MIXTURES["c10"], data["c10"], VARY | {"scale": (1, 10)}, **given)
+    assert not any("weighed" in x for x in found.warnings)

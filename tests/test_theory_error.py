@@ -136,3 +136,15 @@ def test_the_theory_cannot_move_what_only_a_prior_fixes():
     data, prior = measured(WELL, Q, 0), {"temperature": ("300 K", "1 K")}
     found = rfa.fit(WELL, data, VARY, priors=prior, **CONTRAST)
     assert found.error_estimates["temperature"] < 1e-3 * found.errors["temperature"]
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="Without errors, a form factor's noise cannot be weighed.")
+def test_errors_cover_the_truth_without_uncertainties_beside_a_measured_form_factor():
+    def has_both(seed):
+        table, _, buffer, shared, unknown = np.random.default_rng([1, seed]).random(5)
+        return min(table, buffer, shared) >= 0.45 and unknown < 0.15
+
+    found = [problems.noise(seed)[1] for seed in filter(has_both, range(1000, 1500))]
+    miss, error, _ = np.vstack(found).T
+    assert np.mean(miss < 2 * error) >= 0.88

@@ -82,6 +82,7 @@ def of_phase_diagram(ds: Any) -> Iterator[str]:
             unit = f" {ds[name].attrs['units']}".removesuffix(" 1")
             line = f"{ds[name].attrs['long_name']} {ds[name].item():.4g}{unit}"
             line += f", estimated error {ds[f'{name}_error_estimate'].item():.2g}"
+            line = line.replace("error inf", "error unknown")
             error = ds.get(f"{name}_error")
             yield line if error is None else f"{line}, standard error {error.item():.2g}"
     is_found = ds["binodal"].notnull().all("phase").values

@@ -55,6 +55,7 @@ def _dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
         error = closed(
             ds[f"binodal{kind}{suffix}"].values, ds[f"critical_{variable}{suffix}"].item()
         )
+        words += ": unknown" * bool(np.isinf(error).any())
         for side in 0, 1:
             x, style = binodal[:, side], {"color": colour, "alpha": 0.2, "lw": 0}
             low, high = np.maximum(x - error[:, side], 0), x + error[:, side]

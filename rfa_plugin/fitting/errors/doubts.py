@@ -59,6 +59,15 @@ def about_the_state(
         yield f"The fitted state is impossible: {impossible}. {advice}".strip()
     if len({curve.data.has_errors for curve in problem.curves.values()}) > 1:
         yield "Some curves have uncertainties and some have none, so their weights are arbitrary."
+    if any(
+        measured and measured.sigma is not None and not curve.data.has_errors
+        for curve in problem.curves.values()
+        for measured in (curve.background, curve.form_factor)
+    ):
+        yield (
+            "The data have no uncertainties, so the noise of the measured form factor or "
+            "background cannot be weighed, and the errors are too small. Give the data theirs."
+        )
 
 
 def about_the_residuals(
