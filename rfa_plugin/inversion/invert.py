@@ -209,11 +209,13 @@ def _is_dense(state: Mixture) -> bool:
 
 def _is_stiff_and_loose(state: Mixture, found: Fit) -> bool:
     """A smooth change of u barely moves a fluid that is hard to compress, such as water."""
+    if state.hard_core:  # charged colloids are stiff too, but invert well
+        return False
     curves = found.potential
     curves = next(iter(curves.values())) if isinstance(curves, dict) else curves
     size = state.contact_distances.max()
     band = curves["reduced_potential_error"].sel(r=slice(1.2 * size, 1.8 * size)).median()
-    if band < _WIDE or state.hard_core:  # charged colloids are stiff too, but invert well
+    if band < _WIDE:
         return False
     x, integrals = state.mole_fractions, named("oz", {}).solve(state).kirkwood_buff()
     return bool(1 + state.number_density * x @ integrals @ x < _STIFF)

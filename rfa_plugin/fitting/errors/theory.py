@@ -21,8 +21,7 @@ from ...solution import Solution
 from ...state.mixture import Mixture, arguments_of
 from ...state.units import Measure
 from ...theory import Array
-from ..models.curve import Curve, CurveState
-from ..models.predict import CurveModel
+from ..models.predict import CurveModel, model_of
 from ..problem import Problem
 from .shifted import Shifted, estimates
 
@@ -129,23 +128,19 @@ def _with_the_closure(
         return None
 
 
-def _of(solutions: list[Solution], like: CurveModel, curve: Curve, state: CurveState) -> CurveModel:
-    arguments = curve.data.split(state.arguments)[0]
-    signals = np.array([curve.data.model(x, arguments) for x in solutions])
-    return like._replace(solutions=solutions, signal=curve.data.spread_out(signals))
-
-
 def _change(
     problem: Problem, u: Array, models: dict[str, CurveModel], before: Solved, after: Solved
 ) -> Array:
     """How the residuals at u change, if the models change as they do from `before` to `after`."""
     values, (point,) = problem.unknowns.values(u), problem.evaluate([u])
-    predictions = dict(point.predictions)
+    predictions, changes = dict(point.predictions), problem.unknowns.changes(values)
     for name in after:
         curve, own = problem.curves[name], predictions[name]
-        state = curve.state(problem.unknowns.changes(values)[name])
+        state, method = curve.state(changes[name]), models[name].method
         old, new = (
-            problem.outcomes[name].prediction(state, _of(each[name], models[name], curve, state))
+            problem.outcomes[name].prediction(
+                state, model_of(curve.data, method, each[name], state.arguments)
+            )
             for each in (before, after)
         )
         # Fewer classes of sizes have other fringes, so only the ratio of two such curves counts.

@@ -43,7 +43,7 @@ def predict(
     A solution of an `earlier` model is used again if its state is the same, and otherwise the last
     one may give the provider a start.
     """
-    own, options = data.split(arguments)
+    options = data.split(arguments)[1]
     solutions, had_help = [], False
     for k, state in enumerate(states):
         if not data.needs_theory:
@@ -57,8 +57,16 @@ def predict(
             solution = near or method.solve(state) if same is None else known[same]
             had_help |= bool(near) if same is None else earlier[same].had_help
         solutions.append(solution)
+    return model_of(data, method, solutions, arguments)._replace(had_help=had_help)
+
+
+def model_of(
+    data: Observation, method: Method, solutions: Sequence[Solution], arguments: Mapping[str, Any]
+) -> CurveModel:
+    """The model of the data, from one solution for each of its states."""
+    own = data.split(arguments)[0]
     signal = data.spread_out(np.array([data.model(solution, own) for solution in solutions]))
-    return CurveModel(method, solutions, signal, had_help)
+    return CurveModel(method, solutions, signal)
 
 
 def predict_beside(
@@ -72,9 +80,7 @@ def predict_beside(
         ):
             return None
         solutions.append(found)
-    own = data.split(arguments)[0]
-    signal = data.spread_out(np.array([data.model(solution, own) for solution in solutions]))
-    return CurveModel(base.method, solutions, signal)
+    return model_of(data, base.method, solutions, arguments)
 
 
 def predict_once(
