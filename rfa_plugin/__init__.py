@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .fitting.result import Fit, read_fit
     from .inversion.invert import invert
     from .io.data import read_data
-    from .io.potential_tables import write_potential
+    from .io.dynamics.write import write_potential
     from .phases.diagram import phase_diagram
     from .properties.second_virial import second_virial
     from .properties.thermodynamics import thermodynamics
@@ -80,7 +80,7 @@ _HOMES = {
     "structure": "results.structure",
     "sweep": "analysis.sweeps",
     "thermodynamics": "properties.thermodynamics",
-    "write_potential": "io.potential_tables",
+    "write_potential": "io.dynamics.write",
 }
 
 

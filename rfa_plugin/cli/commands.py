@@ -115,7 +115,7 @@ def _one_potential(found: Any) -> Any:
 
 
 def table(arguments: Namespace) -> None:
-    from ..io.potential_tables import write_potential
+    from ..io.dynamics.write import write_potential
 
     if Path(arguments.file).expanduser().resolve() == Path(arguments.state).expanduser().resolve():
         raise InputError(f"{arguments.file} is an input of this command. Write to another file.")

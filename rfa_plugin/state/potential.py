@@ -11,7 +11,7 @@ from ..theory.pairs import PAIRS, diagonal, pair_mean
 from ..theory.quadrature import Function, panels
 from .tail import Tail
 
-_WALL = 10  # the βu above which a soft wall counts as impenetrable
+WALL = 10  # the βu above which a soft wall counts as impenetrable
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class PairPotential:
     @cached_property
     def impenetrable(self) -> Array:
         """The core, or without one the distance within which βu exceeds 10."""
-        return self.core if self.hard_core else self._repels_within(_WALL)
+        return self.core if self.hard_core else self._repels_within(WALL)
 
     @cached_property
     def has_points(self) -> bool:

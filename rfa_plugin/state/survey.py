@@ -14,6 +14,7 @@ from .tail import Tail
 
 BARRIER = 20  # βu that no pair crosses in the time of an experiment
 CEILING = 1e6  # βu at which a wall is cut off
+_MOST_SAMPLES = 2_000_000  # of all pairs together, which take about a second
 _FARTHEST = 1e4  # diameters
 _NEGLIGIBLE = 1e-3  # a negligible βu (r/σ)³, which is about the share of B₂ from beyond r
 # Steps of βu above this are too shallow to let pairs into a smooth repulsion.
@@ -31,8 +32,12 @@ _OUTSIDE = np.r_[
 
 
 def samples(sigma: Array, hard_core: bool) -> Array:
-    """The distances to sample: 0.005 σ apart, but closer near contact and wider beyond 5 σ."""
-    return sigma[..., None] * (_OUTSIDE if hard_core else np.r_[_INSIDE, _OUTSIDE])
+    """The distances to sample: 0.005 σ apart, but closer near contact and wider beyond 5 σ.
+
+    From 38 species on there are fewer for each pair.
+    """
+    ratios = _OUTSIDE if hard_core else np.r_[_INSIDE, _OUTSIDE]
+    return sigma[..., None] * ratios[:: -(-sigma.size * ratios.size // _MOST_SAMPLES)]
 
 
 def with_reach(tail: Tail, sigma: Array) -> Tail:
@@ -43,8 +48,10 @@ def with_reach(tail: Tail, sigma: Array) -> Tail:
     u = np.broadcast_to(tail.smooth(r), r.shape)
     if not np.isfinite(u).all():
         raise InputError(f"Its βu is not finite at r = {r[~np.isfinite(u)].max():.4g}.")
-    rest = np.abs(u) * _OUTSIDE**3
-    matters, is_slow = rest >= _NEGLIGIBLE, rest[..., -1] > 0.9 * rest[..., -60] + 1e-9
+    ratios = r[0, 0] / sigma[0, 0]
+    rest = np.abs(u) * ratios**3
+    nearer = rest[..., np.searchsorted(ratios, ratios[-1] / 4.5)]
+    matters, is_slow = rest >= _NEGLIGIBLE, rest[..., -1] > 0.9 * nearer + 1e-9
     if matters[..., -1].any() or is_slow.any():
         raise InputError(
             f"Its βu does not decay faster than 1/r³, up to {_FARTHEST:g} diameters, so the energy "

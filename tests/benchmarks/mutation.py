@@ -27,7 +27,7 @@ import libcst
 from mutmut.mutation.mutators import mutation_operators
 
 ROOT = Path(__file__).parents[2]
-PATHS = "fitting", "phases", "inversion", "io/potential_tables.py"
+PATHS = "fitting", "phases", "inversion", "io/dynamics"
 SECONDS = 200  # after which a change counts as caught in an endless loop
 LIBRARIES = "pytest", "xarray", "pint", "scipy.optimize", "scipy.stats", "matplotlib.pyplot"
 

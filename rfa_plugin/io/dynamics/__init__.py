@@ -1,0 +1,1 @@
+"""Tables of the pair potential and its force, for molecular dynamics."""
