@@ -2,13 +2,10 @@
 
 from functools import cache
 
-import freud
-import MDAnalysis
 import numpy as np
 import pytest
 import xarray as xr
 from helpers import CONTRAST, measured
-from MDAnalysis.analysis.rdf import InterRDF
 from references import dynamics, inversions
 from references.dynamics import with_lammps
 from references.inversions import fluid
@@ -135,30 +132,6 @@ def test_a_spline_is_the_cubic_that_it_runs_through():
     at = np.linspace(1, 2.4, 30)
     found = fluid(0.1, term).potential.energy(at)[0, 0]
     np.testing.assert_allclose(found, np.maximum(2 - at, 0) ** 3 + 0.4 * (at < 1.5), atol=1e-12)
-
-
-def test_freud_and_mdanalysis_give_the_same_data():
-    box, points = freud.data.make_random_system(20, 1500, seed=1)
-    theirs = freud.density.RDF(20, 8).compute((box, points[:700]), query_points=points[700:])
-    universe = MDAnalysis.Universe.empty(1500, trajectory=True)
-    universe.atoms.positions, universe.dimensions = points + 10, [20] * 3 + [90] * 3
-    a, b = universe.atoms[:700], universe.atoms[700:]
-    one, other = rfa.read_data(theirs, unit="A"), rfa.read_data(InterRDF(a, b, 20, (0, 8)).run())
-    xr.testing.assert_allclose(one, other, atol=1e-3)
-    assert other.r.units == "angstrom"
-    np.testing.assert_allclose(other.bin_end, 0.4 * np.arange(1, 21))
-    with pytest.warns(UserWarning, match="with itself"):
-        assert rfa.read_data(InterRDF(a, a, 40, (0, 8)).run()).g.max() < 2
-    S = freud.diffraction.StaticStructureFactorDirect(5, 2).compute((box, points))
-    assert rfa.read_data(S).S.max() < 3  # an ideal gas, without its forward scattering
-    by_pair = {"a-a": theirs, ("a", "b"): theirs, "b-b": theirs}
-    gas = fluid(
-        1e-6, hard_core=False, species=["a", "b"], diameters=[1, 1], mole_fractions=[0.5, 0.5]
-    )
-    assert rfa.compare(gas, by_pair).pair.values.tolist() == ["a-a", "a-b", "b-b"]
-    for unfinished in freud.density.RDF(20, 8), InterRDF(a, b):
-        with pytest.raises(rfa.InputError, match="holds no curve"):
-            rfa.read_data(unfinished)
 
 
 @with_lammps

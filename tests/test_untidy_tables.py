@@ -196,8 +196,7 @@ def test_cells_that_are_formatted_as_percent(tmp_path):
         for column, cell in enumerate(row):
             sheet.write(k, column, cell)
     old.save(tmp_path / "a.xls")
-    with pytest.warns(UserWarning, match="100 times too small"):
-        rfa.read_data(tmp_path / "a.xls")
+    check(tmp_path / "a.xls", CURVE | {"uncertainty": Y / 5000})
 
 
 def test_formulas_without_values_are_told(save):

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import InputError, NoSolutionError
-from ..io import pairs
+from ..io import analysers, pairs
 from ..io.data import read_data
 from ..io.memory import is_table
 from ..observations.base import KINDS, OF_SCATTERERS, kinds_in
@@ -19,6 +19,7 @@ ALONE = ""  # the name of the only curve, in a fit that is not a series
 
 def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """For each curve, its `mixture`, `data` and further arguments."""
+    data = _in_its_units(mixture, data)
     if _is_by_pair(mixture, data, arguments):
         data = read_data({key: as_dataset(each) for key, each in data.items()})
     names = _names(mixture, None if is_table(data) else data)
@@ -45,6 +46,17 @@ def by_curve(mixture: Any, data: Any, arguments: Mapping[str, Any]) -> dict[str,
         }
         for name in names
     }
+
+
+def _in_its_units(mixture: Any, data: Any) -> Any:
+    """The data, with what MDAnalysis calls ångström read as reduced, if the mixture is."""
+    if isinstance(data, dict):
+        mixtures = mixture if isinstance(mixture, Mapping) else dict.fromkeys(data, mixture)
+        return {key: _in_its_units(mixtures.get(key), each) for key, each in data.items()}
+    is_reduced = isinstance(mixture, Mixture) and mixture.length_unit is None
+    return (
+        read_data(data, unit="reduced") if is_reduced and analysers.may_be_reduced(data) else data
+    )
 
 
 def _of_curve(argument: str, value: Any, name: str, has_scatterers: bool) -> Any:

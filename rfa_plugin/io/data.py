@@ -92,7 +92,7 @@ def read_data(
     if _is_by_pair(path):
         options = {name: value for name, value in locals().items() if name in READING}
         return _by_pair(path, options)
-    unit = REDUCED if unit is None and analysers.has_no_unit(path) else unit
+    unit = analysers.unit(path, unit)
     given = ReadingOptions(unit, intensity_unit, bin_width, slit_length, slit_width, beam_profile)
     source = open_source(path, given, kind, columns, index)
     with naming(source.path):

@@ -3,16 +3,18 @@
 import re
 import string
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...observations import KINDS
 from ...observations.tables.base import TableOfStates
 from ...theory import Array
 from ..curve import FWHM, PER_PARTICLE, REDUCED
 from ..spelling import UNIT, length_unit
-from .quantities import spelt_plainly
+from .quantities import factor_and_unit, spelt_plainly
 from .table import TextTable
 
 CURVES = {name: kind.headings for name, kind in KINDS.items() if kind.runs_along}
@@ -172,6 +174,14 @@ def parse(text: str) -> Heading:
         role = "q"
     if role == "r" and unit and re.search(r"(?<!1)(?<!1 )/ ?\w+$", name):  # SI writes "r / nm"
         unit = unit.removeprefix("1/")
+    if role in VALUES and re.search(rf"(?i)\([qrk]\)[ _]?{_ERROR}\b", name):  # as in "I(q) sd"
+        role = "uncertainty"
+    if not role and (
+        labelled := re.fullmatch(r"(?:.*[;:] ?(?=\S))?([^;:]+):|.*[;:] ?([^;:]+)", name)
+    ):
+        last = parse(labelled[1] or labelled[2])  # a label of the row may come first: "Type; q:"
+        if last.role in ("q", "r"):
+            return replace(last, text=text)
     role = role or _beside_a_sample(name)
     is_length = unit not in (None, *PER_PARTICLE) and "/" not in str(unit)
     if role in (*VALUES, "uncertainty") and is_length and (after or unit == "angstrom"):
@@ -259,10 +269,21 @@ def candidates(table: TextTable) -> Iterator[list[str]]:
             has_notes = re.fullmatch("(?i)(note|comment|remark)s?", "".join(by_spaces[count:]))
             ways = [*ways[1:], by_spaces[:count]] if has_notes else ways[1:]
         else:
-            ways = [_over_the_columns(ways[0], table), *ways]
+            ways = [_over_the_columns(ways[0], table), *ways, _as_units(ways[0], count)]
         ways += [way + [""] * (count - table.width) for way in ways if len(way) == table.width]
         if cells := next((way for way in ways if len(way) == count), None):
             yield [cell.strip() for cell in cells]
+
+
+def _as_units(cells: list[str], count: int) -> list[str]:
+    """A line of units, filled up with the empty cells at its end. Empty for any other line."""
+    first = next(filter(None, cells), "").strip("()[] ")
+    if not first or any(parse(cell).role in VALUES for cell in cells):
+        return []
+    with suppress(InputError):
+        if length_unit(first) or factor_and_unit(first, first)[1]:
+            return cells + [""] * (count - len(cells))
+    return []
 
 
 def _over_the_columns(cells: list[str], table: TextTable) -> list[str]:
