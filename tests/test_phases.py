@@ -147,7 +147,14 @@ def test_feos_finds_the_same_coexistence_from_a_saved_diagram(tmp_path):
     both = feos.PhaseEquilibrium.pure(eos, 1.15 * si.KELVIN)
     ours = of_well().binodal_concentration.sel(temperature=1.15)
     np.testing.assert_allclose([both.vapor.density * one, both.liquid.density * one], ours, 1e-4)
-    critical = feos.State.critical_point(eos, initial_temperature=1.23 * si.KELVIN)
+    at_pressure = feos.PhaseEquilibrium.pure(eos, 0.8 * both.vapor.pressure(), both)
+    again = feos.PhaseEquilibrium.pure(eos, at_pressure.vapor.temperature)
+    assert again.vapor.pressure() / both.vapor.pressure() == pytest.approx(0.8)
+    B = eos.second_virial_coefficient(si.KELVIN) / one
+    assert pytest.approx(2 * np.pi / 3 * (1 - (1.5**3 - 1) * np.expm1(1)), rel=1e-4) == B
+    with pytest.warns(rfa.AccuracyWarning, match="extrapolated"):
+        assert len(feos.PhaseDiagram.pure(eos, si.KELVIN, 5).states) == 5
+    critical = feos.State.critical_point(eos)
     assert critical.temperature / si.KELVIN == pytest.approx(
         of_well().critical_value.item(), rel=1e-4
     )

@@ -197,7 +197,8 @@ class Accessor:
 
         `densities` lists the number density of each species, per unit of `effective_volume`.
         `value` is that of the parameter, in its unit, and a binary takes none. Both are plain or
-        dual numbers.
+        dual numbers. For the searches of feos, dual numbers may leave a range of temperatures,
+        with a warning.
         """
         return EquationOfState(self._ds)
 

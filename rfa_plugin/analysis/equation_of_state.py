@@ -1,12 +1,13 @@
 """The free energy that a phase diagram carries, as a function for other tools."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from contextlib import suppress
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
+from ..errors import AccuracyWarning, InputError, warn
 from ..results.stored import converted, unit_of
 from ..theory.phases.free_energy import FreeEnergy
 
@@ -35,6 +36,8 @@ class EquationOfState:
             raise InputError(f"Select one {volumes.dims[0]} of a binary first.")
         parts = volumes, converted(ds[_PARTS[1]], unit_of(volumes)), ds[_PARTS[2]]
         self._parts, self._knots = [x.values for x in parts], np.atleast_1d(ds.get("knot", []))
+        unit = ds["knot"].attrs.get("units") if self._knots.size > 1 else None
+        self._goes_on = ds.attrs.get("parameter") == "temperature" and unit in ("K", "kelvin", "1")
         if self._knots.size == 1:
             self._parts = [x[0] for x in self._parts]
         elif self._knots.size:
@@ -42,7 +45,8 @@ class EquationOfState:
 
     def __call__(self, densities: Sequence[Number], value: Number | float | None = None) -> Number:
         """βA_ex/V at these densities, which may be numbers, arrays or dual numbers."""
-        energy = FreeEnergy(*self._at(value))
+        is_searching = np.iterable(densities) and any(map(_is_dual, (value, *densities)))
+        energy = FreeEnergy(*self._at(value, is_searching))
         if not np.iterable(densities) or len(densities) != len(energy.volumes):
             raise InputError(
                 f"Give a list of {len(energy.volumes)} number densities, one a species."
@@ -53,16 +57,18 @@ class EquationOfState:
             )
         return energy.excess(list(densities))
 
-    def _at(self, value: object) -> list[np.ndarray]:
+    def _at(self, value: Any, is_searching: bool) -> list[np.ndarray]:
         """The parts of the free energy at this value of the parameter, from their splines."""
         if not self._knots.size:
             if value is not None:
                 raise InputError("The free energy of a binary takes no value of a parameter.")
             return self._parts
         plain = value = value.item() if isinstance(value, xr.DataArray | np.generic) else value
-        while hasattr(plain, "value"):  # a dual number holds its plain value there
+        while _is_dual(plain):
             plain = plain.value
         low, high = self._knots[[0, -1]]
+        if is_searching and self._goes_on and isinstance(plain, float) and not low <= plain <= high:
+            return self._beyond(value, float(low if plain < low else high))
         if not isinstance(plain, int | float) or not low <= plain <= high:
             raise InputError(
                 f"value must be one plain number from {low:.6g} to {high:.6g}, not {plain}."
@@ -70,8 +76,28 @@ class EquationOfState:
         if self._knots.size == 1:
             return self._parts
         k = int(np.searchsorted(self._knots[1:-1], plain))
-        offset = np.array(value - float(self._knots[k]))  # type: ignore[operator]
+        offset = np.array(value - float(self._knots[k]))
         return [
             ((c[0, k] * offset + c[1, k]) * offset + c[2, k]) * offset + c[3, k]
             for c in self._parts
         ]
+
+    def _beyond(self, temperature: Any, end: float) -> list[np.ndarray]:
+        """The parts beyond an `end` of the temperatures, along their tangents in 1/T.
+
+        feos starts its searches at 200 to 700 K, and panics at any exception, be it a warning.
+        """
+        low, high = self._knots[[0, -1]]
+        with suppress(AccuracyWarning):
+            warn(
+                f"The free energy is known from a temperature of {low:.6g} to {high:.6g}, and is "
+                "extrapolated beyond. A search may pass there, but trust only results within."
+            )
+        inner = end + 1e-6 * (low + high - 2 * end)
+        share = np.array((1 / temperature - 1 / end) / (1 / inner - 1 / end))
+        pairs = zip(self._at(end, False), self._at(float(inner), False), strict=True)
+        return [at_end + (near - at_end) * share for at_end, near in pairs]
+
+
+def _is_dual(number: object) -> bool:
+    return hasattr(number, "value")  # which holds its plain value

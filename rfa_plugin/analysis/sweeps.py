@@ -140,10 +140,12 @@ def axes_of(mixture: Mixture, over: Any) -> dict[Parameter, Measure]:
 def _warn_of_one_concentration_for_all(mixture: Mixture, axes: dict[Parameter, Measure]) -> None:
     is_one = any(p.name == "concentrations" and x.values.ndim == 1 for p, x in axes.items())
     if is_one and len(mixture.species) > 1 and mixture.mean_diameter is None:
+        tail = mixture.potential.tail  # bare charges must stay neutral
+        one = "" if tail and tail.ions else f", or sweep concentrations[{mixture.species[0]}] alone"
         warn(
             "Each value of concentrations is that of every species, and not their total, so the "
-            f"composition is not the mixture's. Sweep concentrations[{mixture.species[0]}], give a "
-            "row with each species' own, or keep the composition with number_density.",
+            "composition is not the mixture's. Sweep number_density, which keeps the composition, "
+            f"or give a row with each species' own{one}.",
             UserWarning,
         )
 

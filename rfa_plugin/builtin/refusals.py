@@ -15,6 +15,8 @@ NOT_STICKY = 'a sticky contact has no width. Use provider="py-shs", or give it a
 P = ParamSpec("P")
 Solve: TypeAlias = Callable[Concatenate[Mixture, P], Solution]
 
+_MACROION = 4  # the ratio of charges beyond that of any simple salt
+
 
 def beyond_analytic(mixture: States) -> str | None:
     """Why none of the analytic theories can treat the mixture, or None."""
@@ -63,9 +65,32 @@ def all_deferred(batch: Batch) -> Solution:
 
 
 def no_solution(name: str, mixture: Mixture, cause: Unsolvable) -> NoSolutionError:
-    example = ', such as "dilute"' * (name != "dilute" and mixture.packing_fraction < 0.05)
     return NoSolutionError(
-        f"{name} has no physical solution for {mixture!r}: {cause}. The state may lie in a "
-        "two-phase region or be too dense. Try a weaker interaction, another density, or another "
-        f"provider{example}."
+        f"{name} has no physical solution for {mixture!r}: {cause}. {_advice(name, mixture)}"
+    )
+
+
+def _advice(name: str, mixture: Mixture) -> str:
+    """The likely reason for a failure, and remedies that can treat this kind of mixture."""
+    u = mixture.potential
+    if ions := u.tail and u.tail.ions:
+        squares = abs(ions.strength[..., 0].diagonal())
+        if squares.max() > _MACROION**2 * squares[squares > 0].min():
+            return (
+                "The theory ends where many counterions cling to a large charge, which does not "
+                "mean that the fluid separates. Leave the small ions out as species, and give the "
+                "large ones a ScreenedCoulomb term with their effective charge."
+            )
+        return (
+            "Ions that attract this strongly form pairs, or two phases. Try lower charges, a "
+            "higher permittivity or another density."
+        )
+    others = ['"dilute"'] * (name != "dilute" and mixture.packing_fraction < 0.05)
+    others += ['"monte-carlo"'] * (name != "monte-carlo" and not u.is_sticky)
+    other = f", or another provider, such as {' or '.join(others)}" * bool(others)
+    if len(mixture.species) == 1 and not u.mayer_volumes()[0].any():
+        return f"These particles only repel, so the state is too dense. Try a lower density{other}."
+    return (
+        "The state may lie in a two-phase region or be too dense. Try a weaker interaction or "
+        f"another density{other}."
     )

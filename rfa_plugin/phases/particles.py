@@ -44,11 +44,17 @@ def unit_of_concentrations(mixture: Mixture) -> str | None:
 def check(mixture: Mixture) -> None:
     tail, reason = mixture.potential.tail, None
     if tail and tail.ions:
-        reason = "each phase of bare charges must be neutral. Use ScreenedCoulomb"
+        reason = (
+            "each phase of bare charges must be neutral. Leave the small ions out as species, and "
+            "use ScreenedCoulomb"
+        )
     elif len(mixture.species) > 2 and mixture.mean_diameter is None:
         reason = "it has over two species. Ideal polymers can be a Depletion term"
     elif not mixture.contact_distances.all():
-        reason = "some of its particles pass through each other. Make them a Depletion term"
+        reason = (
+            "some of its particles pass through each other. Only a Depletion term can stand in for "
+            "them, though it overstates the attraction of any over 0.154 of the spheres' diameter"
+        )
     if reason:
         raise InputError(f"There is no phase diagram for this mixture: {reason}.")
 

@@ -69,7 +69,8 @@ def apart_from_temperature(
             if temperature is None:
                 raise InputError(
                     "temperature cannot change, because the energies were given in kT at no "
-                    "stated temperature. Give the mixture energies and a temperature."
+                    "stated temperature. First say at which they hold, as with "
+                    'mixture.replace(temperature="298 K").'
                 )
             values = over_kT(name, value, None, None) * temperature
             found[energy if is_reduced else name] = Measure(values, temperature_unit)

@@ -232,7 +232,8 @@ class Mixture:
         **changes
             Arguments of the constructor that made this mixture, of which None removes one, or any
             name that a sweep takes. The others stay as they were given. A new temperature keeps
-            the energies ε, and so moves βε.
+            the energies ε, and so moves βε. If there was none before, energies in kT are taken to
+            hold at the new one.
         """
         named = {name: changes.pop(name) for name in list(changes) if not name.isidentifier()}
         if named and not changes.keys() <= ARGUMENTS.keys():  # the names may be of new species

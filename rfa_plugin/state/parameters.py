@@ -141,7 +141,9 @@ def changed(
     for number, own in enumerate(filter(None, stages.values())):
         if number:
             state = SimpleNamespace(**resolve(arguments, states))
-        arguments = _merged(state, arguments, _whole(state, own, states), states)
+        # `replace` may say at which temperature the energies in kT hold. A sweep may not.
+        is_first = state.temperature is None and any(p.sets_unit for p in own)
+        arguments = _merged(state, arguments, _whole(state, own, states), states, is_first)
     return arguments
 
 
@@ -230,7 +232,11 @@ def _unit_for(state: Any, argument: str, value: Measure) -> str | None:
 
 
 def _merged(
-    state: Any, old: Mapping[str, Any], changes: dict[str, Any], states: tuple[int, ...]
+    state: Any,
+    old: Mapping[str, Any],
+    changes: dict[str, Any],
+    states: tuple[int, ...],
+    keeps_kT: bool,
 ) -> dict[str, Any]:
     """The `old` arguments of `state` with the changes, less any alternatives that they replace."""
     by_owner: dict[str, dict[str, Any]] = {"": {}}
@@ -238,7 +244,7 @@ def _merged(
     for argument, value in changes.items():
         label, _, name = argument.rpartition(".")
         by_owner.setdefault(label, {})[name] = value
-    if changes.get("temperature") is not None:  # a new temperature keeps ε, and so moves βε
+    if changes.get("temperature") is not None and not keeps_kT:  # it keeps ε, and so moves βε
         before = state.temperature, state.temperature_unit
         owners = {"": (old, "energies")} | {k: (t.given, t.energy) for k, t in terms.items()}
         for label, (given, energy) in owners.items():

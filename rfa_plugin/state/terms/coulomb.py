@@ -135,9 +135,14 @@ class Coulomb(Interaction):
     def tail(self, spheres: Surroundings) -> Tail:
         bjerrum, Z, x = _bjerrum(self, spheres), _charges(self, spheres), spheres.mole_fractions
         if abs(x @ Z) > _NEUTRAL * (x @ abs(Z)):
+            advice = "Add the counterions as a species, or use ScreenedCoulomb."
+            if Z.min() < 0 < Z.max():
+                advice = (
+                    "Give each species the concentration that balances the charges. To change or "
+                    "sweep the amount of a salt, use number_density, which keeps its composition."
+                )
             raise InputError(
-                f"The mixture is not neutral: its mean charge is {x @ Z:.3g}. Add the counterions "
-                "as a species, or use ScreenedCoulomb."
+                f"The mixture is not neutral: its mean charge is {x @ Z:.3g}. {advice}"
             )
         if not Z.any():
             return Tail()

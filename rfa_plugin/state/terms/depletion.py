@@ -49,8 +49,9 @@ class Depletion(Interaction):
         depth = -curve(spheres.sigma[..., None]).min()
         doubt = (
             f"The depletants are {size / spheres.smallest:.3g} of the spheres' diameter. Above "
-            "0.154 three zones can overlap, and Depletion overstates the attraction. Make the "
-            "depletants a species."
+            "0.154 three zones can overlap, and Depletion overstates the attraction. For g and S, "
+            "make the depletants a species of Mixture.nonadditive, whose own contact distance is "
+            "0. A phase diagram cannot take such a species, and so has this error."
         )
         doubts = (doubt,) * (fraction > 0 and size > _EXACT * spheres.smallest)
         return Tail([curve], float(both.max()), size / (2 + 2 * depth), highest=0, doubts=doubts)

@@ -40,7 +40,8 @@ class FreeEnergy:
         """βA_ex/V."""
         shares = [each * volume for each, volume in zip(rho, self.volumes, strict=True)]
         eta = sum(shares)
-        in_phi = [chebval(shares[0] / eta * 2 - 1, row) for row in self.series]
+        phi = shares[0] / (eta + 1e-40)  # which may be anything at a density of 0
+        in_phi = [chebval(phi * 2 - 1, row) for row in self.series]
         series = chebval(eta * (2 / DENSEST) - 1, _column(in_phi), tensor=False)
         pairs = sum(rho[i] * rho[j] * B for (i, j), B in np.ndenumerate(self.second_virial))
         return sum(rho) * (hard_spheres(eta) + eta * eta * series) + pairs
