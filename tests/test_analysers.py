@@ -86,6 +86,7 @@ def test_self_pairs_are_left_out_of_bins_of_any_width(bins):
     for g in with_themselves:
         with pytest.warns(UserWarning, match="with itself"):
             assert rfa.read_data(g).bin_start[0] == pytest.approx(4 / bins)
+    assert rfa.read_data(freud.density.RDF(bins, 4).compute((BOX, POINTS))).r.size == bins
     excluded = InterRDF(group, group, bins, (0, 4), exclusion_block=(1, 1)).run()
     assert rfa.read_data(excluded).r.size == bins
 

@@ -267,6 +267,11 @@ def test_any_name_gives_commands_that_lammps_takes(tmp_path, name):
     assert energy == pytest.approx(-1 / 4.184, rel=1e-4)
 
 
+def test_a_crowd_that_pushes_pairs_to_their_cores_is_warned_of(tmp_path):
+    with pytest.warns(rfa.AccuracyWarning, match="only 2 kT keep pairs from the core"):
+        rfa.write_potential(fluid(0.45, Yukawa(21, 1)), tmp_path / "u")
+
+
 def test_a_name_that_lammps_would_garble_is_refused(tmp_path):
     with pytest.raises(rfa.InputError, match="beyond ASCII"):
         rfa.write_potential(ARGON, tmp_path / "größe.table")

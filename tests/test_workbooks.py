@@ -130,6 +130,23 @@ def test_a_row_of_units_may_have_empty_cells(tmp_path, mark, units):
     np.testing.assert_allclose(found.uncertainty, Y / 50)
 
 
+@pytest.mark.parametrize(
+    "head",
+    ["q (1/nm),I (1/cm),dI\n,,%", "q (1/nm),I,dI\n,1/cm,%", '"q","I","dI (%)"\n"1/nm","1/cm",""'],
+)
+def test_any_cell_of_a_row_of_units_may_be_the_empty_one(tmp_path, head):
+    path = tmp_path / "a.csv"
+    np.savetxt(path, np.c_[Q, Y, 2 + 0 * Y], "%g", ",", header=head, comments="")
+    found = rfa.read_data(path)
+    assert (found.q.units, found.intensity.units) == ("1/nm", "1/cm")
+    np.testing.assert_allclose(found.uncertainty, Y / 50)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_note_far_below_a_table_is_no_harm(read):
+    assert read([["q (1/nm)", "I", "dI"], *ROWS, *[[""]] * 20_000, ["note"]]).q.size == 10
+
+
 def test_a_table_of_states_may_lack_the_unit_of_its_errors(read):
     found = read([["salt", "B22", "error"], ["mM", "nm^3", ""], [10, 5, 0.5], [50, 3, 0.4]])
     assert found.uncertainty.values.tolist() == [0.5, 0.4] and found.uncertainty.units == "nm**3"

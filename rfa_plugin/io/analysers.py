@@ -97,7 +97,7 @@ def _check_total(q: Array, S: Array) -> None:
     words += "query_points, is not the S of a fluid: give the g of each pair instead."
     has_passed_a_peak = before > level - 0.05 - 3 * noise
     if has_passed_a_peak and np.nanmax(S[q > q[-1] / 3]) < 1:
-        raise InputError(f"{words} If it is the total S, compute it up to a larger k_max.")
+        raise InputError(f"{words} If it is the total S, give its q and S as arrays.")
     warn(f"{words} If it is the total S, all is well.", UserWarning)
 
 
@@ -105,8 +105,13 @@ def _of_freud(result: Any) -> dict[str, Array]:
     g = result.rdf
     if result.box.is2D:
         raise InputError(_PLANAR)
-    # With its own points as query_points, each has a neighbour at r = 0.
-    return _histogram("r", result.bin_edges, g, has_self_pairs=result.n_r[0] > 0.999)
+    # With its own points as query_points, each has a neighbour at r = 0, which freud does not
+    # record. True neighbours in a wide first bin give about the g of the next one. Groups that
+    # share only some points show by a first bin far above the others.
+    count, rest = result.n_r[0], np.r_[g[1:], 0]
+    is_level = count > 1.2 and abs(g[0] - rest[0]) < 0.5 * rest[0] / count
+    has_self_pairs = (count > 0.999 and not is_level) or g[0] > 2 * rest.max() > 0
+    return _histogram("r", result.bin_edges, g, has_self_pairs)
 
 
 def _of_mdanalysis(result: Any) -> dict[str, Array]:
@@ -127,8 +132,7 @@ def _of_mdanalysis(result: Any) -> dict[str, Array]:
 def _histogram(axis: str, edges: Array, values: Any, has_self_pairs: bool) -> dict[str, Array]:
     g = np.array(values, float)
     even = np.linspace(float(edges[0]), float(edges[-1]), len(edges))  # freud rounds them
-    # Groups of freud that share only some points show by a first bin far above all the others.
-    if edges[0] == 0 and (has_self_pairs or (g.size > 3 and g[0] > 5 * g[1:].max())):
-        warn("The first bin pairs each particle with itself, and is left out.", UserWarning)
+    if edges[0] == 0 and has_self_pairs:
+        warn("The first bin seems to pair each particle with itself, and is left out.", UserWarning)
         g, even = g[1:], even[1:]
     return {axis: (even[1:] + even[:-1]) / 2, "g": g}

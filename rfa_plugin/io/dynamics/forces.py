@@ -32,8 +32,8 @@ class Forces:
 
     potential: PairPotential
 
-    def check(self) -> None:
-        """Refuse what exerts no force that a table could hold."""
+    def check(self, packing_fraction: float) -> None:
+        """Refuse what exerts no force that a table could hold, and warn of what it changes."""
         u = self.potential
         if u.tail and u.tail.ions:
             raise InputError(
@@ -47,8 +47,15 @@ class Forces:
                 f"repulsion of {WALL} kT keeps pairs from it. Use hard_core=False, and make the "
                 'core a term: LennardJones("1 kT", cutoff=2**(1/6), shift="energy").'
             )
-        if barrier < survey.BARRIER:
-            warn(f"A few pairs pass {barrier:.3g} kT and reach the core, which the table softens.")
+        # In a crowd, pairs start from the energy at their mean distance.
+        apart = u.sigma[..., None] * np.cbrt(np.pi / 6 / max(packing_fraction, 1e-12))
+        rise = self._energy(self._innermost) - np.maximum(self._energy(apart), 0)
+        rise = rise.min(where=u.core[..., None] > 0, initial=np.inf)
+        if barrier < survey.BARRIER or rise < WALL:
+            warn(
+                f"At this density only {max(rise, 0):.2g} kT keep pairs from the core. Some will "
+                "reach it, and enter the soft wall that the table has in its place."
+            )
         inside, outside = (u.stepped(u.jumps * x) for x in (1 - 1e-6, 1))
         is_reached = (u.jumps > self._innermost) & (u.treated_energy(u.jumps) < survey.BARRIER)
         jump = abs(inside - outside).max(where=is_reached, initial=0)

@@ -74,7 +74,7 @@ def write_potential(
     pairs = len(mixture.species) * (len(mixture.species) + 1) // 2
     _check_size(pairs, rows)
     forces = Forces(mixture.potential)
-    forces.check()
+    forces.check(mixture.packing_fraction)
     style, length, kT = _scales(mixture, program, units)
     cutoffs = _cutoffs(mixture, forces, cutoff, are_equal=program == "gromacs")
     tables = _Tables(forces, cutoffs, rows)

@@ -1,5 +1,6 @@
 """Workbooks of Excel and OpenOffice. Each sheet is read as the text that it would export."""
 
+import re
 import zipfile
 from dataclasses import replace
 from functools import partial
@@ -83,7 +84,8 @@ def _exported(source: Source, sheet: Any, marks: Marks | None) -> tuple[Source, 
         for column in sorted({k for _, k in percent if rows and 0 <= k < len(rows[0])}):
             notes += _show_percent(rows, names, column, percent)
     lines = ("\t".join(map(_text, row)) if any(x != "" for x in row) else "" for row in rows)
-    return replace(source, given_text="\n".join(lines), columns=names or None), notes
+    text = re.sub(r"\n{100,}", "\n" * 100, "\n".join(lines))  # or the table is lost among blanks
+    return replace(source, given_text=text, columns=names or None), notes
 
 
 def _refuse(message: str) -> NoReturn:

@@ -214,11 +214,11 @@ def find_headings(table: TextTable) -> list[Heading] | None:
         known = [h for h in found if h.role not in (None, "skip") or h.other]
         if "".join(cells) in string.ascii_uppercase and len(cells) > 2:
             continue  # the letters of a spreadsheet
-        first = cells[int(np.argmax(table.shares > 0))]
+        first = next(filter(None, cells[int(np.argmax(table.shares > 0)) :]), "").strip("()")
         count = sum(
             bool(cell) or share > 0.5 for cell, share in zip(cells, table.shares, strict=True)
         )
-        if length_unit(first.strip("()")) and len(first) > 1 and not known:
+        if ((length_unit(first) and len(first) > 1) or first.strip("[]") == "%") and not known:
             units = units or cells
         elif known and (2 * len(known) > count or _starts_with_an_axis(found)):
             return [*map(_with_unit, found, units)] if units else found
@@ -269,7 +269,7 @@ def candidates(table: TextTable) -> Iterator[list[str]]:
             has_notes = re.fullmatch("(?i)(note|comment|remark)s?", "".join(by_spaces[count:]))
             ways = [*ways[1:], by_spaces[:count]] if has_notes else ways[1:]
         else:
-            ways = [_over_the_columns(ways[0], table), *ways, _as_units(ways[0], count)]
+            ways = [_over_the_columns(ways[0], table), _as_units(ways[0], count), *ways]
         ways += [way + [""] * (count - table.width) for way in ways if len(way) == table.width]
         if cells := next((way for way in ways if len(way) == count), None):
             yield [cell.strip() for cell in cells]
