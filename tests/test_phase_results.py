@@ -25,7 +25,7 @@ from rfa_plugin.theory.phases import isochores
 from rfa_plugin.theory.phases.coupling import Coupling
 
 VOLUME, WELL = np.pi / 6, 1.5**3 - 1
-ETA_C, S_C = mean_field.critical()
+ETA_C, S_C = mean_field.ising()
 KB, AVOGADRO = 1.380649e-23, 6.02214076e23
 PROTEIN = rfa.Mixture(
     diameters="4 nm",
@@ -60,25 +60,38 @@ def warned(diagram):
 
 
 def test_the_lines_and_the_critical_point(solved):
-    found = rfa.phase_diagram(well(1.5), over_strengths(2, 2.7, 3.2, 4))
+    found = rfa.phase_diagram(well(1.5), over_strengths(2, 3.1, 3.2, 4))
     assert found.status.values.tolist() == [0, 1, 1, 1] and len(solved) == 1
     assert found.binodal[0].isnull().all() and not found.beyond_freezing.any()
-    for row, s in zip(range(1, 4), (2.7, 3.2, 4), strict=True):
+    for row, s in zip(range(1, 4), (3.1, 3.2, 4), strict=True):
         line, eta = found.isel(temperature=row), mean_field.binodal(s)
         np.testing.assert_allclose(line.binodal, eta, 1e-4)
         np.testing.assert_allclose(line.spinodal, mean_field.spinodal(s), 1e-5)
         np.testing.assert_allclose(line.spinodal_concentration * VOLUME, line.spinodal)
         P = mean_field.pressure(eta[0], s) / VOLUME
         np.testing.assert_allclose([line.reduced_pressure, line.pressure / temperature(s)], P, 1e-4)
-    top = mean_field.pressure(ETA_C, S_C) / VOLUME
-    expected = {"value": temperature(S_C), "reduced_pressure": top}
-    expected |= {"pressure": top * temperature(S_C)}
-    for name, value in expected.items():
-        assert found[f"critical_{name}"] == pytest.approx(value, rel=1e-5)
+    assert found.critical_value == pytest.approx(temperature(S_C), rel=1e-4)
+    top = mean_field.pressure(mean_field.binodal(S_C)[0], S_C) / VOLUME
+    assert found.critical_reduced_pressure == pytest.approx(top, rel=0.01)
+    assert found.critical_pressure == found.critical_reduced_pressure * found.critical_value
+    assert not found.near_critical.any()
     assert found.critical_packing_fraction == pytest.approx(ETA_C, rel=1e-3)
     assert found.critical_concentration == pytest.approx(ETA_C / VOLUME, rel=1e-3)
     assert found.summary == f"There is a critical point at temperature = {temperature(S_C):.4g}."
     assert warned(found) == []
+
+
+def test_the_top_has_the_exponent_of_the_ising_model_and_no_kink():
+    t = np.geomspace(1e-3, 0.2, 60)
+    found = rfa.phase_diagram(well(1.5), over_strengths(*S_C / (1 - t), 2))
+    s_c, near = strength(found.critical_value.item()), found.near_critical.values[:-1] == 1
+    assert near[0] and not near[-1] and (np.diff(near * 1) <= 0).all()
+    eta, inside = found.binodal.values[:-1], found.spinodal.values[:-1]
+    slopes = np.diff(np.log(np.ptp(eta, axis=1))) / np.diff(np.log(1 / s_c - (1 - t) / S_C))
+    np.testing.assert_allclose(slopes[:30], 0.326, 1e-3)
+    assert abs(np.diff(slopes)).max() < 0.012
+    assert (np.diff(np.c_[eta[:, 0], inside, eta[:, 1]]) > 0).all()
+    assert (np.diff(found.reduced_pressure[:-1]) < 0).all()
 
 
 def test_every_variable_has_its_name_unit_and_dimensions():
@@ -108,7 +121,12 @@ def test_every_variable_has_its_name_unit_and_dimensions():
     }
     for name, layout in expected.items():
         assert (found[name].dims, found[name].units, found[name].long_name) == layout
-    assert {*found} - {*expected} == {"status", "beyond_freezing", "free_energy_series"}
+    assert {*found} - {*expected} == {
+        "status",
+        "beyond_freezing",
+        "near_critical",
+        "free_energy_series",
+    }
     assert found.status.dtype == found.beyond_freezing.dtype == "int8"
     assert "two" in found.status.long_name and "freezing" in found.beyond_freezing.long_name
     assert (found.knot.units, found.phase.values.tolist()) == (
@@ -133,7 +151,7 @@ def test_every_variable_has_its_name_unit_and_dimensions():
 def test_a_depth_is_an_inverse_temperature():
     by_packing = PROTEIN.replace(packing_fraction=0.1, temperature=None, energies="-1 kT")
     found = rfa.phase_diagram(by_packing, {"energies": ["-0.9 kT", "-0.5 kT"]})
-    assert found.critical_value == pytest.approx(-1 / temperature(S_C), rel=1e-5)
+    assert found.critical_value == pytest.approx(-1 / temperature(S_C), rel=1e-4)
     assert (found.given_as, found.binodal_concentration.units) == ("packing_fraction", "1/nm**3")
     eta = mean_field.binodal(strength(1 / 0.9))
     np.testing.assert_allclose(found.binodal_concentration[0] * VOLUME * 64, eta, 1e-4)
@@ -144,20 +162,19 @@ def test_the_estimates_join_the_orders_and_the_error_of_the_theory(monkeypatch):
     """Their formulas are in docs/phases.md."""
     mean_field.use(monkeypatch, lambda _: [0.6, -0.6])
     found = rfa.phase_diagram(well(1.5), over_strengths(2.5, 3.2))
-    best, shift = mean_field.binodal(3.2), 0.08 * 3.2 * (S_C / 3.2) ** 4
-    spread = np.max([abs(mean_field.binodal(3.2, c) - best) for c in (0.6, -0.6)], 0)
+    best, shift = mean_field.binodal(3.2), 0.03 * 3.2 * (mean_field.critical()[1] / 3.2) ** 4
+    spread = np.sqrt(np.mean([(mean_field.binodal(3.2, c) - best) ** 2 for c in (0.6, -0.6)], 0))
     theory = np.mean([(mean_field.binodal(3.2 + x) - best) ** 2 for x in (shift, -shift)], 0)
-    expected = np.sqrt(spread**2 + theory + ([0.05, 0.01] * best) ** 2)
+    expected = np.sqrt(spread**2 + theory + ([0.07, 0.02] * best) ** 2)
     np.testing.assert_allclose(found.binodal_error_estimate[1], expected, 2e-3)
     np.testing.assert_allclose(
         found.binodal_concentration_error_estimate[1] * VOLUME, expected, 2e-3
     )
-    orders = np.array([mean_field.critical(c) for c in (0.6, -0.6)])
-    share = np.hypot(0.08, abs(np.log(orders[:, 1] / S_C)).max())
+    orders = np.array([mean_field.ising(c) for c in (0.6, -0.6)])
+    share = np.hypot(0.03, np.sqrt(np.mean(np.log(orders[:, 1] / S_C) ** 2)))
     slope = (temperature(S_C * 0.999) - temperature(S_C * 1.001)) / 0.002
     assert found.critical_value_error_estimate == pytest.approx(share * slope, rel=0.02)
-    off = max(abs(mean_field.binodal(1.1 * S_C).mean() - ETA_C), *abs(orders[:, 0] - ETA_C))
-    error = np.hypot(off, 0.15 * ETA_C)
+    error = np.hypot(np.sqrt(np.mean((orders[:, 0] - ETA_C) ** 2)), 0.07 * ETA_C)
     assert found.critical_packing_fraction_error_estimate == pytest.approx(error, rel=0.01)
     assert found.critical_concentration_error_estimate == pytest.approx(error / VOLUME, rel=0.01)
     assert warned(found) == []
@@ -170,27 +187,31 @@ def test_orders_that_disagree_give_a_warning(monkeypatch, top):
     with pytest.warns(rfa.AccuracyWarning, match="orders disagree") as caught:
         found = rfa.phase_diagram(well(1.5), over_strengths(top, 3.6))
     best = mean_field.binodal(3.6)
-    share = abs(mean_field.binodal(3.6, 3) - best).max() / best[1]
+    moved = np.array([mean_field.binodal(3.6, c) - best for c in (3, -3)])
+    share = np.sqrt(np.mean(moved**2, 0)).max() / best[1]
     assert f"up to {share:.0%}," in found.accuracy_warning
     assert [str(each.message) for each in caught] == warned(found)
 
 
 def test_a_dense_phase_freezes_and_then_is_out_of_reach():
     s = np.array([4, 6, 6.7, 7.8, 8.5])
-    with pytest.warns(rfa.AccuracyWarning, match="At 2 of the 5 values .* 0.52 and a B₂ of -7 "):
+    with pytest.warns(rfa.AccuracyWarning, match="At 2 of the 5 values the dense phase is beyond"):
         found = rfa.phase_diagram(well(1.5), over_strengths(*s))
     dense = [mean_field.brentq(mean_field.pressure, 0.3, 0.7, x) for x in s]  # over a vacuum
     assert dense[1] < 0.494 < dense[2] < 0.52 < dense[3]
     np.testing.assert_allclose(found.binodal[1:3, 1], dense[1:3], 1e-3)
-    assert found.status.values.tolist() == [1, 1, 1, 2, 2]
+    assert found.status.values.tolist() == [1, 1, 1, 3, 3]
     assert found.beyond_freezing.values.tolist() == [0, 0, 1, 1, 1]
-    assert found.binodal[3:].isnull().all() and found.reduced_pressure[3:].isnull().all()
+    assert found.binodal[3:, 1].isnull().all() and found.spinodal[3:].isnull().all()
+    np.testing.assert_allclose(found.reduced_pressure[3:] * VOLUME, found.binodal[3:, 0], 0.01)
+    assert (np.diff(found.binodal[:, 0]) < 0).all()
+    found.rfa.plot()
     assert strength(found.knot.min()) <= 8
 
 
 @pytest.mark.parametrize(
     ("s", "words"),
-    [((0.5, 2), "is one phase"), ((3, 4), "are two phases"), ((2.7, 2.7), "are two phases")],
+    [((0.5, 2), "is one phase"), ((3, 4), "are two phases"), ((2.8, 2.8), "are two phases")],
 )
 def test_a_range_without_a_critical_point_says_so(s, words):
     with pytest.warns(rfa.AccuracyWarning, match="no critical point"):
@@ -208,6 +229,67 @@ def test_a_range_beyond_the_reach_may_have_two_phases(monkeypatch):
     mean_field.use(monkeypatch, lambda _: [400])  # which never separates within the reach
     found = rfa.phase_diagram(well(1.5), over_strengths(2, 9))
     assert found.summary.startswith("There may be two phases")
+
+
+def test_soft_particles_may_separate_beyond_the_reach():
+    blend = {"diameters": [1, 0.7], "mole_fractions": [0.3, 0.7], "hard_core": False}
+    with pytest.warns(rfa.AccuracyWarning, match="soft particles may separate beyond"):
+        found = rfa.phase_diagram(fluid(Gaussian(2), **blend), {"mole_fractions": [0, 0.5]})
+    assert found.status.values.tolist() == [0, 2] and "one phase at" not in found.summary
+    walls = fluid(LennardJones(0.1), **blend)
+    assert rfa.phase_diagram(walls, {"mole_fractions": [0.5]}).status.item() == 0
+
+
+def test_a_symmetric_binary_has_its_critical_point_where_it_turns_unstable(tmp_path):
+    """With βA_ex/V = ρ a(η) + Σ ρ_i ρ_j B_ij, that is at ρ (B_12 - B_11) = 1."""
+    state = {"mole_fractions": [0.3, 0.7], "number_density": 0.1, "temperature": 2}
+    mixture = rfa.Mixture.nonadditive(contact_distances=[[1, 1.3], [1.3, 1]], **state)
+    found, rho = rfa.phase_diagram(mixture), 1 / (4 * VOLUME * (1.3**3 - 1))
+    np.testing.assert_allclose(found.critical_concentration, rho / 2, 1e-3)
+    np.testing.assert_allclose(found.critical_mole_fraction, 0.5, 1e-3)
+    assert found.critical_packing_fraction == pytest.approx(VOLUME * rho, rel=1e-3)
+    assert found.critical_packing_fraction_error_estimate == pytest.approx(
+        0.15 * VOLUME * rho, 1e-3
+    )
+    P = mean_field.pressure(VOLUME * rho, 0) / VOLUME + rho / 2
+    assert found.critical_pressure == pytest.approx(2 * P, rel=1e-3)
+    assert "critical point" in found.rfa.plot().get_legend_handles_labels()[1]
+    assert np.isnan(
+        rfa.phase_diagram(twins(2), {"mole_fractions": [0.5]}).critical_packing_fraction
+    )
+
+
+def test_the_tie_lines_of_an_unlike_binary_shrink_to_its_critical_point():
+    mixture = twins(energies=[["-1.1 kT", "-0.7 kT"], ["-0.7 kT", "-0.4 kT"]])
+    top = rfa.phase_diagram(mixture, {"mole_fractions": [0.5]})
+    x = top.critical_mole_fraction[0].item()
+    lines = rfa.phase_diagram(mixture, {"mole_fractions": [x + 0.02, x + 0.08]})
+    ends = lines.binodal.sel(transition="condensation").values
+    eta = top.critical_packing_fraction.item()
+    assert ends[1, 0] < ends[0, 0] < eta < ends[0, 1] < ends[1, 1] and np.ptp(ends[0]) < 0.6 * eta
+
+
+def test_what_is_thin_is_solved_as_a_core_and_a_step():
+    charged = ScreenedCoulomb(3000, debye_length="0.5 nm")
+    state = {"diameters": "100 nm", "number_density": 0, "temperature": "298 K"}
+    mixture = rfa.Mixture(**state, interactions=[charged, Yukawa("-1.5 kT", "40 nm")])
+    plan = Particles(mixture).plan
+    assert oz.fluid_of(mixture).tail_detail < 0.01 and plan.fluid.fluid.tail_detail > 0.1
+    B = rfa.second_virial(mixture).second_virial.item()
+    assert 1e6 * plan.fluid.second_virial(1).item() == pytest.approx(B, rel=1e-3)
+    assert 1.001 < plan.fluid.fluid.core.item() < 1.03
+
+
+def test_the_picture_has_plain_words_and_one_smooth_band():
+    salts = [f"{x} mM" for x in range(10, 300, 10)]
+    charged = PROTEIN.replace(
+        energies="-270 K", interactions=[ScreenedCoulomb(7, ionic_strength="50 mM")]
+    )
+    ax = rfa.phase_diagram(charged, {"screened_coulomb.ionic_strength": salts}).rfa.plot()
+    assert ax.get_ylabel() == "ionic strength (mM)"
+    x, _ = ax.collections[1].get_paths()[0].vertices.T  # around the dense branch
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(x)[abs(np.diff(x)) > 1e-9])))
+    assert len(ax.collections[1].get_paths()) == 1 and turns <= 3
 
 
 def test_a_narrow_well_is_solved_as_one_of_a_tenth_of_the_diameter():

@@ -78,7 +78,7 @@ def second_virials(found: Any) -> Iterator[str]:
 def of_phase_diagram(ds: Any) -> Iterator[str]:
     yield ds.attrs["summary"]
     for name in "critical_value", "critical_packing_fraction", "critical_concentration":
-        if name in ds and np.isfinite(ds[name]):
+        if name in ds and ds[name].size == 1 and np.isfinite(ds[name]):
             unit = f" {ds[name].attrs['units']}".removesuffix(" 1")
             line = f"{ds[name].attrs['long_name']} {ds[name].item():.4g}{unit}"
             line += f", estimated error {ds[f'{name}_error_estimate'].item():.2g}"
@@ -88,4 +88,6 @@ def of_phase_diagram(ds: Any) -> Iterator[str]:
     is_found = ds["binodal"].notnull().all("phase").values
     frozen = np.count_nonzero(ds["beyond_freezing"].values[is_found])
     yield f"{np.count_nonzero(is_found)} pairs of phases, {frozen} of them beyond freezing"
+    if count := np.count_nonzero(ds["binodal"].notnull().any("phase").values & ~is_found):
+        yield f"{count} cloud points, whose dense phase is out of reach"
     yield ds.attrs["crystals"]

@@ -24,9 +24,12 @@ _LARGE = 0.1
 _DENSE_CRITICAL = 0.33  # the effective packing fraction above which a critical point is suspect
 _DIFFERENCES = {"degree_Celsius": "K", "degree_Fahrenheit": "degree_Rankine"}
 _FROZEN = about("1 where the dense phase is beyond the freezing of hard spheres")
-_STATUS = about("0 for one phase, 1 for two, and 2 where the dense phase is out of reach")
+_NEAR = about("1 where the lines have the form of the Ising model, and not that of the free energy")
+_STATUS = about(
+    "0 for one phase, 1 for two, 2 where both are out of reach, and 3 where only the dense one is"
+)
 _BINARY_STATUS = about(
-    "0 for one phase, 1 where a tie line ends, and 2 where it separates without one"
+    "0 for one phase, 1 where a tie line ends, and 2 where it may separate without one"
 )
 
 
@@ -87,6 +90,7 @@ def of_one_species(
     variables |= {
         "status": (dim, found["status"], _STATUS),
         "beyond_freezing": (dim, found["beyond_freezing"], _FROZEN),
+        "near_critical": (dim, found["near_critical"], _NEAR),
     }
     coords = coord | {"phase": PHASES}
     if knots := list(one_species.free_energies(family)):
@@ -113,7 +117,7 @@ def _words(
         summary = "The fluid is purely repulsive, and has one phase."
     else:
         count = "are two phases" if margins.max() > 0 else "is one phase"
-        count = "may be two phases" if margins.max() < 0 and max(strengths) > STRONGEST else count
+        count = "may be two phases" if margins.max() < 0 and found["status"].any() else count
         summary = f"There {count} {span}, and no critical point in that range."
         doubts.append(summary)
     if criticals and _is_too_dense(family.at(criticals[0]), found["critical_density"][0]):
@@ -121,12 +125,18 @@ def _words(
             "The critical density is higher than that of any simple fluid. That may be an "
             "artefact of oz, which overrates deep and narrow wells at high densities."
         )
-    if lost := np.count_nonzero(found["status"] == one_species.OUT_OF_REACH):
+    if lost := np.count_nonzero(found["status"] == labels.OUT_OF_REACH):
         doubts.append(
             f"At {lost} of the {found['status'].size} values the attraction is too strong for this "
             f"method, which ends at a packing fraction of {LAST_SOLVED} and a B₂ of "
             f"{1 - STRONGEST:g} times that of the repulsion. The binodal is NaN there, but that "
             f"does not mean one phase: see `status`."
+        )
+    if deep := np.count_nonzero(found["status"] == labels.CLOUD_POINT):
+        doubts.append(
+            f"At {deep} of the {found['status'].size} values the dense phase is beyond the reach "
+            "of this method, and is likely a gel or a glass. It is NaN there, and the dilute phase "
+            "is extrapolated: see `status` and its estimate of error."
         )
     eta = found["binodal"][..., 0]
     is_clear = eta[:, 0] < eta[:, 1] / 2  # away from the critical point
@@ -170,6 +180,32 @@ def of_two_species(
                 own[..., 1],
                 about(f"{words}concentration on the binodal", unit),
             )
+            own = found["critical_density" + suffix]
+            variables["critical_packing_fraction" + suffix] = (
+                dims[:1],
+                own[..., 0].sum(-1),
+                about(f"{words}critical packing fraction"),
+            )
+            variables["critical_concentration" + suffix] = (
+                (dims[0], "species"),
+                own[..., 1],
+                about(f"{words}critical concentration", unit),
+            )
+    top = found["critical_number_density"]
+    variables["critical_mole_fraction"] = (
+        (dims[0], "species"),
+        top / top.sum(-1, keepdims=True),
+        about("critical mole fraction"),
+    )
+    variables["critical_species_packing_fraction"] = (
+        (dims[0], "species"),
+        found["critical_density"][..., 0],
+        about("critical packing fraction"),
+    )
+    mixtures = [x.mixture for x in each]
+    variables |= labels.pressures(
+        "critical_", dims[:1], found["critical_reduced_pressure"], mixtures
+    )
     variables["binodal_packing_fraction"] = (
         dims,
         found["densities"][..., 0],
@@ -180,9 +216,7 @@ def of_two_species(
         rho / rho.sum(-1, keepdims=True),
         about("mole fraction"),
     )
-    variables |= labels.pressures(
-        "", dims[:3], found["reduced_pressure"], [x.mixture for x in each]
-    )
+    variables |= labels.pressures("", dims[:3], found["reduced_pressure"], mixtures)
     variables["status"] = dims[:2], found["status"], _BINARY_STATUS
     variables["beyond_freezing"] = dims[:3], found["beyond_freezing"], _FROZEN
     parts: list[Array] = [found[name] for name in ("volumes", "second_virial", "series")]
@@ -199,15 +233,19 @@ def of_two_species(
     )
     if kinds.size:
         summary = f"There are tie lines of {' and of '.join(kinds)}."
-    if (
-        (found["status"] == labels.OUT_OF_REACH).any(1)
-        & (found["status"] != labels.TWO_PHASES).all(1)
-    ).any():
+    is_lost = found["status"] == labels.OUT_OF_REACH
+    if is_lost.any() and any(x.is_penetrable for x in each):
+        doubts.append(
+            f"This method ends at an effective packing fraction of {DENSEST}, and such soft "
+            "particles may separate beyond it. Where `status` is 2, NaN does not mean one phase: "
+            "look for a growing S(0) with structure."
+        )
+    elif (is_lost.any(1) & (found["status"] != labels.TWO_PHASES).all(1)).any():
         doubts.append(
             "The mixture separates, but no phase within the reach of this method has any of these "
             "compositions. The binodal is NaN, but that does not mean one phase: see `status`."
         )
-        summary = summary if kinds.size else doubts[0]
+    summary = doubts[0] if doubts and not kinds.size else summary
     if (s := max(x.plan.fluid.strength(1, pure) for x in each for pure in np.eye(2))) > STRONGEST:
         doubts.append(
             f"One species alone has a B₂ of {1 - s:.3g} times that of its repulsion. Below "

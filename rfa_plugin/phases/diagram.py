@@ -25,8 +25,9 @@ from ..state.parameters import Parameter
 from ..state.units import Measure, Values, about
 from ..theory import Array
 from . import datasets, particles, two_species
-from .family import Family, PhaseModel
+from .family import Family
 from .labels import widen
+from .model import PhaseModel
 from .particles import Bands, Particles
 from .solving import Solver
 
@@ -74,7 +75,8 @@ def phase_diagram(
         A Dataset with the `binodal` and the `spinodal` as packing fractions, along the parameter
         and `phase`. They are NaN where there is one phase. It also has their concentrations, the
         pressure, `critical_value`, `critical_packing_fraction`, estimates of error, and the
-        attribute `summary`. A binary has its tie lines along `mole_fraction` and `transition`.
+        attribute `summary`. A binary has its critical point, and its tie lines along
+        `mole_fraction` and `transition`.
     """
     fit = mixture if isinstance(mixture, Fit) else None
     curves = _curves(mixture, curve)
@@ -222,8 +224,8 @@ def _of_binary(
         rows.append(two_species.tie_lines(model, fractions) | vars(model.energy()))
         for suffix, steps in neighbours.items():
             others = [[each(value) for each in sides] for sides in steps or ()]
-            band = two_species.band(others, fractions, rows[-1]["densities"], solver)
-            widen(rows[-1], "densities" + suffix, band, is_unknown=steps is None)
+            for name, band in two_species.band(others, fractions, rows[-1], solver).items():
+                widen(rows[-1], name + suffix, band, is_unknown=steps is None)
     found = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     words = about(
         f"mole fraction of {given.species[0]} at one end of a tie line".replace("$", r"\$")

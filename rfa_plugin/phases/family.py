@@ -4,84 +4,28 @@ A solved potential serves every other that differs from it only in size and dept
 changes too, as it does with salt, up to three are solved, and their series are interpolated by the
 distance between shapes. The second virial coefficient and the diameter are always the exact ones.
 
-The strength of an attraction is s = 1 - B₂ / B₂ of the repulsion alone, and s_c is its critical
-value. A surface holds the series of the free energy for every s, fitted to several orders.
+The strength s and the surface are defined in `model.py`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..theory import Array
-from ..theory.phases import coexistence
-from ..theory.phases.free_energy import FreeEnergy
-from ..theory.phases.surface import LAST_SOLVED, STRONGEST, Surface
+from ..theory.phases.surface import STRONGEST, Surface
+from .model import PhaseModel
 from .particles import TYPICAL, WEAK, Particles
 from .solving import Solver
 
 _WEAKEST = 1.0  # the drop of B₂, over that of hard spheres, below which no fluid separates
 _SAME_SHAPE = 0.03  # the distance between wells whose widths differ by about 0.02 diameters
 _MOST_SOLVED = 3
+# An attraction of under this width, in diameters, gets one solution less. Each takes twice as long,
+# and its dome is so shallow that its shape hardly changes within it.
+_SHORT = 0.25
 _STEP = 0.05  # the largest step between knots, in ln(3 + s) and in ln B₂ of the repulsion
 _FIRST_KNOTS, _HALVINGS = 13, 12
-
-
-@dataclass(frozen=True)
-class PhaseModel:
-    """The free energy of some particles, at their own strength of attraction or at another."""
-
-    particles: Particles
-    surface: Surface
-
-    def energy(self, strength: float | None = None) -> FreeEnergy:
-        s = self.particles.strength if strength is None else strength
-        series = self.surface.series(s).mean(0)
-        return FreeEnergy(self.particles.volumes, self.particles.second_virial(s), series)
-
-    def binodal(self, strength: float | None = None) -> Array:
-        """The number densities of the two phases of one species.
-
-        If there is only one phase, both are the density at which two would appear.
-        """
-        energy = self.energy(strength)
-        least, eta = coexistence.least_stiffness(energy)
-        return (
-            coexistence.phases(energy).binodal if least < 0 else np.full(2, eta)
-        ) / energy.volumes
-
-    def reaches(self, strength: float) -> bool:
-        """Whether the dense phase stays among the solved states on the way to this attraction."""
-        way = np.r_[
-            np.arange(min(1.2 * self.critical_strength, strength), strength - 0.1, 0.5), strength
-        ]
-        dense = np.array([self.binodal(s)[1] for s in way]) * self.particles.volumes
-        return bool((dense < LAST_SOLVED).all() and (np.diff(dense) > 0).all())
-
-    def each_order(self) -> list["PhaseModel"]:
-        """One model for each order of the series. Their spread estimates the error."""
-        orders = (replace(self.surface, coefficients=x[None]) for x in self.surface.coefficients)
-        return [PhaseModel(self.particles, each) for each in orders]
-
-    @cached_property
-    def critical_strength(self) -> float:
-        """The least s at which one species separates, or inf if that is out of reach."""
-
-        def stiffness(s: float) -> float:
-            return coexistence.least_stiffness(self.energy(s))[0]
-
-        for low, high in pairwise([0, 1, 2, 2.5, 3, 3.5, 4, 5, 6, STRONGEST]):
-            if stiffness(high) < 0:
-                return brentq(stiffness, low, high, xtol=1e-9)
-        return np.inf
-
-    @property
-    def margin(self) -> float:
-        """ln(s / s_c), which is positive where there are two phases."""
-        return float(np.log(max(self.particles.strength, 1e-9) / min(self.critical_strength, 1e9)))
 
 
 class Family:
@@ -104,10 +48,11 @@ class Family:
         first = min(attractive, key=lambda x: abs(np.log(x.strength / TYPICAL)))
         model = PhaseModel(first, self.solver.surface(first))
         self._solved.append((first, model.surface))
-        lowest = 0.85 * min(model.critical_strength, STRONGEST)
-        highest = next((s for s in (4, 5, 6, 7) if s > lowest and not model.reaches(s)), STRONGEST)
+        lowest = 0.85 * min(model.dome.classical_strength, STRONGEST)
+        highest = min(1.3 * model.dome.reach(), STRONGEST)
         wanted = [x for x in attractive if lowest < x.strength <= highest]
-        while wanted and len(self._solved) < _MOST_SOLVED:
+        most = _MOST_SOLVED - (first.plan.widths.min() < _SHORT)
+        while wanted and len(self._solved) < most:
             farthest = max(wanted, key=self._nearest)
             if self._nearest(farthest) < _SAME_SHAPE:
                 break

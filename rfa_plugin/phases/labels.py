@@ -12,7 +12,7 @@ from ..state.mixture import Mixture
 from ..state.units import about
 from ..theory import Array
 
-ONE_PHASE, TWO_PHASES, OUT_OF_REACH = 0, 1, 2  # the values of `status`
+ONE_PHASE, TWO_PHASES, OUT_OF_REACH, CLOUD_POINT = range(4)  # the values of `status`
 PHASES = np.array(["dilute", "dense"])
 SUFFIXES = {  # the suffix of a variable's name, and the start of its long name
     "": "",

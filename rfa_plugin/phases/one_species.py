@@ -1,10 +1,10 @@
 """The diagram of one species as plain arrays, with its errors.
 
 Each density has a last axis with its two `measures`: the packing fraction and the concentration.
-The strength of attraction s, and its critical value s_c, are defined in `family.py`.
+The strength of attraction s, and its critical value s_c, are defined in `model.py`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +12,20 @@ import numpy as np
 from ..fitting.errors.propagation import spread
 from ..solution import Variables
 from ..theory import Array
-from ..theory.phases import coexistence
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.surface import STRONGEST, Surface
-from .family import Family, PhaseModel, are_alike, may_separate
-from .labels import OUT_OF_REACH, TWO_PHASES
+from .family import Family, are_alike, may_separate
+from .labels import CLOUD_POINT, ONE_PHASE, OUT_OF_REACH, TWO_PHASES
+from .model import PhaseModel
 from .particles import Particles
 
-# Near its critical point `oz` misses the large fluctuations, which moves s_c by up to about 8%.
-_THEORY = 0.08
-_LEAST_ERROR = np.array([0.05, 0.01])  # relative errors of the dilute and the dense phase
+# Relative errors of the theory. Each is about the largest in our training set and in published
+# simulations of Mie fluids.
+_THEORY, _CRITICAL_DENSITY = 0.03, 0.07  # of s_c, and of the density there
+_LEAST_ERROR = np.array([0.07, 0.02])  # of the dilute and the dense phase
+# The share by which the fall of βμ beyond the reach may be off. It grows with the neighbours in
+# the dense phase, of which there are about 8 at the end of the reach, and 10 in a glass.
+_CONTINUED = 0.25
 
 At = Callable[[float], Particles]
 
@@ -31,63 +35,68 @@ def boundaries(family: Family, values: Array) -> Variables:
     nothing = np.full((values.size, 2, 2), np.nan)
     names = "spinodal", "binodal", "binodal_error_estimate", "spread"
     found = {name: nothing.copy() for name in names} | {"reduced_pressure": nothing[:, 0, 0].copy()}
-    status, frozen = np.zeros((2, values.size), "int8")
+    status, frozen, near = np.zeros((3, values.size), "int8")
     for k, value in enumerate(values):
-        particles = family.at(value)
-        if particles.strength > STRONGEST:
-            status[k] = OUT_OF_REACH
-        elif family.margin(value) > 0:
-            model, per_eta = family.model(value), particles.measures[0] / particles.volumes
-            status[k] = TWO_PHASES if model.reaches(particles.strength) else OUT_OF_REACH
-            if status[k] == TWO_PHASES:
-                phases = coexistence.phases(model.energy())
-                found["spinodal"][k], found["binodal"][k] = np.multiply.outer(phases[:2], per_eta)
-                found["reduced_pressure"][k], frozen[k] = (
-                    phases.pressure,
-                    phases.binodal[1] > FREEZING,
-                )
-                found["spread"][k], found["binodal_error_estimate"][k] = (
-                    _errors(model)[..., None] * particles.measures
-                )
-    return found | {"status": status, "beyond_freezing": frozen | (status == OUT_OF_REACH)}
+        status[k], particles = _status(family, value), family.at(value)
+        if status[k] == TWO_PHASES:
+            model = family.model(value)
+            phases, errors = model.phases(particles.strength), _errors(model)
+            near[k] = model.dome.is_near_top(particles.strength)
+        elif status[k] == CLOUD_POINT:
+            phases, fall = family.model(value).cloud_point()
+            error = np.expm1(np.hypot(_CONTINUED * fall, 2 * _LEAST_ERROR[0])) * phases.binodal
+            errors = np.array([0 * error, error])
+            status[k] = CLOUD_POINT if np.isfinite(error[0]) else OUT_OF_REACH
+        else:
+            continue
+        for name, rho in zip(names, (*phases[:2], *errors[::-1]), strict=True):
+            found[name][k] = rho[:, None] * particles.measures
+        found["reduced_pressure"][k] = phases.pressure
+        frozen[k] = phases.binodal[1] * particles.volumes.item() > FREEZING
+    frozen |= status >= OUT_OF_REACH
+    return found | {"status": status, "beyond_freezing": frozen, "near_critical": near}
+
+
+def _status(family: Family, value: float) -> int:
+    particles = family.at(value)
+    if family.margin(value) <= 0:
+        is_unknown = may_separate(particles) and particles.is_penetrable
+        is_unknown = is_unknown and family.model(value).dome.classical_strength > STRONGEST
+        return OUT_OF_REACH if is_unknown or particles.strength > STRONGEST else ONE_PHASE
+    dome = family.model(value).dome
+    if dome.is_near_top(particles.strength) or particles.strength <= dome.reach(particles.strength):
+        return TWO_PHASES
+    return CLOUD_POINT if dome.reach() > 1.002 * dome.critical_strength else OUT_OF_REACH
 
 
 def _errors(model: PhaseModel) -> Array:
     """Two errors of the binodal: the spread between orders of the series, and the total error."""
-    best, s = model.binodal(), model.particles.strength
+    best, s, dome = model.binodal(), model.particles.strength, model.dome
     # The error of s_c acts as a shift of s, which fades away from the critical point.
-    shift = _THEORY * s * (model.critical_strength / s) ** 4
-    orders = _largest(each.binodal() - best for each in model.each_order())
-    theory = spread(best, [[model.binodal(min(s + x, STRONGEST)) for x in (shift, -shift)]])
+    shift = _THEORY * s * (dome.classical_strength / s) ** 4
+    theory = spread(best, [[model.phases(min(s + x, STRONGEST)).binodal for x in (shift, -shift)]])
+    # The top has the spread of the state from which it starts.
+    below = dome.top.strengths[1] if dome.is_near_top(s) and dome.top else s
+    mean = dome.classical(below).binodal
+    moved = np.array([x.dome.classical(below).binodal / mean - 1 for x in model.each_order()])
+    orders = np.sqrt(np.mean(np.nan_to_num(moved) ** 2, 0)) * best
     return np.array([orders, np.sqrt(orders**2 + theory**2 + (_LEAST_ERROR * best) ** 2)])
-
-
-def _largest(differences: Iterable[Array]) -> Array:
-    """The largest of the absolute differences, ignoring NaN."""
-    return np.fmax.reduce(np.abs(list(differences)), initial=0)
 
 
 def critical_point(family: Family, value: float) -> Variables:
     """The density and the pressure at the critical `value`, with estimates of error."""
     model = family.model(value)
-    rho, critical = _critical_density(model), model.critical_strength
-    orders = model.each_order()
-    apart = _largest(np.array([x.margin, _critical_density(x) - rho]) for x in orders)
-    below = model.binodal(min(1.1 * critical, STRONGEST)).mean()  # the rectilinear diameter
+    (rho, pressure), measures = model.critical_point(), model.particles.measures[0]
+    orders = np.array([[x.margin, x.critical_point()[0] - rho] for x in model.each_order()])
+    apart = np.sqrt(np.mean(orders**2, 0))
     return {
         "critical_value": np.array(value),
         "critical_value_error_estimate": np.hypot(apart[0], _THEORY) / _slope(family, value),
-        "critical_density": rho * model.particles.measures[0],
-        "critical_density_error_estimate": np.hypot(np.fmax(apart[1], abs(below - rho)), 0.15 * rho)
-        * model.particles.measures[0],
-        "critical_reduced_pressure": model.energy().pressure(np.array([rho])),
+        "critical_density": rho * measures,
+        "critical_density_error_estimate": np.hypot(apart[1], _CRITICAL_DENSITY * rho) * measures,
+        "critical_reduced_pressure": np.array(pressure),
         "critical_spread": apart[0],
     }
-
-
-def _critical_density(model: PhaseModel) -> float:
-    energy = model.energy(min(model.critical_strength, STRONGEST))
-    return coexistence.least_stiffness(energy)[1] / energy.volumes.item()
 
 
 def _slope(family: Family, value: float) -> float:
@@ -104,16 +113,19 @@ def band(
 
     `neighbours` give the particles to either side of the fit, for each step of its error.
     """
-    critical, is_drawn = float(found.get("critical_value", np.nan)), found["status"] == TWO_PHASES
-    rows, has_top = np.flatnonzero(is_drawn), bool(np.isfinite(critical))
+    critical, status = float(found.get("critical_value", np.nan)), found["status"]
+    rows, has_top = (
+        np.flatnonzero(np.isin(status, (TWO_PHASES, CLOUD_POINT))),
+        not np.isnan(critical),
+    )
     if not (rows.size or has_top):
         return {"binodal": found["binodal"]}
 
     def results(model: Callable[[float], PhaseModel]) -> Array:
         """The binodal in the rows that have one, and any critical margin and density."""
-        lines = [x.binodal()[:, None] * x.particles.measures for x in map(model, values[rows])]
+        lines = [_line(model(values[k]), status[k]) for k in rows]
         top = [model(critical)] if has_top else []
-        at_top = [np.r_[x.margin, _critical_density(x) * x.particles.measures[0]] for x in top]
+        at_top = [np.r_[x.margin, x.critical_point()[0] * x.particles.measures[0]] for x in top]
         return np.r_[np.ravel(lines), *at_top]
 
     anchor = critical if has_top else values[rows[0]]
@@ -125,6 +137,11 @@ def band(
         errors["critical_value"] = top[0] / _slope(family, critical)
         errors["critical_density"] = top[1:]
     return errors
+
+
+def _line(model: PhaseModel, status: int) -> Array:
+    rho = model.cloud_point()[0].binodal if status == CLOUD_POINT else model.binodal()
+    return rho[:, None] * model.particles.measures
 
 
 def _neighbour(family: Family, at: At, anchor: float) -> Callable[[float], PhaseModel]:

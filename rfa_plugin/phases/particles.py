@@ -10,6 +10,7 @@ from ..builtin import oz
 from ..errors import InputError, NoState
 from ..state import concentrations, units
 from ..state.mixture import Mixture, arguments_of, at_density
+from ..state.potential import WALL
 from ..theory import Array
 from ..theory.pairs import pair_sum, upper_pairs
 from ..theory.phases import narrow
@@ -20,6 +21,7 @@ TYPICAL = 2.6  # a typical critical strength s, where s = 1 - B₂ / B₂ of the
 WEAK = 1e-3  # an s at which the shape of an attraction no longer matters
 _LOG_R = np.linspace(np.log(0.5), np.log(6), 500)  # ln(r / effective diameter), for `shape`
 _MOST_UNLIKE = 2  # the largest ratio of two diameters that has been tested
+_SQUEEZED = 0.7  # of its effective diameter, which would let the density grow threefold
 _COUNTERIONS = 0.1  # the share of the Debye length that counterions may remove, at η = 0.3
 
 
@@ -82,7 +84,10 @@ class Particles:
         if not self.is_binary and fluid.strength(1, x) > WEAK:
             typical = fluid.coupling_for(TYPICAL, x)
         stickiness = mixture.stickiness[upper_pairs(x.size)] / mixture.potential.smallest_core
-        return Plan(narrow.widened(fluid, typical, stickiness), None if self.is_binary else x)
+        widths = np.where(stickiness > 0, 0, fluid.widths(typical))
+        return Plan(
+            narrow.widened(fluid, widths, stickiness), widths, None if self.is_binary else x
+        )
 
     @cached_property
     def strength(self) -> float:
@@ -124,6 +129,13 @@ class Particles:
         """B₂ of one species without its attraction, over that of its effective spheres."""
         volume = self.volumes.item()  # 0 for a soft particle without any energy
         return self.second_virial(0).item() / (4 * volume) if volume else 1
+
+    @cached_property
+    def is_penetrable(self) -> bool:
+        """Whether any pair is so soft that the fluid need not freeze where hard spheres do."""
+        fluid = self.plan.fluid
+        squeezed = fluid.at(0, fluid.fluid.rho).at(_SQUEEZED * fluid.pair_diameters[:, None])
+        return bool((squeezed.times_exp(np.zeros(1)) > np.exp(-WALL)).any())
 
     @cached_property
     def shape(self) -> Array:

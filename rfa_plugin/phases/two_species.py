@@ -10,10 +10,11 @@ import numpy as np
 from ..fitting.errors import propagation
 from ..solution import Variables
 from ..theory import Array
+from ..theory.phases.critical import critical_point
 from ..theory.phases.free_energy import FREEZING
 from ..theory.phases.tie_lines import TieLines
-from .family import PhaseModel
 from .labels import ONE_PHASE, OUT_OF_REACH, TWO_PHASES
+from .model import PhaseModel
 from .particles import Particles
 from .solving import Solver
 
@@ -38,8 +39,9 @@ def tie_lines(model: PhaseModel, fractions: Array) -> Variables:
     with np.errstate(invalid="ignore"):
         pressure = energy.pressure(np.moveaxis(rho[..., 0, :], -1, 0))
     has_line = np.isfinite(rho).any((1, 2, 3))
-    status = np.select([has_line, np.array(separates)], [TWO_PHASES, OUT_OF_REACH], ONE_PHASE)
-    return {
+    may_separate = np.array(separates) | (model.particles.is_penetrable & (fractions % 1 > 0))
+    status = np.select([has_line, may_separate], [TWO_PHASES, OUT_OF_REACH], ONE_PHASE)
+    return _critical(model) | {
         "number_density": rho,
         "densities": rho[..., None] * measures,
         "status": status.astype("int8"),
@@ -50,15 +52,37 @@ def tie_lines(model: PhaseModel, fractions: Array) -> Variables:
     }
 
 
+def _critical(model: PhaseModel) -> Variables:
+    """The critical point. An order of the series that lacks it puts it in doubt by a half."""
+    rho, measures = critical_point(model.energy()), model.particles.measures
+    orders = [critical_point(x.energy()) for x in model.each_order() if np.isfinite(rho).all()]
+    spread = np.nan_to_num(abs(np.array([rho, *orders]) / rho - 1), nan=0.5).max(0)
+    with np.errstate(invalid="ignore"):
+        pressure = model.energy().pressure(rho[:, None])[0]
+    return {
+        "critical_number_density": rho,
+        "critical_density": rho[:, None] * measures,
+        "critical_density_error_estimate": (np.hypot(spread, _THEORY[1]) * rho)[:, None] * measures,
+        "critical_reduced_pressure": pressure,
+    }
+
+
 def band(
-    neighbours: Sequence[Sequence[Particles]], fractions: Array, best: Array, solver: Solver
-) -> Array:
-    """The standard errors of the densities `best`. Each direction is solved on one side."""
-    moved = (
-        [_lines(PhaseModel(x, solver.surface(x)), fractions)[..., None] * x.measures]
-        for x, *_ in neighbours
-    )
-    return propagation.spread(best, moved)
+    neighbours: Sequence[Sequence[Particles]], fractions: Array, best: Variables, solver: Solver
+) -> Variables:
+    """The errors that the `best` densities inherit from a fit. Each step is solved on one side."""
+    models = [PhaseModel(x, solver.surface(x)) for x, *_ in neighbours]
+    moved = {
+        "densities": [_lines(x, fractions) for x in models],
+        "critical_density": [critical_point(x.energy()) for x in models],
+    }
+    return {
+        name: propagation.spread(
+            best[name],
+            ([rho[..., None] * x.particles.measures] for rho, x in zip(each, models, strict=True)),
+        )
+        for name, each in moved.items()
+    }
 
 
 def _lines(model: PhaseModel, fractions: Array) -> Array:

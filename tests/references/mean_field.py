@@ -42,6 +42,19 @@ def critical(c=0):
     return found.x, found.fun
 
 
+def ising(c=0):
+    """η and s at the top of the dome whose width goes as (1/s_c - 1/s)^0.326, as the manual says."""
+
+    def width(s):
+        return np.ptp(eta := binodal(s, c)) / eta.sum()
+
+    low = critical(c)[1]
+    s = np.array([brentq(lambda x, w=w: width(x) - w, 1.02 * low, 1.4 * low) for w in (0.6, 0.72)])
+    eta = np.array([binodal(x, c) for x in s])
+    top = np.polyfit(np.ptp(eta, axis=1) ** (1 / 0.326), 1 / s, 1)[1]
+    return np.polyval(np.polyfit(1 / s, eta.mean(1), 1), top), 1 / top
+
+
 def spinodal(s, c=0):
     top = critical(c)[0]
     return np.array([brentq(stiffness, end, top, (s, c)) for end in (1e-6, 0.7)])

@@ -18,6 +18,9 @@ Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and 
     larger        10 [B₀(1.01 d) - B₀(d)]
     gamma         tanh(γ - γ₀) tanh(-B₀)
     verlet        V(γ) - V(γ₀)
+    surplus       tanh²[(γ - γ₀)/2], which adds bonds where γ is not that of the spheres
+    tilt          x e^{-x²} with x = (r/d_ij - 1)/0.3, where d_ij is the distance of contact
+    second        e^{-x²} with x = (r/d_ij - 1.7)/0.3, where two bonded triangles put their tips
 
     Factors
     mismatch      tanh √(ρ ∫ tanh²(h - h₀) dV), with h smoothed over d/20
@@ -26,6 +29,10 @@ Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and 
     density       η₀/0.3 - 1
     size          tanh[2 d_i d_j / (d_i + d_j) d - 1]
     critical      s² / (1 + s²), with the s of `closures/reference.py`
+    crowding      η₀⁴ / (η₀⁴ + 0.2⁴)
+    adhesion      F² / (F² + 2²), where F = ∫ f² dV / ∫ f dV is the height of the Mayer function of
+                  the attraction. It is 1.3 for a critical well of 0.5 d, and 7 for one of 0.1 d.
+    faded         N² / (N² + 0.2²). With strong bonds the diagrams beyond the first then matter.
     hard, soft    v and 1 - v, with the v of `closures/reference.py`
 """
 
@@ -40,10 +47,15 @@ from .closures.diagram import Diagrams
 from .closures.local import verlet_bridge
 from .closures.reference import excess
 from .closures.white_bear import BeyondSecondOrder
+from .fluid import Fluid
+from .grid import Grid
 from .solution import GridSolution
 from .spheres import ReferenceSpheres
 
 _LARGEST_DIAGRAM = 0.2  # the N at which the diagram counts half
+# The width of "tilt" and "second", and the F and η₀ at which adhesion and crowding count half. Each
+# is the best of two or three values that were tried on the training set.
+_WIDTH, _STICKY, _CROWDED = 0.3, 2, 0.2
 FITTED = {
     "diagram × mismatch": 2.23,
     "diagram × misfit": 0.524,
@@ -59,6 +71,9 @@ FITTED = {
     "gamma × rms misfit × hard": -0.436,
     "gamma × critical × hard": 0.436,
     "verlet × misfit × hard": 0.0599,
+    "surplus × adhesion × faded × hard": 2.17,
+    "tilt × adhesion × faded × crowding × hard": 0.71,
+    "second × adhesion × faded × crowding × hard": -0.0977,
 }
 
 
@@ -69,7 +84,7 @@ def correction(parts: dict[str, Array]) -> Array:
 
 
 def shapes(found: GridSolution, spheres: ReferenceSpheres, size: float) -> dict[str, Array]:
-    """The shapes by name, each [pair, r], and the number N. `size` is the typical diameter."""
+    """The shapes by name, each [pair, r], and N and "faded". `size` is the typical diameter."""
     rho, grid, upper = spheres.rho, found.grid, upper_pairs(spheres.rho.size)
 
     def bridge(of: ReferenceSpheres, h_tilde: Array) -> Array:
@@ -81,14 +96,20 @@ def shapes(found: GridSolution, spheres: ReferenceSpheres, size: float) -> dict[
     D, x = diagrams.beyond(spheres.h_tilde(diagrams.q), grid.r), found.equation.fluid.fractions
     squares = grid.integral(np.maximum(found.grid_g, 0) * D**2)[found.equation.fluid.pairs]
     N = np.sqrt(rho @ squares @ x)
+    contact = pair_mean(spheres.diameters)[upper] * size / typical(x, spheres.diameters)
+    gap, far = ((grid.r / contact[:, None] - place) / _WIDTH for place in (1, 1.7))
     return {
         "N": N,
+        "faded": N**2 / (N**2 + _LARGEST_DIAGRAM**2),
         "diagram": D / (1 + (N / _LARGEST_DIAGRAM) ** 4),
         "departure": symmetrise(B, 0)[upper] - B_0,
         "skew": (B - B.swapaxes(0, 1))[upper] ** 2 / (4 * np.hypot(B_0, 0.1)),
         "larger": 10 * (B_larger - B_0),
         "gamma": np.tanh(gamma - gamma_0[upper]) * np.tanh(-B_0),
         "verlet": verlet_bridge(gamma) - verlet_bridge(gamma_0[upper]),
+        "surplus": np.tanh((gamma - gamma_0[upper]) / 2) ** 2,
+        "tilt": gap * np.exp(-(gap**2)),
+        "second": np.exp(-(far**2)),
     }
 
 
@@ -100,6 +121,7 @@ def factors(
     smoothed = (found.grid_h_tilde - spheres.grid_h_tilde) * np.exp(-((grid.q * size / 40) ** 2))
     apart = spheres.rho.sum() * grid.integral(np.tanh(grid.inverse(smoothed)) ** 2)
     misfit = np.tanh(5 * np.divide(*spheres.misfit(found.grid_h_tilde)))
+    height = _mayer_height(found.equation.fluid, grid)
     each = {
         "mismatch": np.tanh(np.sqrt(apart)),
         "rms mismatch": np.tanh(np.sqrt(pair_sum(x, apart))),
@@ -108,9 +130,19 @@ def factors(
         "density": spheres.packing / 0.3 - 1,
         "size": np.tanh(pair_product(d) / pair_mean(d) / typical(x, d) - 1),
         "critical": 1 - 1 / (1 + excess(found.stiffness_at_zero, 2)),
+        "crowding": 1 - 1 / (1 + (spheres.packing / _CROWDED) ** 4),
+        "adhesion": height**2 / (height**2 + _STICKY**2),
         "hard": v,
         "soft": 1 - v,
     }
     return {
         k: np.full_like(apart, value)[upper_pairs(d.size)][:, None] for k, value in each.items()
     }
+
+
+def _mayer_height(fluid: Fluid, grid: Grid) -> Array:
+    """F [i, j]. A narrow well spans few points of the grid, so this takes eight times as many."""
+    step = grid.step / 8
+    r = np.arange(step, min(fluid.edges.max() + 3 * fluid.contact.max(), grid.r[-1]), step)
+    mayer = np.maximum(fluid.on_grid(r, step).times_exp(np.zeros(1)) - 1, 0)
+    return (mayer**2 @ r**2 / (mayer @ r**2 + 1e-300))[fluid.pairs]

@@ -7,7 +7,6 @@ branches count, and that leaves no room for a false second transition.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from .. import Array
 from .free_energy import DENSEST, FreeEnergy
@@ -41,7 +40,10 @@ def phases(energy: FreeEnergy) -> Phases:
     first, last = np.flatnonzero(_stiffness(energy, eta) < 0)[[0, -1]]
 
     def end(k: int) -> float:
-        return brentq(lambda x: _stiffness(energy, np.array(x)), eta[k], eta[k + 1])
+        near = np.linspace(eta[k], eta[k + 1], 41)
+        stiffness = _stiffness(energy, near)
+        order = np.argsort(stiffness)
+        return float(np.interp(0, stiffness[order], near[order]))
 
     if last == eta.size - 1:
         return Phases(np.array([end(first - 1), np.nan]))
@@ -57,22 +59,25 @@ def _common_tangent(energy: FreeEnergy, *branches: Array) -> tuple[Array, float]
     volume = energy.volumes.item()
     along = [energy.chemical_potentials(eta[None] / volume)[0] for eta in branches]
 
-    def states(mu: float) -> tuple[Array, Array]:
+    def states(mu: Array) -> tuple[Array, Array]:
         logs = [np.interp(mu, own, np.log(eta)) for own, eta in zip(along, branches, strict=True)]
         rho = np.exp(logs)[None] / volume
         return np.exp(logs), mu * rho[0] - energy.total(rho)
 
-    def imbalance(mu: float) -> float:
-        return np.diff(states(mu)[1]).item()
-
-    lowest, highest = along[0][0], along[1][-1]
-    if not imbalance(lowest) < 0 < imbalance(highest):
+    mu = np.union1d(*along)
+    mu = mu[(mu >= along[0][0]) & (mu <= along[1][-1])][::4]
+    imbalance = np.diff(states(mu)[1], axis=0)[0]
+    if not mu.size or not imbalance[0] < 0 < imbalance[-1]:
         return _NONE, np.nan
-    eta, pressures = states(brentq(imbalance, lowest, highest, xtol=1e-14))
+    best = mu[np.argmax(imbalance > 0)]
+    for _ in range(3):  # Newton's steps, since ∂P/∂μ = ρ
+        eta, pressures = states(best)
+        best -= volume * np.diff(pressures).item() / np.diff(eta).item()
+    eta, pressures = states(best)
     return eta, float(pressures[0])
 
 
 def _stiffness(energy: FreeEnergy, eta: Array) -> Array:
     rho = eta[None] / energy.volumes.item()
-    higher, lower = (energy.chemical_potentials(rho * x)[0] for x in (1 + 1e-5, 1 - 1e-5))
+    higher, lower = energy.chemical_potentials(rho[:, None] * [[1 + 1e-5], [1 - 1e-5]])[0]
     return (higher - lower) / 2e-5

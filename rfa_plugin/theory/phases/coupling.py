@@ -68,6 +68,16 @@ class Coupling:
         repulsive = pair_sum(x, self.repulsive)
         return float(1 - pair_sum(x, self.second_virial(coupling)) / repulsive) if repulsive else 0
 
+    def widths(self, coupling: float) -> Array:
+        """(∫ f dr)² / ∫ f² dr of each pair's attraction, over its diameter, or inf without one.
+
+        That is the width of a square well. Other attractions of this width have nearly the well's
+        critical density.
+        """
+        bonds, weights = self.boltzmann(coupling) - self.boltzmann(0), self.nodes[1]
+        squares = self.pair_diameters * (bonds**2 @ weights)
+        return np.divide((bonds @ weights) ** 2, squares, np.inf + squares, where=squares > 0)
+
     def profile(self, coupling: float, x: Array, r: Array) -> Array:
         """The integral for B₂ up to each r, over B₂(λ = 0). Like potentials have like profiles."""
         nodes, weights = self.nodes

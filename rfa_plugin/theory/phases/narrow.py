@@ -1,7 +1,8 @@
-"""A narrow attraction is replaced by a square well of 0.1 diameters with the same B₂.
+"""What is too thin for `oz` is replaced by a hard core and one step, of nearly the same B₂.
 
-All such fluids have nearly one phase diagram in terms of B₂ (Noro and Frenkel, 2000), and at high
-densities `oz` overrates the bonds of narrower wells, so much that it finds a false transition.
+The step is a tenth of the diameter wide. All narrower attractions have nearly one phase diagram in
+terms of B₂ (Noro and Frenkel, 2000), and at high densities `oz` overrates their bonds, so much that
+it finds a false transition. A thin repulsion acts as a core, and would only make the grid vast.
 """
 
 from dataclasses import replace
@@ -9,43 +10,68 @@ from dataclasses import replace
 import numpy as np
 
 from .. import Array
+from ..oz.fluid import Fluid
 from ..pairs import upper_pairs
 from .coupling import Coupling
 
-_WIDTH = 0.1  # the width of the well that stands in, in diameters
-# A well whose Mayer function exceeds this counts as narrow up to twice that width.
-_DEEP = 9.5
+_WIDTH = 0.1  # the width of the step that stands in, in diameters
+# By the width of an attraction: the share by which the step must lower B₂ further to have the same
+# critical point. Our simulations of wells give s_c = 2.2 + 1.6 × width, and the very narrowest
+# count as sticky.
+_STRONGER = [0.015, _WIDTH], [0.06, 0]
+_FINEST = 0.015  # the shortest detail of a tail, in diameters, that a diagram's grid follows
+_FAINT = 1e-3  # a βu for which a tail is not worth its time
 
 
-def widened(fluid: Coupling, typical: float, stickiness: Array) -> Coupling:
-    """The fluid with such a well in place of each narrow attraction.
+def widened(fluid: Coupling, widths: Array, stickiness: Array) -> Coupling:
+    """The fluid with such a core and step for each pair that needs them.
 
-    Widths are judged at the `typical` coupling. `stickiness` [pair] is Baxter's length α.
+    A narrow attraction goes into the step as a whole. Any other potential stays as it is beyond.
+    `widths` [pair] are those of the attractions, and `stickiness` [pair] is Baxter's length α.
     """
-    r, weights = fluid.nodes
-    repels = fluid.boltzmann(0)
-    sizes = fluid.pair_diameters
-    mayer = fluid.boltzmann(typical) - repels
-    bonds = mayer * r * r * weights
-    width = 2 * (bonds * (r - sizes[:, None])).sum(1) / np.maximum(bonds.sum(1), 1e-300)
-    limit = np.where(mayer.max(1) > _DEEP, 2, 0.95) * _WIDTH * sizes
-    is_narrow = (stickiness > 0) | ((bonds.sum(1) > 0) & (width < limit))
-    if not is_narrow.any():
+    sizes, is_narrow = fluid.pair_diameters, widths < 0.99 * _WIDTH
+    is_thin = is_narrow | (fluid.fluid.tail_detail < _FINEST * sizes)
+    if not is_thin.any():
         return fluid
-    ends = np.where(is_narrow, (1 + _WIDTH) * sizes, fluid.fluid.core)
+    cores = np.where(is_thin, sizes, fluid.fluid.core)
+    ends = cores * (1 + _WIDTH * is_thin)
     rest = fluid.at(np.where(is_narrow, 0.0, 1.0)[:, None], fluid.fluid.rho)
-    if rest.tail and abs(rest.at(r).energy - replace(rest, tail=None).at(r).energy).max() < 1e-12:
-        rest = replace(rest, tail=None, tail_reach=0, tail_detail=np.inf)  # which is quicker
+    level = _levelled(rest, fluid.nodes[0], cores, ends, is_thin)
+    pairs, within = upper_pairs(level.rho.size), level.edges < ends[:, None]
+    lacking = (Coupling(level).second_virial(1) - fluid.second_virial(1))[pairs]
+    sticky = 2 * np.pi * sizes**2 * stickiness
+    bonds = (fluid.repulsive - fluid.second_virial(1))[pairs] + sticky
+    lacking += sticky + bonds * is_narrow * np.interp(widths, *_STRONGER)
+    own = (
+        2
+        * np.pi
+        / 3
+        * (ends**3 - cores**3)
+        * level.at(cores[:, None]).times_exp(0 * within[:, :1])[:, 0]
+    )
+    factor = 1 + np.divide(lacking, own, out=0 * own, where=is_thin)
+    steps = level.steps - np.log(factor.clip(1e-3))[:, None] * within
+    return Coupling(replace(level, steps=steps), sizes)
 
-    def with_wells(depths: Array) -> Coupling:
-        edges = np.sort(np.c_[rest.edges, ends], 1)
-        steps = np.take_along_axis(
-            rest.steps, (edges[..., None] >= rest.edges[:, None]).sum(2) - 1, 1
-        )
-        steps -= depths[:, None] * (edges < ends[:, None])
-        return Coupling(replace(rest, edges=edges, steps=steps), sizes)
 
-    pairs = upper_pairs(fluid.fluid.rho.size)
-    wanted = (fluid.repulsive - fluid.second_virial(1))[pairs] + 2 * np.pi * sizes**2 * stickiness
-    each = (fluid.repulsive - with_wells(np.log(2) * is_narrow).second_virial(1))[pairs]
-    return with_wells(np.log1p(np.divide(wanted, each, out=0 * each, where=is_narrow)))
+def _levelled(old: Fluid, r: Array, cores: Array, ends: Array, is_thin: Array) -> Fluid:
+    """The fluid with these cores, and with u constant from them to the `ends`. `r` samples it."""
+    edges = np.sort(
+        np.c_[np.where(is_thin[:, None], old.edges.clip(ends[:, None]), old.edges), cores], 1
+    )
+    at = np.maximum(edges, ends[:, None])
+    steps = np.take_along_axis(old.steps, (at[..., None] >= old.edges[:, None]).sum(2) - 1, 1)
+    found = replace(old, contact=np.where(is_thin, cores, old.contact), edges=edges, steps=steps)
+    if (whole := old.tail) is None:
+        return found
+
+    def tail(r: Array) -> Array:
+        return whole(np.where(is_thin[:, None], np.maximum(r, ends[:, None]), r))
+
+    u = tail(np.maximum(r, cores[:, None]))
+    if abs(u).max() < _FAINT:
+        return replace(found, tail=None, tail_reach=0, tail_detail=np.inf)
+    detail = old.tail_detail
+    if is_thin.all():  # the length over which what is left changes by half of kT
+        detail = max(detail, min(0.5 / (abs(np.diff(u) / np.diff(r)).max() + 1e-9), 0.25))
+    return replace(found, tail=tail, tail_detail=detail)

@@ -34,6 +34,11 @@ _BINARY_COUPLINGS = 6
 _TERMS_IN_Z, _TERMS_OF_REPULSION = 7, 5
 _BEST_PRESSURE = 0.485  # η, beyond which the pressure of `oz` is off by over 1%
 _NUDGE = 1e-4
+# By the width of an attraction: the share by which `oz` overrates the work at η = 0.45. That is
+# little, but such a liquid is so soft that it would be 8% too dense. Below 0.1 a well of that width
+# stands in, and the error makes up for the denser liquid of the real fluid. The shares are fitted
+# to the training set of tests/references/short_ranges.py.
+_OVERRATED = [0.08, 0.1, 0.16], [0.0004, 0.0016, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,7 @@ class Plan:
     """The states to solve: for one composition if `fractions` are given, or else for a binary."""
 
     fluid: Coupling
+    widths: Array  # [pair]: those of the real attractions, in diameters
     fractions: Array | None = None
 
     @cached_property
@@ -68,6 +74,13 @@ class Plan:
 
     def strength(self, coupling: float) -> float:
         return self.fluid.strength(coupling, self._mix)
+
+    @cached_property
+    def overrated(self) -> Array:
+        """The share by which the work on each isochore is too large."""
+        shares = np.interp(self.widths, *_OVERRATED)[self.fluid.fluid.pairs]
+        x = self.densities / self.densities.sum(1, keepdims=True)
+        return pair_sum(x, shares) * (self.densities @ self.volumes / 0.45) ** 8
 
     @property
     def _mix(self) -> Array:
@@ -126,6 +139,7 @@ def _attraction(plan: Plan, isochores: Sequence[Isochore], m: int, k: int, n: in
             higher - lower
         )
         work, stiffness = np.array([(each.work[j], each.stiffness[j]) for each in isochores]).T
+        work *= 1 - plan.overrated
         weights = np.minimum(stiffness, 1) / (rho @ plan.volumes)
         basis = _basis(plan, rho, m, k)[..., None] * chebvander(2 * z - 1, n - 1)[0]
         rows.append(weights[:, None] * basis.reshape(len(rho), -1))

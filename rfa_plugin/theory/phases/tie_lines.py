@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import root
 
 from .. import Array
-from .free_energy import DENSEST, FreeEnergy
+from .free_energy import DENSEST, FREEZING, FreeEnergy
 
 TRANSITIONS = "condensation", "demixing"
 _ETA = np.r_[np.geomspace(1e-9, 0.02, 60)[:-1], np.linspace(0.02, DENSEST, 103)]
@@ -34,9 +34,8 @@ class TieLines:
         In condensation that is the mole fraction of the liquid, and in demixing that of either
         phase. The dilute phase comes first.
         """
-        x = np.clip([fraction, 1 - fraction], _TRACE, 1)
         found = np.full((len(TRANSITIONS), 2, 2), np.nan)
-        for own, other in self._boundaries(x):
+        for own, other in self._boundaries(self._states(fraction)):
             eta = np.array([own, other]) @ self.energy.volumes
             phi = np.array([own[0], other[0]]) * self.energy.volumes[0] / eta
             is_demixing = abs(phi[0] - phi[1]) > abs(eta[0] - eta[1]) / eta.mean()
@@ -47,21 +46,27 @@ class TieLines:
 
     def separates(self, fraction: float) -> bool:
         """Whether a mixture of this composition is unstable at any density."""
-        return bool(self._stability(np.clip([fraction, 1 - fraction], _TRACE, 1))[2].any())
+        return bool(self.is_unstable(self._states(fraction)).any())
 
-    def _stability(self, x: Array) -> tuple[Array, Array, Array]:
-        """States of this composition, each rival's height above their planes, and instability."""
-        rho = np.outer(x, _ETA) / (x @ self.energy.volumes)
+    def is_unstable(self, rho: Array, tolerance: float = 1e-9) -> Array:
+        """Whether a rival lies below the plane of each of these states [i, state]."""
+        return self._heights(rho).min(1) < -tolerance * rho.sum(0)
+
+    def _heights(self, rho: Array) -> Array:
+        """The height of each rival above the plane of each state."""
         mu = self.energy.chemical_potentials(rho)
-        heights = self._theirs - mu.T @ self._rivals + self.energy.pressure(rho)[:, None]
-        return rho, heights, heights.min(1) < -1e-9 * rho.sum(0)
+        return self._theirs - mu.T @ self._rivals + self.energy.pressure(rho)[:, None]
 
-    def _boundaries(self, x: Array) -> Iterator[tuple[Array, Array]]:
-        """The densities of a phase of this composition and of its partner, from low η to high."""
-        rho, heights, is_unstable = self._stability(x)
+    def _states(self, fraction: float) -> Array:
+        x = np.clip([fraction, 1 - fraction], _TRACE, 1)
+        return np.outer(x, _ETA) / (x @ self.energy.volumes)
+
+    def _boundaries(self, rho: Array) -> Iterator[tuple[Array, Array]]:
+        """The densities of a phase among these states and of its partner, from low η to high."""
+        is_unstable = self.is_unstable(rho)
         for k in np.flatnonzero(np.diff(is_unstable)):
             stable, unstable = (k + 1, k) if is_unstable[k] else (k, k + 1)
-            other = self._rivals[:, heights[unstable].argmin()]
+            other = self._rivals[:, self._heights(rho[:, [unstable]]).argmin()]
             with suppress(ArithmeticError):
                 yield self._polished(rho[:, stable], other)
 
@@ -85,5 +90,10 @@ class TieLines:
             or is_trivial
             or (self.energy.volumes @ rho).max() > DENSEST
         ):
+            raise ArithmeticError
+        # A dense phase that would collapse at a higher density is only a wiggle of the series.
+        dense = rho[:, (eta := self.energy.volumes @ rho).argmax()]
+        denser = np.outer(dense, np.linspace(1, max(FREEZING / eta.max(), 1), 30))
+        if (np.diff(self.energy.pressure(denser)) < 0).any():
             raise ArithmeticError
         return rho[:, 0], rho[:, 1]
