@@ -43,7 +43,7 @@ def critical(c=0):
 
 
 def ising(c=0):
-    """η and s at the top of the dome whose width goes as (1/s_c - 1/s)^0.326, as the manual says."""
+    """η and s at the top of a dome whose width goes as (1/s_c - 1/s)^0.326, as in the manual."""
 
     def width(s):
         return np.ptp(eta := binodal(s, c)) / eta.sum()

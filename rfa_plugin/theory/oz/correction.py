@@ -30,8 +30,10 @@ Verlet's. The index 0 marks the reference spheres. Their diameters are d_i, and 
     size          tanh[2 d_i d_j / (d_i + d_j) d - 1]
     critical      s² / (1 + s²), with the s of `closures/reference.py`
     crowding      η₀⁴ / (η₀⁴ + 0.2⁴)
-    adhesion      F² / (F² + 2²), where F = ∫ f² dV / ∫ f dV is the height of the Mayer function of
-                  the attraction. It is 1.3 for a critical well of 0.5 d, and 7 for one of 0.1 d.
+    adhesion      a = F / √(F² + 2²) of the pair, times its mean over all pairs. F = ∫ f² dV / ∫ f
+    dV
+                  is the height of the attraction's Mayer function, which is 1.3 for a critical
+                  well of 0.5 d, and 7 for one of 0.1 d.
     faded         N² / (N² + 0.2²). With strong bonds the diagrams beyond the first then matter.
     hard, soft    v and 1 - v, with the v of `closures/reference.py`
 """
@@ -71,9 +73,9 @@ FITTED = {
     "gamma × rms misfit × hard": -0.436,
     "gamma × critical × hard": 0.436,
     "verlet × misfit × hard": 0.0599,
-    "surplus × adhesion × faded × hard": 2.17,
-    "tilt × adhesion × faded × crowding × hard": 0.71,
-    "second × adhesion × faded × crowding × hard": -0.0977,
+    "surplus × adhesion × faded × crowding × hard": 2.29,
+    "tilt × adhesion × faded × crowding × hard": 0.718,
+    "second × adhesion × faded × crowding × hard": -0.0611,
 }
 
 
@@ -121,7 +123,7 @@ def factors(
     smoothed = (found.grid_h_tilde - spheres.grid_h_tilde) * np.exp(-((grid.q * size / 40) ** 2))
     apart = spheres.rho.sum() * grid.integral(np.tanh(grid.inverse(smoothed)) ** 2)
     misfit = np.tanh(5 * np.divide(*spheres.misfit(found.grid_h_tilde)))
-    height = _mayer_height(found.equation.fluid, grid)
+    sticky = (height := _mayer_height(found.equation.fluid, grid)) / np.hypot(height, _STICKY)
     each = {
         "mismatch": np.tanh(np.sqrt(apart)),
         "rms mismatch": np.tanh(np.sqrt(pair_sum(x, apart))),
@@ -131,7 +133,7 @@ def factors(
         "size": np.tanh(pair_product(d) / pair_mean(d) / typical(x, d) - 1),
         "critical": 1 - 1 / (1 + excess(found.stiffness_at_zero, 2)),
         "crowding": 1 - 1 / (1 + (spheres.packing / _CROWDED) ** 4),
-        "adhesion": height**2 / (height**2 + _STICKY**2),
+        "adhesion": sticky * pair_sum(x, sticky),
         "hard": v,
         "soft": 1 - v,
     }

@@ -38,7 +38,7 @@ _NUDGE = 1e-4
 # little, but such a liquid is so soft that it would be 8% too dense. Below 0.1 a well of that width
 # stands in, and the error makes up for the denser liquid of the real fluid. The shares are fitted
 # to the training set of tests/references/short_ranges.py.
-_OVERRATED = [0.08, 0.1, 0.16], [0.0004, 0.0016, 0]
+_OVERRATED = [0.08, 0.1, 0.2], [0.0008, 0.0021, 0]
 
 
 @dataclass(frozen=True, eq=False)
