@@ -1,7 +1,7 @@
 """What the bridge function lacks because the fluid's bonds are not those of its reference spheres.
 
-The correction is the sum of the products in `FITTED`. Each has one shape in r, which follows from
-theory, and bounded factors that say how much of it a pair needs. The coefficients come from
+The correction is the sum of the products in `FITTED`. Each has one shape in r, which mostly follows
+from theory, and bounded factors that say how much of it a pair needs. The coefficients come from
 simulations, by tests/benchmarks/fit_closure.py.
 
 docs/closures.md has the same in full notation.
