@@ -176,7 +176,8 @@ def test_the_estimates_join_the_orders_and_the_error_of_the_theory(monkeypatch):
     share = np.hypot(0.03, np.sqrt(np.mean(np.log(orders[:, 1] / S_C) ** 2)))
     slope = (temperature(S_C * 0.999) - temperature(S_C * 1.001)) / 0.002
     assert found.critical_value_error_estimate == pytest.approx(share * slope, rel=0.02)
-    error = np.hypot(np.sqrt(np.mean((orders[:, 0] - ETA_C) ** 2)), 0.07 * ETA_C)
+    off = max(np.sqrt(np.mean((orders[:, 0] - ETA_C) ** 2)), abs(mean_field.critical()[0] - ETA_C))
+    error = np.hypot(off, 0.07 * ETA_C)
     assert found.critical_packing_fraction_error_estimate == pytest.approx(error, rel=0.01)
     assert found.critical_concentration_error_estimate == pytest.approx(error / VOLUME, rel=0.01)
     assert warned(found) == []

@@ -21,6 +21,7 @@ from .particles import Bands, Particles, unit_of_concentrations
 # Results are called rough if series of different orders disagree by more than this, relative to the
 # dense phase or to the critical strength of attraction.
 _LARGE = 0.1
+_BUMPY = 0.13  # the `bump` of a dome, which is up to 0.1 for the fluids that we have simulated
 _DENSE_CRITICAL = 0.33  # the effective packing fraction above which a critical point is suspect
 _DIFFERENCES = {"degree_Celsius": "K", "degree_Fahrenheit": "degree_Rankine"}
 _FROZEN = about("1 where the dense phase is beyond the freezing of hard spheres")
@@ -124,6 +125,11 @@ def _words(
         doubts.append(
             "The critical density is higher than that of any simple fluid. That may be an "
             "artefact of oz, which overrates deep and narrow wells at high densities."
+        )
+    if (bump := found.get("bump", 0)) > _BUMPY:
+        doubts.append(
+            f"The free energy has a bump near the top, {bump:.0%} away from the critical density. "
+            "That density, and the dense phase just below it, are rough: see their error estimates."
         )
     if lost := np.count_nonzero(found["status"] == labels.OUT_OF_REACH):
         doubts.append(
@@ -233,6 +239,7 @@ def of_two_species(
     )
     if kinds.size:
         summary = f"There are tie lines of {' and of '.join(kinds)}."
+        summary += " They end in a critical point." * bool(np.isfinite(top).any())
     is_lost = found["status"] == labels.OUT_OF_REACH
     if is_lost.any() and any(x.is_penetrable for x in each):
         doubts.append(

@@ -89,6 +89,7 @@ def critical_point(family: Family, value: float) -> Variables:
     (rho, pressure), measures = model.critical_point(), model.particles.measures[0]
     orders = np.array([[x.margin, x.critical_point()[0] - rho] for x in model.each_order()])
     apart = np.sqrt(np.mean(orders**2, 0))
+    apart[1] = max(apart[1], model.dome.bump * rho)
     return {
         "critical_value": np.array(value),
         "critical_value_error_estimate": np.hypot(apart[0], _THEORY) / _slope(family, value),
@@ -96,6 +97,7 @@ def critical_point(family: Family, value: float) -> Variables:
         "critical_density_error_estimate": np.hypot(apart[1], _CRITICAL_DENSITY * rho) * measures,
         "critical_reduced_pressure": np.array(pressure),
         "critical_spread": apart[0],
+        "bump": np.array(model.dome.bump),
     }
 
 

@@ -38,11 +38,12 @@ def draw_dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
     for side in 0, 1:
         x, y = _branch(values, binodal[:, side], top)
         is_solved = np.interp(y, values, status == 3) == 0
-        ax.plot(np.where(is_solved, x, np.nan), y, "C0", label=None if side else "binodal")
+        solved = np.where(is_solved, x, np.nan)
+        ax.plot(solved, y, "C0", label=None if side or np.isnan(solved).all() else "binodal")
         if (status == 3).any() and not side:
             ax.plot(x, y, "C0:", label="binodal, extrapolated")
         x, y = _branch(values, ds[f"spinodal{kind}"].values[:, side], top)
-        ax.plot(x, y, "C0--", lw=1, label=None if side else "spinodal")
+        ax.plot(x, y, "C0--", lw=1, label=None if side or np.isnan(x).all() else "spinodal")
     if np.count_nonzero(status == 1) < 8:
         ax.plot(binodal, values, "C0o", ms=3)
     if top:
@@ -56,7 +57,7 @@ def draw_dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
         ax.fill_betweenx(values, 0, 1, status >= 2, step="mid", **across, label=words)
     ax.update_datalim([(0, values[0]), (0, values[-1])])
     ax.set(xlabel=label(ds[f"binodal{kind}"], variable.replace("_", " ")), ylabel=label(ds[dim]))
-    ax.set_xlim(left=0)
+    ax.set_xlim(0, max(ax.get_xlim()[1], 2 * top.density if top else 0))
     if 0 < 30 * values[0] < values[-1] and unit_of(ds[dim]) not in units.DEGREES:
         ax.set_yscale("log")
 
@@ -107,6 +108,9 @@ def _band(
     if top and np.isfinite(at_top):
         tops = [top._replace(value=top.value + x * top.side * at_top) for x in (-1, 1)]
         is_kept = abs(values - top.value) > 1.5 * at_top
+        if not np.isfinite(binodal[is_kept]).any():  # The whole picture is of the top.
+            is_kept = np.arange(values.size) == ((values - top.value) * top.side).argmax()
+            tops[1] = None
         values, binodal, error = values[is_kept], binodal[is_kept], error[is_kept]
     for side, outwards in enumerate((-1, 1)):
         edges = [binodal[:, side] + x * outwards * error[:, side] for x in (1, -1)]

@@ -30,10 +30,12 @@ def label(variable: xr.DataArray, symbol: str | None = None) -> str:
     symbol = symbol or _SYMBOLS.get(
         str(variable.name), variable.attrs.get("long_name", variable.name)
     )
-    if name := re.fullmatch(r"(?:(\w+)\.)?(\w+)(\[.*\])?", str(symbol)):  # that of a parameter
+    if name := re.fullmatch(
+        r"(?:(\w+)\.)?(\w+)((?:\[.*\])?(?: / kT)?)", str(symbol)
+    ):  # that of a parameter
         is_vague = name[1] and re.search("energies|depths|factor", name[2])  # without its term
         symbol = f"{name[1]} {name[2]}" if is_vague else name[2]
-        symbol = symbol.replace("_", " ") + (name[3] or "")
+        symbol = symbol.replace("_", " ") + name[3]
     if unit_of(variable) is None:
         return f"{symbol} (reduced units)" if variable.name in ("r", "q") else str(symbol)
     short = str(unit_of(variable)).replace("angstrom", "Å").replace("**3", "³")

@@ -11,7 +11,7 @@ Densities are packing fractions of the effective spheres, whose volume is 1.
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -49,14 +49,11 @@ class Top(NamedTuple):
         return float(1 / (near - narrow * (far - near) / (wide - narrow)))
 
     def phases(self, strength: float) -> Phases:
-        """The spinodal keeps its place within the binodal, as at the nearer state."""
-        near, middles = self.states[0], np.mean([x.binodal for x in self.states], 1)
-        scale = (max(float(self._line(self._powers, strength)), 0) / self._powers[0]) ** ISING
-        spinodal, binodal = self._line(middles, strength) + scale * (
-            np.array(near[:2]) - middles[0]
-        )
+        """The binodal and its pressure, without a spinodal."""
+        middle = self._line(np.mean([x.binodal for x in self.states], 1), strength)
+        width = max(float(self._line(self._powers, strength)), 0) ** ISING
         pressure = np.exp(self._line(np.log([x.pressure for x in self.states]), strength))
-        return Phases(spinodal, binodal, float(pressure))
+        return Phases(binodal=middle + np.array([-0.5, 0.5]) * width, pressure=float(pressure))
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,11 +142,19 @@ class Dome:
             energy = self.energy(min(self.classical_strength, STRONGEST))
             eta = np.full(2, coexistence.least_stiffness(energy)[1])
             return Phases(eta, eta, energy.pressure(eta[:1]).item())
-        ising = top.phases(max(strength, top.critical_strength))
-        if not (x := float(np.interp(strength, top.strengths, [0, 1]))):
-            return ising
-        both: Any = zip(ising, self.classical(strength), strict=True)
-        return Phases(*(a + x * x * (3 - 2 * x) * (b - a) for a, b in both))
+        _, binodal, pressure = top.phases(max(strength, top.critical_strength))
+        if x := float(np.interp(strength, top.strengths, [0, 1])):
+            own, share = self.classical(strength), x * x * (3 - 2 * x)
+            binodal = binodal + share * (own.binodal - binodal)
+            pressure += share * (own.pressure - pressure)
+        far = top.states[1]  # The spinodal keeps the place within the binodal that it has there.
+        return Phases(np.interp(far.spinodal, far.binodal, binodal), binodal, pressure)
+
+    @property
+    def bump(self) -> float:
+        """How far the free energy's own critical density lies from ours, as a share of that."""
+        energy = self.energy(min(self.classical_strength, STRONGEST))
+        return abs(coexistence.least_stiffness(energy)[1] / self.phases(0).binodal[0] - 1)
 
     def reach(self, wanted: float = STRONGEST) -> float:
         """The s up to `wanted` for which the dense phase grows denser, among the solved states."""
