@@ -164,7 +164,7 @@ def test_the_estimates_join_the_orders_and_the_error_of_the_theory(monkeypatch):
     """Their formulas are in docs/phases.md."""
     mean_field.use(monkeypatch, lambda _: [0.6, -0.6])
     found = rfa.phase_diagram(well(1.5), over_strengths(2.5, 3.2))
-    best, shift = mean_field.binodal(3.2), 0.03 * 3.2 * (mean_field.critical()[1] / 3.2) ** 4
+    best, shift = mean_field.binodal(3.2), 0.035 * 3.2 * (mean_field.critical()[1] / 3.2) ** 4
     spread = np.sqrt(np.mean([(mean_field.binodal(3.2, c) - best) ** 2 for c in (0.6, -0.6)], 0))
     theory = np.mean([(mean_field.binodal(3.2 + x) - best) ** 2 for x in (shift, -shift)], 0)
     expected = np.sqrt(spread**2 + theory + ([0.07, 0.02] * best) ** 2)
@@ -173,7 +173,7 @@ def test_the_estimates_join_the_orders_and_the_error_of_the_theory(monkeypatch):
         found.binodal_concentration_error_estimate[1] * VOLUME, expected, 2e-3
     )
     orders = np.array([mean_field.ising(c) for c in (0.6, -0.6)])
-    share = np.hypot(0.03, np.sqrt(np.mean(np.log(orders[:, 1] / S_C) ** 2)))
+    share = np.hypot(0.035, np.sqrt(np.mean(np.log(orders[:, 1] / S_C) ** 2)))
     slope = (temperature(S_C * 0.999) - temperature(S_C * 1.001)) / 0.002
     assert found.critical_value_error_estimate == pytest.approx(share * slope, rel=0.02)
     off = max(np.sqrt(np.mean((orders[:, 0] - ETA_C) ** 2)), abs(mean_field.critical()[0] - ETA_C))

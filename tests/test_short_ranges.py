@@ -122,5 +122,5 @@ def test_a_bumpy_top_is_warned_of_and_can_be_drawn_alone():
     protein = rfa.Mixture(**state, shell_widths="0.6 nm", energies="-2.2 kT", interactions=charged)
     with pytest.warns(rfa.AccuracyWarning, match="has a bump"):
         found = rfa.phase_diagram(protein, {"temperature": [f"{x} K" for x in range(244, 270, 2)]})
-    assert abs(np.diff(found.spinodal[found.status == 1], axis=0)).max() < 0.06
+    assert found.critical_packing_fraction_error_estimate > 0.13 * found.critical_packing_fraction
     found.sel(temperature=slice(258, None)).rfa.plot()

@@ -20,8 +20,8 @@ from .model import PhaseModel
 from .particles import Particles
 
 # Relative errors of the theory. Each is about the largest in our training set and in published
-# simulations of Mie fluids.
-_THEORY, _CRITICAL_DENSITY = 0.03, 0.07  # of s_c, and of the density there
+# simulations.
+_THEORY, _CRITICAL_DENSITY = 0.035, 0.07  # of s_c, and of the density there
 _LEAST_ERROR = np.array([0.07, 0.02])  # of the dilute and the dense phase
 # The share by which the fall of βμ beyond the reach may be off. It grows with the neighbours in
 # the dense phase, of which there are about 8 at the end of the reach, and 10 in a glass.
