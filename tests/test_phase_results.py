@@ -83,6 +83,7 @@ def test_the_lines_and_the_critical_point(solved):
     assert warned(found) == []
 
 
+@pytest.mark.slow
 def test_the_top_has_the_exponent_of_the_ising_model_and_no_kink():
     t = np.geomspace(1e-3, 0.2, 60)
     found = rfa.phase_diagram(well(1.5), over_strengths(*S_C / (1 - t), 2))
@@ -262,6 +263,7 @@ def test_a_symmetric_binary_has_its_critical_point_where_it_turns_unstable(tmp_p
     )
 
 
+@pytest.mark.slow
 def test_the_tie_lines_of_an_unlike_binary_shrink_to_its_critical_point():
     mixture = twins(energies=[["-1 kT", "-0.7 kT"], ["-0.7 kT", "-0.5 kT"]])
     top = rfa.phase_diagram(mixture, {"mole_fractions": [0.5]})
@@ -283,6 +285,7 @@ def test_what_is_thin_is_solved_as_a_core_and_a_step():
     assert 1.001 < plan.fluid.fluid.core.item() < 1.03
 
 
+@pytest.mark.slow
 def test_the_picture_has_plain_words_and_one_smooth_band():
     salts = [f"{x} mM" for x in range(10, 300, 10)]
     charged = PROTEIN.replace(
@@ -558,6 +561,7 @@ def test_very_unlike_diameters_are_untested():
         rfa.phase_diagram(twins(1, diameters=["4 nm", "10 nm"]), {"mole_fractions": [0.5]})
 
 
+@pytest.mark.slow
 def test_a_binary_marks_a_liquid_beyond_freezing_and_has_default_compositions():
     found = rfa.phase_diagram(twins(7)).sel(transition="condensation")
     assert found.mole_fraction.values[[0, 1, 6, -2, -1]].tolist() == [0, 0.002, 0.05, 0.998, 1]

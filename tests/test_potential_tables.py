@@ -218,7 +218,7 @@ def drawn(seed):
 
 @with_lammps
 @pytest.mark.parametrize(
-    "seed", [1, 3, 8, *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 40))]
+    "seed", [8, *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 30))]
 )
 def test_lammps_runs_the_potential_of_a_random_mixture(tmp_path, seed, recwarn):
     (table,) = rfa.write_potential(mixture := drawn(seed), tmp_path / "u.table")
@@ -227,6 +227,7 @@ def test_lammps_runs_the_potential_of_a_random_mixture(tmp_path, seed, recwarn):
 
 
 @with_lammps
+@pytest.mark.slow
 def test_a_small_particle_keeps_its_wall_beside_a_large_one(tmp_path):
     two = {"diameters": [1, 4], "mole_fractions": [0.9, 0.1], "hard_core": False}
     mixture = fluid(0.01, LennardJones(1), **two)

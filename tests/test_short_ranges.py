@@ -34,6 +34,7 @@ def test_the_estimates_cover_nine_in_ten():
     assert np.mean(abs(error) < estimate) >= 0.9 and np.median(estimate) < 0.1
 
 
+@pytest.mark.slow
 def test_the_terms_for_adhesion_halve_the_error_of_the_dense_liquid(monkeypatch):
     def errors():
         oz, states = rfa.providers()["oz"], short_ranges.dense_states(is_training=False)

@@ -15,7 +15,7 @@ from .labels import label
 _BANDS = ("_error_estimate", "C0", "estimated error"), ("_error", "C1", "standard error of the fit")
 
 
-class _Top(NamedTuple):
+class _Summit(NamedTuple):
     """The critical point. The `side` is 1 if the dome lies at larger values, or else -1."""
 
     density: float
@@ -62,14 +62,14 @@ def draw_dome(ds: xr.Dataset, variable: str, ax: Any) -> None:
         ax.set_yscale("log")
 
 
-def _top(ds: xr.Dataset, variable: str, values: Array, has_phases: Array) -> _Top | None:
+def _top(ds: xr.Dataset, variable: str, values: Array, has_phases: Array) -> _Summit | None:
     if not values[0] <= (value := ds["critical_value"].item()) <= values[-1]:
         return None
     side = 1 if has_phases[min(np.searchsorted(values, value), values.size - 1)] else -1
-    return _Top(ds[f"critical_{variable}"].item(), value, side)
+    return _Summit(ds[f"critical_{variable}"].item(), value, side)
 
 
-def _branch(values: Array, x: Array, top: _Top | None) -> tuple[Array, Array]:
+def _branch(values: Array, x: Array, top: _Summit | None) -> tuple[Array, Array]:
     """A smooth line through the densities `x` to the `top`, in the order of the `values`.
 
     It is a monotonic cubic in |value - critical value|^0.326, in which the top is straight. Rows
@@ -94,7 +94,7 @@ def _band(
     values: Array,
     binodal: Array,
     error: Array,
-    top: _Top | None,
+    top: _Summit | None,
     at_top: float,
     **style: Any,
 ) -> None:
@@ -104,7 +104,7 @@ def _band(
     are left to the smooth lines.
     """
     style |= {"alpha": 0.2, "lw": 0}
-    tops: list[_Top | None] = [None, None]
+    tops: list[_Summit | None] = [None, None]
     if top and np.isfinite(at_top):
         tops = [top._replace(value=top.value + x * top.side * at_top) for x in (-1, 1)]
         is_kept = abs(values - top.value) > 1.5 * at_top

@@ -1,4 +1,4 @@
-"""What is too thin for `oz` is replaced by a hard core and one step, of nearly the same B₂.
+"""What is too thin for `oz` is replaced by a hard core and one step, with the same B₂.
 
 The step is a tenth of the diameter wide. All narrower attractions have nearly one phase diagram in
 terms of B₂ (Noro and Frenkel, 2000), and at high densities `oz` overrates their bonds, so much that
@@ -15,10 +15,6 @@ from ..pairs import upper_pairs
 from .coupling import Coupling
 
 _WIDTH = 0.1  # the width of the step that stands in, in diameters
-# By the width of an attraction: the share by which the step must lower B₂ further to have the same
-# critical point. Our simulations of wells give s_c = 2.2 + 1.6 × width, and the very narrowest
-# count as sticky.
-_STRONGER = [0.015, _WIDTH], [0.06, 0]
 _FINEST = 0.015  # the shortest detail of a tail, in diameters, that a diagram's grid follows
 _FAINT = 1e-3  # a βu for which a tail is not worth its time
 
@@ -39,16 +35,9 @@ def widened(fluid: Coupling, widths: Array, stickiness: Array) -> Coupling:
     level = _levelled(rest, fluid.nodes[0], cores, ends, is_thin)
     pairs, within = upper_pairs(level.rho.size), level.edges < ends[:, None]
     lacking = (Coupling(level).second_virial(1) - fluid.second_virial(1))[pairs]
-    sticky = 2 * np.pi * sizes**2 * stickiness
-    bonds = (fluid.repulsive - fluid.second_virial(1))[pairs] + sticky
-    lacking += sticky + bonds * is_narrow * np.interp(widths, *_STRONGER)
-    own = (
-        2
-        * np.pi
-        / 3
-        * (ends**3 - cores**3)
-        * level.at(cores[:, None]).times_exp(0 * within[:, :1])[:, 0]
-    )
+    lacking += 2 * np.pi * sizes**2 * stickiness
+    own = 2 * np.pi / 3 * (ends**3 - cores**3)
+    own *= level.at(cores[:, None]).times_exp(np.zeros(1))[:, 0]
     factor = 1 + np.divide(lacking, own, out=0 * own, where=is_thin)
     steps = level.steps - np.log(factor.clip(1e-3))[:, None] * within
     return Coupling(replace(level, steps=steps), sizes)

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebint, chebval, chebvander
+from numpy.polynomial.chebyshev import chebfit, chebint, chebpts1, chebval, chebvander
 
 from .. import Array, Unsolvable
 from ..pairs import pair_sum
@@ -39,6 +39,9 @@ _NUDGE = 1e-4
 # stands in, and the error makes up for the denser liquid of the real fluid. The shares are fitted
 # to the training set of tests/references/short_ranges.py.
 _OVERRATED = [0.08, 0.1, 0.2], [0.0008, 0.0021, 0]
+# By the same width: the share by which s must be larger in that well, for the same critical point.
+# Our simulations of wells give s_c = 2.2 + 1.6 × width, and the very narrowest count as sticky.
+_STRONGER = [0.015, 0.1], [0.06, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +116,26 @@ def fit(plan: Plan, isochores: Sequence[Isochore]) -> Surface:
             )
         terms = _TERMS_OF_REPULSION if count else m
         own[:terms, :k, 0] += _repulsion(plan, isochores, terms, k)
-    return Surface(found, plan.strength(plan.couplings[-1]))
+    surface = Surface(found, plan.strength(plan.couplings[-1]))
+    return surface if plan.fractions is None else _stronger(plan, plan.fractions, surface)
+
+
+def _stronger(plan: Plan, x: Array, surface: Surface) -> Surface:
+    """The surface of a narrower attraction than the well that was solved in its place.
+
+    That is the well's at a larger s. To keep B₂ exact, the series takes over the well's further
+    term in η, by a polynomial η² P(η) that is close to η at all but the lowest densities.
+    """
+    if not (share := pair_sum(x, np.interp(plan.widths, *_STRONGER)[plan.fluid.fluid.pairs])):
+        return surface
+    _, terms, _, count = surface.coefficients.shape
+    eta, z = np.linspace(0.04, DENSEST, 100), chebpts1(count)
+    like_eta = chebfit(2 * eta / DENSEST - 1, 1 / eta, terms - 1, w=eta**3)[:, None]
+    further = share * pair_sum(x, plan.fluid.repulsive) / (x @ plan.volumes) * like_eta
+    strengths = 3 * np.expm1((z + 1) / 2 * _z(surface.strongest))
+    each = np.array([surface.series(s * (1 + share)) - s * further for s in strengths])
+    found = chebfit(z, each.reshape(count, -1), count - 1).T
+    return Surface(found.reshape(surface.coefficients.shape), surface.strongest)
 
 
 def _z(strength: float) -> float:
