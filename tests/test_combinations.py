@@ -270,6 +270,7 @@ def test_every_accepted_argument_changes_the_result(data):
     assert np.abs(after / before - 1).max() > 1e-9
 
 
+@pytest.mark.slow
 @cases
 def test_a_fit_can_be_compared_again_and_reopened(tmp_path_factory, data):
     case, file = Case(data), tmp_path_factory.getbasetemp() / "fit.nc"
@@ -309,6 +310,7 @@ def test_the_free_energy_of_a_phase_diagram_has_the_exact_second_virial(data):
     )
 
 
+@pytest.mark.slow
 @cases
 def test_a_table_with_a_tie_by_row_is_its_states_one_by_one(data):
     case, T, pH = Case(data), np.array([285, 325]), np.array([5, 8])
@@ -330,6 +332,7 @@ def test_a_table_with_a_tie_by_row_is_its_states_one_by_one(data):
         assert_close(found[k], rfa.compare(state, row, **case.options).model[0], noise(case))
 
 
+@pytest.mark.slow
 @cases
 def test_subtracting_a_buffer_is_giving_it_as_the_background(data):
     case, rng = Case(data), np.random.default_rng(0)

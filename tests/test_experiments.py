@@ -302,6 +302,7 @@ def test_all_of_it_saves_reopens_and_is_sampled(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_command_runs_a_series_from_raw_files(tmp_path, capsys, monkeypatch):
     def write(name, values):
         np.savetxt(

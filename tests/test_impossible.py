@@ -61,6 +61,7 @@ def test_every_single_call_does_so():
     assert rfa.compare(NO_ROOT, data).chi_squared < 1e-20
 
 
+@pytest.mark.slow
 def test_sweeps_and_fits_keep_to_one_theory_and_name_the_other():
     with pytest.warns(rfa.AccuracyWarning, match='1 of 2 states.*try provider="oz"'):
         swept = rfa.sweep(NO_ROOT, {"shell_widths": [0.1, 5]}, q=1)

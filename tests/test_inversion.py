@@ -162,6 +162,7 @@ def of_a_gas():
     return true, known, rfa.invert(GAS, data, "8 nm", False, **given)
 
 
+@pytest.mark.slow
 def test_a_pressure_and_a_compressibility_with_units_agree_with_the_potential():
     true, known, found = of_a_gas()
     assert found.reduced_chi_squared < 0.1 and not found.warnings

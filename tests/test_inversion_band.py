@@ -30,6 +30,7 @@ def assert_holds(found, true, r, widest):
     assert own.reduced_potential_error.max() < widest
 
 
+@pytest.mark.slow
 def test_a_well_within_one_bin_and_the_printed_summary():
     true = SPHERES.replace(interactions=[Depletion(0.05, 0.11)])
     found = rfa.invert(SPHERES, g_of(true, np.arange(0.025, 3, 0.05)), 1.6)

@@ -47,6 +47,7 @@ def test_the_seed_fixes_the_draws_and_short_chains_warn(well_posed):
     assert (first.scale != other.scale).all()
 
 
+@pytest.mark.slow
 def test_the_prior_is_flat_in_the_value_whatever_the_map():
     spheres = rfa.Mixture(diameters="4 nm", packing_fraction=0.1, molar_masses="20 kDa")
     vary = {"molar_masses": ("1 kDa", "1000 kDa")}  # which has no effect here

@@ -105,6 +105,7 @@ def screen(**more):
 BY_PH = {"screened_coulomb.charges": "{slope} * (8 - {pH})"}
 
 
+@pytest.mark.slow
 def test_a_tie_follows_the_rows_in_the_fit_its_file_and_its_posterior(tmp_path):
     data = rfa.read_data(screen())
     assert set(data.coords) == {"row", "pH", "ionic_strength", "temperature"}
