@@ -40,16 +40,16 @@ def boundaries(family: Family, values: Array) -> Variables:
         status[k], particles = _status(family, value), family.at(value)
         if status[k] == TWO_PHASES:
             model = family.model(value)
-            phases, errors = model.phases(particles.strength), _errors(model)
+            phases, (orders, error) = model.phases(particles.strength), _errors(model)
             near[k] = model.dome.is_near_top(particles.strength)
         elif status[k] == CLOUD_POINT:
             phases, fall = family.model(value).cloud_point()
             error = np.expm1(np.hypot(_CONTINUED * fall, 2 * _LEAST_ERROR[0])) * phases.binodal
-            errors = np.array([0 * error, error])
+            orders = 0 * error
             status[k] = CLOUD_POINT if np.isfinite(error[0]) else OUT_OF_REACH
         else:
             continue
-        for name, rho in zip(names, (*phases[:2], *errors[::-1]), strict=True):
+        for name, rho in zip(names, (phases.spinodal, phases.binodal, error, orders), strict=True):
             found[name][k] = rho[:, None] * particles.measures
         found["reduced_pressure"][k] = phases.pressure
         frozen[k] = phases.binodal[1] * particles.volumes.item() > FREEZING
@@ -89,7 +89,8 @@ def critical_point(family: Family, value: float) -> Variables:
     (rho, pressure), measures = model.critical_point(), model.particles.measures[0]
     orders = np.array([[x.margin, x.critical_point()[0] - rho] for x in model.each_order()])
     apart = np.sqrt(np.mean(orders**2, 0))
-    apart[1] = max(apart[1], model.dome.bump * rho)
+    bump = model.dome.bump
+    apart[1] = max(apart[1], bump * rho)
     return {
         "critical_value": np.array(value),
         "critical_value_error_estimate": np.hypot(apart[0], _THEORY) / _slope(family, value),
@@ -97,7 +98,7 @@ def critical_point(family: Family, value: float) -> Variables:
         "critical_density_error_estimate": np.hypot(apart[1], _CRITICAL_DENSITY * rho) * measures,
         "critical_reduced_pressure": np.array(pressure),
         "critical_spread": apart[0],
-        "bump": np.array(model.dome.bump),
+        "bump": np.array(bump),
     }
 
 
@@ -116,10 +117,8 @@ def band(
     `neighbours` give the particles to either side of the fit, for each step of its error.
     """
     critical, status = float(found.get("critical_value", np.nan)), found["status"]
-    rows, has_top = (
-        np.flatnonzero(np.isin(status, (TWO_PHASES, CLOUD_POINT))),
-        not np.isnan(critical),
-    )
+    rows = np.flatnonzero(np.isin(status, (TWO_PHASES, CLOUD_POINT)))
+    has_top = not np.isnan(critical)
     if not (rows.size or has_top):
         return {"binodal": found["binodal"]}
 

@@ -78,11 +78,11 @@ def write_potential(
     style, length, kT = _scales(mixture, program, units)
     cutoffs = _cutoffs(mixture, forces, cutoff, are_equal=program == "gromacs")
     tables = _Tables(forces, cutoffs, rows)
-    while points is None and tables.misses() > 0.5 and _fits(2 * tables.rows, pairs, _MOST_ROWS):
+    while points is None and tables.misses > 0.5 and _fits(2 * tables.rows, pairs, _MOST_ROWS):
         tables = _Tables(forces, cutoffs, 2 * tables.rows)
-    scale, misses = np.array([length, kT, kT / length]), tables.misses()
+    scale, misses = np.array([length, kT, kT / length]), tables.misses
     if program == "lammps":
-        name, (count, misses) = lammps.quoted(file.name), tables.for_lammps(pairs)
+        name, (count, misses) = lammps.quoted(file.name), tables.for_lammps()
         scaled = {pair: table * scale for pair, table in tables.by_pair.items()}
         texts = {file: lammps.text(scaled, mixture.species, style, name, count)}
     else:
@@ -93,7 +93,7 @@ def write_potential(
         texts = gromacs.texts(scaled, mixture.species, end, file)
         warn(gromacs.DROPPED, UserWarning)
     if misses > 1:
-        advice = "Leave out points" if points and tables.misses() > 0.5 else "Give a shorter cutoff"
+        advice = "Leave out points" if points and tables.misses > 0.5 else "Give a shorter cutoff"
         warn(
             "The table is too coarse for the steepest part of this potential, so its energy or "
             f"its force is off by {misses / 10:.2g}% there. {advice}."
@@ -128,18 +128,24 @@ class _Tables:
     def _between(self) -> dict[tuple[int, int], Array]:
         return self.at((np.arange(self.rows) + 0.5) / self.rows)
 
-    def misses(self, reading: Callable[[Array], Curves] = lammps.splined) -> float:
+    @cached_property
+    def misses(self) -> float:
+        """By how many tolerances the splines through the rows miss the potential."""
+        return self._misses(lammps.splined)
+
+    def _misses(self, reading: Callable[[Array], Curves]) -> float:
         """By how many tolerances a program misses the potential, if this is its `reading`."""
         return max(
             self.forces.misses(pair, self._between[pair], reading(table))
             for pair, table in self.by_pair.items()
         )
 
-    def for_lammps(self, pairs: int) -> tuple[int, float]:
+    def for_lammps(self) -> tuple[int, float]:
         """The points into which LAMMPS should resample the rows, and how far it then misses."""
-        points, enough = min(_FEWEST, _MOST_POINTS[1] // pairs), max(1, 2 * self.misses())
+        pairs = len(self.by_pair)
+        points, enough = min(_FEWEST, _MOST_POINTS[1] // pairs), max(1, 2 * self.misses)
         while True:
-            misses = self.misses(partial(lammps.resampled, points=points))
+            misses = self._misses(partial(lammps.resampled, points=points))
             if misses <= enough or not _fits(2 * points, pairs, _MOST_POINTS):
                 return points, misses
             points *= 2
